@@ -17,10 +17,18 @@ enum part {
 	PART_INHERITANCE,
 };
 
+/* The same hash with AVX2 or AVX-512, in builds of xxHash that choose at run time. */
+__attribute__((weak)) XXH128_hash_t XXH3_128bits_dispatch(const void *bytes, size_t size);
+
+static XXH128_hash_t hash(const void *bytes, size_t size)
+{
+	return (XXH3_128bits_dispatch ? XXH3_128bits_dispatch : XXH3_128bits)(bytes, size);
+}
+
 static void add_part(struct tree_digest *sum, enum part part, uint32_t slot, uint64_t position,
                      const void *bytes, size_t size)
 {
-	const XXH128_hash_t inner = XXH3_128bits(bytes, size);
+	const XXH128_hash_t inner = hash(bytes, size);
 	const be64 words[] = {to_be64(inner.low64), to_be64(inner.high64),
 	                      to_be64((uint64_t)part << 32 | slot), to_be64(position)};
 	const XXH128_hash_t outer = XXH3_128bits(words, sizeof(words));
