@@ -35,6 +35,19 @@ static int read_value(struct host_xattrs *buffers, const char *path, const char 
 	return array_append(buffers, error, (struct xattr){.name = name, .size = (uint32_t)size});
 }
 
+/* Most files have none, and asking only for the size is cheaper. A labelled tree skips that. */
+static ssize_t list_names(struct host_xattrs *buffers, const char *path)
+{
+	ssize_t size = buffers->last_had_names ? 1 : llistxattr(path, NULL, 0);
+
+	if (size > 0)
+		size = llistxattr(path, buffers->names, USUAL_SIZE);
+	if (size < 0 && errno == ERANGE)
+		size = llistxattr(path, buffers->names, LARGEST_SIZE);
+	buffers->last_had_names = size > 0;
+	return size;
+}
+
 int host_xattrs_read(struct host_xattrs *buffers, const char *path,
                      const struct selection *selection, struct arena *arena, struct node *node,
                      struct error *error)
@@ -42,10 +55,8 @@ int host_xattrs_read(struct host_xattrs *buffers, const char *path,
 	if (!buffers->names && !(buffers->names = malloc(LARGEST_SIZE + 1)))
 		return fail_memory(error);
 
-	ssize_t size = llistxattr(path, buffers->names, USUAL_SIZE);
+	const ssize_t size = list_names(buffers, path);
 
-	if (size < 0 && errno == ERANGE)
-		size = llistxattr(path, buffers->names, LARGEST_SIZE);
 	if (size == 0 || (size < 0 && errno == ENOTSUP))
 		return 0;
 	if (size < 0)

@@ -7,6 +7,7 @@
 struct host_xattrs {
 	ARRAY_OF(struct xattr);
 	char *names;
+	bool last_had_names;
 	struct {
 		ARRAY_OF(uint8_t);
 	} values;
