@@ -16,6 +16,7 @@ struct content_reader {
 	struct host_cursor cursor;
 	struct content file; /* the host file that is open */
 	int fd;              /* or -1 */
+	bool met_others_file;
 };
 
 uint64_t content_stamp(const struct stat *status)
@@ -82,6 +83,19 @@ int content_finish(struct content_reader *reader, struct error *error)
 	return 0;
 }
 
+/* A new file's first read would write its access time. Only its owner may prevent that. */
+static int open_quietly(struct content_reader *reader, int at, const char *name, int flags)
+{
+	if (!reader->met_others_file) {
+		const int fd = openat(at, name, flags | O_NOATIME);
+
+		if (fd >= 0 || errno != EPERM)
+			return fd;
+		reader->met_others_file = true;
+	}
+	return openat(at, name, flags);
+}
+
 /* Finishes with another host file, and opens the content if it is one. */
 static int move_to(struct content_reader *reader, const struct content *content,
                    struct error *error)
@@ -101,7 +115,7 @@ static int move_to(struct content_reader *reader, const struct content *content,
 		O_RDONLY | O_CLOEXEC | O_NOCTTY | O_NONBLOCK | (at == AT_FDCWD ? 0 : O_NOFOLLOW);
 
 	reader->file = *content;
-	reader->fd = at == -1 ? -1 : openat(at, content->host.name, flags);
+	reader->fd = at == -1 ? -1 : open_quietly(reader, at, content->host.name, flags);
 	return reader->fd < 0 ? fail_call(content, errno, "open", error) : 0;
 }
 

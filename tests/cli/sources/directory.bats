@@ -65,6 +65,15 @@ make_varied_tree() {
 	assert_same_image 'tree' 'tree.tar'
 }
 
+@test "reading leaves the access times of the user's own files, and works on others'" {
+	make_files tree/file
+	touch -a -d @1 tree/file
+	xfspack build -q -o own.img tree
+	assert_equal "$(stat -c %X tree/file)" 1
+	unprivileged xfspack build -q -o others.img tree
+	cmp own.img others.img
+}
+
 @test "the source may be a symlink to a directory, or an open one" {
 	make_files tree/a/file
 	ln -s tree link
