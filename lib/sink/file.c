@@ -3,6 +3,7 @@
 #include <errno.h>
 #include <fcntl.h>
 #include <linux/magic.h>
+#include <stdatomic.h>
 #include <stdlib.h>
 #include <sys/vfs.h>
 #include <unistd.h>
@@ -10,28 +11,24 @@
 #include "base/arithmetic.h"
 #include "base/io.h"
 #include "base/text.h"
+#include "sink/mapping.h"
 #include "sink/staged_file.h"
 
 #define SMALLEST_PREALLOCATION MiB
+#define SMALLEST_MAPPED_WRITE (64 * KiB)
 
 struct file_sink {
 	struct sink sink;
 	const struct destination *destination;
 	struct staged_file file;
 	bool sync;
+	struct mapping mapping; /* on tmpfs, for a thread that would have to wait */
+	atomic_uint writers;    /* threads that hold the inode lock or wait for it */
 };
 
-/*
- * Writes to ext4 and XFS are faster into blocks that are already allocated; on tmpfs they are
- * slower. It is only a hint: if space is short, the writes will say so.
- */
+/* It is only a hint: if space is short, the writes will say so. */
 static void preallocate(int fd, const struct image_outline *outline)
 {
-	struct statfs filesystem;
-
-	if (fstatfs(fd, &filesystem) < 0 ||
-	    (filesystem.f_type != EXT4_SUPER_MAGIC && filesystem.f_type != XFS_SUPER_MAGIC))
-		return;
 	for (size_t i = 0; i < outline->span_count; i++) {
 		const struct span *span = &outline->spans[i];
 
@@ -39,6 +36,19 @@ static void preallocate(int fd, const struct image_outline *outline)
 		    fallocate(fd, 0, (off_t)span->offset, (off_t)span->length) < 0)
 			return;
 	}
+}
+
+/* Each of the two measures makes writing slower on the other's filesystems. */
+static void suit_filesystem(struct file_sink *self, const struct image_outline *outline)
+{
+	struct statfs filesystem;
+
+	if (fstatfs(self->file.fd, &filesystem) < 0)
+		return;
+	if (filesystem.f_type == EXT4_SUPER_MAGIC || filesystem.f_type == XFS_SUPER_MAGIC)
+		preallocate(self->file.fd, outline);
+	else if (filesystem.f_type == TMPFS_MAGIC)
+		self->mapping = mapping_open(self->file.fd, outline->size);
 }
 
 static int begin_file(struct sink *sink, const struct image_outline *outline, struct error *error)
@@ -53,24 +63,31 @@ static int begin_file(struct sink *sink, const struct image_outline *outline, st
 	if (ftruncate(self->file.fd, (off_t)outline->size) < 0)
 		return fail_errno(error, errno, "%s: cannot make a file of %s", destination->name,
 		                  size_text(outline->size).text);
-	preallocate(self->file.fd, outline);
+	suit_filesystem(self, outline);
 	return 0;
 }
 
 static int write_file(struct sink *sink, uint64_t offset, const void *data, size_t size,
                       struct error *error)
 {
-	const struct file_sink *self = (struct file_sink *)sink;
+	struct file_sink *self = (struct file_sink *)sink;
 
-	if (write_fully_at(self->file.fd, data, size, offset) < 0)
-		return fail_errno(error, errno, "%s", self->destination->name);
-	return 0;
+	if (size >= SMALLEST_MAPPED_WRITE && atomic_load(&self->writers) > 0 &&
+	    mapping_write(&self->mapping, offset, data, size))
+		return 0;
+	atomic_fetch_add(&self->writers, 1);
+
+	const int result = write_fully_at(self->file.fd, data, size, offset);
+
+	atomic_fetch_sub(&self->writers, 1);
+	return result < 0 ? fail_errno(error, errno, "%s", self->destination->name) : 0;
 }
 
 static int seal_file(struct sink *sink, struct error *error)
 {
 	struct file_sink *self = (struct file_sink *)sink;
 
+	mapping_close(&self->mapping);
 	if (staged_file_seal(&self->file, self->sync) < 0)
 		return fail_errno(error, errno, "%s", self->destination->name);
 	return 0;
@@ -88,8 +105,11 @@ static int commit_file(struct sink *sink, struct error *error)
 
 static void close_file(struct sink *sink)
 {
-	staged_file_close(&((struct file_sink *)sink)->file);
-	free(sink);
+	struct file_sink *self = (struct file_sink *)sink;
+
+	mapping_close(&self->mapping);
+	staged_file_close(&self->file);
+	free(self);
 }
 
 struct sink *file_sink_new(const struct destination *destination, bool sync, struct error *error)
@@ -107,6 +127,9 @@ struct sink *file_sink_new(const struct destination *destination, bool sync, str
 
 	if (!self)
 		return NULL;
-	*self = (struct file_sink){{&operations, true}, destination, STAGED_FILE_NONE, sync};
+	*self = (struct file_sink){.sink = {&operations, true},
+	                           .destination = destination,
+	                           .file = STAGED_FILE_NONE,
+	                           .sync = sync};
 	return &self->sink;
 }

@@ -29,7 +29,7 @@ static int claim_hidden_name(struct staged_file *file, mode_t mode)
 		return linkat(AT_FDCWD, path_of(file->fd).text, file->directory, file->hidden_name,
 		              AT_SYMLINK_FOLLOW);
 	file->fd = openat(file->directory, file->hidden_name,
-	                  O_WRONLY | O_CREAT | O_EXCL | O_CLOEXEC, mode);
+	                  O_RDWR | O_CREAT | O_EXCL | O_CLOEXEC, mode);
 	return file->fd < 0 ? -1 : 0;
 }
 
@@ -49,7 +49,7 @@ static int take_hidden_name(struct staged_file *file, mode_t mode)
 
 static void try_nameless(struct staged_file *file, mode_t mode)
 {
-	file->fd = openat(file->directory, ".", O_TMPFILE | O_WRONLY | O_CLOEXEC, mode);
+	file->fd = openat(file->directory, ".", O_TMPFILE | O_RDWR | O_CLOEXEC, mode);
 	if (file->fd >= 0 && access(path_of(file->fd).text, F_OK) < 0) {
 		close(file->fd);
 		file->fd = -1;

@@ -103,6 +103,14 @@ mount_image() {
 	assert_sound "$1" && mount_unrepaired "$@"
 }
 
+# mount_tmpfs DIRECTORY SIZE
+mount_tmpfs() {
+	need_root
+	mkdir "$1"
+	mount -t tmpfs -o "size=$2" tmpfs "$1" || cannot_run "needs tmpfs"
+	realpath "$1" >>"$BATS_TEST_TMPDIR/.mounts"
+}
+
 # attach_loop FILE [LOSETUP_OPTION]...: prints the new device. Teardown detaches it.
 attach_loop() {
 	losetup --find --show "${@:2}" "$1" | tee -a "$BATS_TEST_TMPDIR/.loops"

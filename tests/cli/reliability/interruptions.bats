@@ -19,10 +19,7 @@ load ../../support/faults
 }
 
 mount_small_disk() {
-	need_kernel
-	mkdir small
-	realpath small >>"$BATS_TEST_TMPDIR/.mounts"
-	mount -t tmpfs -o size=256k tmpfs small
+	mount_tmpfs small 256k
 	echo previous >small/out.img
 	mkdir tree
 	seq 500000 >tree/large

@@ -72,10 +72,7 @@ load archive
 }
 
 @test "devices, xattrs, capabilities, ACLs and nanoseconds arrive from GNU tar and bsdtar" {
-	need_root
-	mkdir tree
-	mount -t tmpfs tmpfs tree || cannot_run "needs tmpfs"
-	realpath tree >>.mounts
+	mount_tmpfs tree 16m
 	mkdir tree/shared
 	touch tree/ping
 	mknod tree/disk b 259 70000
