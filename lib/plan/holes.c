@@ -24,6 +24,19 @@ static int is_zero_window(struct scanner *scanner, const struct content *content
 	return 0;
 }
 
+/*
+ * Samples alone look random to Linux, which then fetches each by itself, and later the rest in
+ * fragments. One long read starts its readahead, and the samples keep that going.
+ */
+static int start_readahead(struct scanner *scanner, const struct content *content,
+                           struct error *error)
+{
+	if (!cache_was_missed(&scanner->watch))
+		return 0;
+	return content_read(scanner->readers[0], content, 0, scanner->buffers[0],
+	                    (size_t)min_u64(content->size, SCAN_BUFFER_SIZE), error);
+}
+
 static int add_block(struct scanner *scanner, uint64_t block, struct error *error)
 {
 	if (scanner->runs.count > 0) {
@@ -94,7 +107,8 @@ static int scan_file(struct scanner *scanner, void *context, size_t index, struc
 	bool is_swap = false;
 
 	for (uint64_t offset = 0; offset + WINDOW <= content->size && !is_sparse; offset += WINDOW)
-		if (is_zero_window(scanner, content, offset, &is_sparse, error) < 0)
+		if (is_zero_window(scanner, content, offset, &is_sparse, error) < 0 ||
+		    (offset == 0 && start_readahead(scanner, content, error) < 0))
 			return -1;
 	if (is_sparse && scan_is_swap(scanner, content, &is_swap, error) < 0)
 		return -1;

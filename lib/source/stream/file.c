@@ -5,6 +5,7 @@
 #include <unistd.h>
 
 #include "base/arithmetic.h"
+#include "base/cache_watch.h"
 #include "base/io.h"
 #include "source/stream/stream.h"
 
@@ -13,6 +14,9 @@ enum {
 	SHORTEST_READ = 2048,
 	/* Copying this much costs about as much as a system call. */
 	SHORTEST_JUMP = 4096,
+	/* From storage, one sweep beats many seeks, and leaves the data cached for the image. */
+	SHORTEST_COLD_JUMP = 8 * 1024 * 1024,
+	WATCH_INTERVAL = 4 * 1024 * 1024,
 };
 
 struct file_stream {
@@ -21,6 +25,9 @@ struct file_stream {
 	uint64_t position;
 	uint64_t left;
 	size_t read_size; /* doubles while reading is sequential, and shrinks at a jump */
+	struct cache_watch watch;
+	uint64_t next_watch; /* a position */
+	bool is_cold;
 	uint8_t buffer[];
 };
 
@@ -47,6 +54,12 @@ static uint64_t jump_in_range(struct stream *stream, uint64_t count)
 {
 	struct file_stream *file = (struct file_stream *)stream;
 
+	if (file->position >= file->next_watch) {
+		file->is_cold = cache_was_missed(&file->watch);
+		file->next_watch = file->position + WATCH_INTERVAL;
+	}
+	if (file->is_cold && count < SHORTEST_COLD_JUMP)
+		return 0;
 	count = min_u64(count, file->left);
 	file->position += count;
 	file->left -= count;

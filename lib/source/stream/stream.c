@@ -61,10 +61,14 @@ int stream_skip(struct stream *stream, uint64_t count, struct error *error)
 		count -= near;
 		if (count == 0 || stream->ended)
 			return 0;
-		if (stream->type->jump && !stream->digest) {
-			stream->offset += stream->type->jump(stream, count);
+
+		const uint64_t jumped = stream->type->jump && !stream->digest
+		                                ? stream->type->jump(stream, count)
+		                                : 0;
+
+		stream->offset += jumped;
+		if (jumped > 0)
 			return 0;
-		}
 		if (refill(stream, error) < 0)
 			return -1;
 	}

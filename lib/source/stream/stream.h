@@ -21,7 +21,10 @@ struct stream_type {
 	 * STREAM_MAX_PEEK bytes that the caller may overwrite, and last until the next call.
 	 */
 	ssize_t (*refill)(struct stream *stream, uint8_t **chunk, struct error *error);
-	/* Optional: passes over up to `count` bytes without reading them, and says how many. */
+	/*
+	 * Optional: passes over `count` bytes, or all that remain, without reading them, and says
+	 * how many. It gives 0 where reading them is better.
+	 */
 	uint64_t (*jump)(struct stream *stream, uint64_t count);
 	void (*close)(struct stream *stream);
 };
