@@ -12,6 +12,7 @@
 #include "base/io.h"
 #include "base/text.h"
 #include "sink/mapping.h"
+#include "sink/reflink.h"
 #include "sink/staged_file.h"
 
 #define SMALLEST_PREALLOCATION MiB
@@ -22,6 +23,7 @@ struct file_sink {
 	const struct destination *destination;
 	struct staged_file file;
 	bool sync;
+	bool can_share;
 	struct mapping mapping; /* on tmpfs, for a thread that would have to wait */
 	atomic_uint writers;    /* threads that hold the inode lock or wait for it */
 };
@@ -38,16 +40,20 @@ static void preallocate(int fd, const struct image_outline *outline)
 	}
 }
 
-/* Each of the two measures makes writing slower on the other's filesystems. */
+/* Preallocating is slower on tmpfs, and a mapping is slower on ext4. */
 static void suit_filesystem(struct file_sink *self, const struct image_outline *outline)
 {
 	struct statfs filesystem;
 
 	if (fstatfs(self->file.fd, &filesystem) < 0)
 		return;
-	if (filesystem.f_type == EXT4_SUPER_MAGIC || filesystem.f_type == XFS_SUPER_MAGIC)
+
+	const uint32_t type = (uint32_t)filesystem.f_type;
+
+	self->can_share = type == XFS_SUPER_MAGIC || type == BTRFS_SUPER_MAGIC;
+	if (type == EXT4_SUPER_MAGIC || type == XFS_SUPER_MAGIC)
 		preallocate(self->file.fd, outline);
-	else if (filesystem.f_type == TMPFS_MAGIC)
+	else if (type == TMPFS_MAGIC)
 		self->mapping = mapping_open(self->file.fd, outline->size);
 }
 
@@ -81,6 +87,13 @@ static int write_file(struct sink *sink, uint64_t offset, const void *data, size
 
 	atomic_fetch_sub(&self->writers, 1);
 	return result < 0 ? fail_errno(error, errno, "%s", self->destination->name) : 0;
+}
+
+static bool share_file(struct sink *sink, uint64_t offset, int fd, struct span range)
+{
+	const struct file_sink *self = (struct file_sink *)sink;
+
+	return self->can_share && reflink_range(self->file.fd, offset, fd, range);
 }
 
 static int seal_file(struct sink *sink, struct error *error)
@@ -119,6 +132,7 @@ struct sink *file_sink_new(const struct destination *destination, bool sync, str
 		.write = write_file,
 		/* Copying tools take even preallocated blocks for holes. */
 		.zero = sink_write_zeros,
+		.share = share_file,
 		.seal = seal_file,
 		.commit = commit_file,
 		.close = close_file,

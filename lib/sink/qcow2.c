@@ -55,6 +55,15 @@ static int write_qcow2(struct sink *sink, uint64_t offset, const void *data, siz
 	                                      size, error);
 }
 
+static bool share_qcow2(struct sink *sink, uint64_t offset, int fd, struct span range)
+{
+	const struct qcow2_sink *self = (struct qcow2_sink *)sink;
+	struct sink *inner = self->inner;
+
+	return inner->operations->share &&
+	       inner->operations->share(inner, qcow2_place(&self->layout, offset), fd, range);
+}
+
 static int seal_qcow2(struct sink *sink, struct error *error)
 {
 	return sink_seal(((struct qcow2_sink *)sink)->inner, error);
@@ -81,6 +90,7 @@ struct sink *qcow2_sink_new(struct sink *inner, struct error *error)
 		.begin = begin_qcow2,
 		.write = write_qcow2,
 		.zero = sink_write_zeros,
+		.share = share_qcow2,
 		.seal = seal_qcow2,
 		.commit = commit_qcow2,
 		.close = close_qcow2,

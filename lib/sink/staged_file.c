@@ -28,8 +28,8 @@ static int claim_hidden_name(struct staged_file *file, mode_t mode)
 	if (file->fd >= 0)
 		return linkat(AT_FDCWD, path_of(file->fd).text, file->directory, file->hidden_name,
 		              AT_SYMLINK_FOLLOW);
-	file->fd = openat(file->directory, file->hidden_name,
-	                  O_RDWR | O_CREAT | O_EXCL | O_CLOEXEC, mode);
+	file->fd = openat(file->directory, file->hidden_name, O_RDWR | O_CREAT | O_EXCL | O_CLOEXEC,
+	                  mode);
 	return file->fd < 0 ? -1 : 0;
 }
 

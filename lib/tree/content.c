@@ -205,6 +205,24 @@ int content_read(struct content_reader *reader, const struct content *content, u
 	return 0;
 }
 
+int content_prefetch(struct content_reader *reader, const struct content *content, uint64_t offset,
+                     size_t size, struct error *error)
+{
+	if (move_to(reader, content, error) < 0)
+		return -1;
+	if (content->kind == CONTENT_HOST)
+		posix_fadvise(reader->fd, (off_t)offset, (off_t)size, POSIX_FADV_WILLNEED);
+	else if (content->kind == CONTENT_STORED && !content->stored.map)
+		posix_fadvise(content->stored.store->fd, (off_t)(content->stored.offset + offset),
+		              (off_t)size, POSIX_FADV_WILLNEED);
+	return 0;
+}
+
+int content_open(struct content_reader *reader, const struct content *content, struct error *error)
+{
+	return move_to(reader, content, error) < 0 ? -1 : reader->fd;
+}
+
 /* Narrows the range. Where the host cannot tell, all of it may be data. */
 static void ask_host_for_data(int fd, uint64_t *start, uint64_t *end)
 {

@@ -76,6 +76,13 @@ void content_reader_free(struct content_reader *reader);
 int content_read(struct content_reader *reader, const struct content *content, uint64_t offset,
                  void *buffer, size_t size, struct error *error);
 
+/* Asks the host to bring a range into its cache, and does not wait. Fails as reading would. */
+int content_prefetch(struct content_reader *reader, const struct content *content, uint64_t offset,
+                     size_t size, struct error *error);
+
+/* For CONTENT_HOST: the descriptor that the reader has until it moves on, or -1. */
+int content_open(struct content_reader *reader, const struct content *content, struct error *error);
+
 /*
  * Finds the first range at or after `offset` that may hold other bytes than zeros, without reading
  * it. Both results are the content's size if there is none. The answer differs between hosts, so

@@ -4,6 +4,7 @@
 #include <string.h>
 
 #include "format/log.h"
+#include "write/file_data.h"
 #include "write/forks.h"
 #include "write/inodes.h"
 
@@ -65,48 +66,6 @@ static int fill_metadata(struct filler *filler, const struct piece *piece, struc
 	return 0;
 }
 
-/* `place` is where the data lies in the image. */
-static void hash_data(struct filler *filler, uint32_t slot, uint64_t offset, uint64_t place,
-                      const uint8_t *data, size_t size)
-{
-	for (size_t done = 0, part; done < size; done += part) {
-		part = (size_t)min_u64(size - done,
-		                       DIGEST_PART_SIZE - (place + done) % DIGEST_PART_SIZE);
-		digest_file_data(&filler->digest, slot, offset + done, data + done, part);
-	}
-}
-
-static int fill_data(struct filler *filler, const struct piece *piece, bool hash,
-                     struct error *error)
-{
-	const struct layout *layout = filler->image->layout;
-	const size_t block_size = layout->geometry.block_size;
-	const uint32_t *next = &layout->by_place[piece->first];
-	const uint64_t end = piece->block + piece->blocks;
-	uint8_t *bytes = filler->buffer;
-
-	if (!filler->reader && !(filler->reader = content_reader_new(error)))
-		return -1;
-	for (uint64_t block = piece->block; block < end;) {
-		const struct extent *extent = &layout->extents.items[*next++];
-		const struct content *content = &layout_node(layout, extent->slot)->content;
-		const size_t blocks =
-			(size_t)(min_u64(end, extent->image_block + extent->length) - block);
-		const uint64_t offset =
-			(extent->fork_block + block - extent->image_block) * block_size;
-		const size_t size = (size_t)min_u64(blocks * block_size, content->size - offset);
-
-		if (content_read(filler->reader, content, offset, bytes, size, error) < 0)
-			return -1;
-		memset(bytes + size, 0, blocks * block_size - size);
-		if (hash)
-			hash_data(filler, extent->slot, offset, block * block_size, bytes, size);
-		bytes += blocks * block_size;
-		block += blocks;
-	}
-	return 0;
-}
-
 int fill_piece(struct filler *filler, const struct piece *piece, bool hash, struct error *error)
 {
 	const struct image *image = filler->image;
@@ -115,7 +74,7 @@ int fill_piece(struct filler *filler, const struct piece *piece, bool hash, stru
 	if (make_room(filler, piece->blocks * block_size, error) < 0)
 		return -1;
 	if (piece->kind == PIECE_DATA)
-		return fill_data(filler, piece, hash, error);
+		return fill_file_data(filler, piece, hash, error);
 
 	const size_t size = (size_t)(piece->blocks * block_size);
 

@@ -1,6 +1,7 @@
 /* Makes the bytes of pieces. Each thread has a filler of its own. */
 #pragma once
 
+#include "base/cache_watch.h"
 #include "format/superblock.h"
 #include "plan/attributes.h"
 #include "write/digest.h"
@@ -19,6 +20,7 @@ struct filler {
 	uint8_t *buffer; /* holds the piece that was filled last */
 	size_t buffer_size;
 	struct content_reader *reader;
+	struct cache_watch watch;
 	struct tree_digest digest;
 
 	/* Room for the inode at hand. */

@@ -3,6 +3,10 @@
 #include <stdlib.h>
 
 #include "base/workers.h"
+#include "write/file_data.h"
+
+/* In pieces. One thread takes this much of a file, so that Linux sees it read in order. */
+#define LONGEST_STRETCH 64
 
 struct run {
 	const struct pass *pass;
@@ -65,14 +69,18 @@ static int deliver(const struct pass *pass, const struct piece *piece, const str
 }
 
 /* Every task takes its turn and passes it on, even one that has failed, so none waits for ever. */
-static int deliver_in_turn(struct run *run, size_t task, const struct filler *filler, int result,
-                           struct error *error)
+static int run_in_turn(void *context, size_t task, unsigned worker, struct error *error)
 {
+	struct run *run = context;
+	const struct piece *piece = &run->pass->pieces[task];
+	struct filler *filler = &run->fillers[worker];
+	int result = prepare(run->pass, piece, filler, error);
+
 	pthread_mutex_lock(&run->lock);
 	while (run->turn != task)
 		pthread_cond_wait(&run->turn_passed, &run->lock);
 	if (result == 0 && !run->broken)
-		result = deliver(run->pass, &run->pass->pieces[task], filler, error);
+		result = deliver(run->pass, piece, filler, error);
 	run->broken = run->broken || result < 0;
 	run->turn++;
 	pthread_cond_broadcast(&run->turn_passed);
@@ -80,16 +88,53 @@ static int deliver_in_turn(struct run *run, size_t task, const struct filler *fi
 	return result;
 }
 
-static int run_piece(void *context, size_t task, unsigned worker, struct error *error)
+static bool continues_stretch(const struct pass *pass, size_t index)
 {
-	struct run *run = context;
-	const struct pass *pass = run->pass;
-	struct filler *filler = &run->fillers[worker];
-	const int result = prepare(pass, &pass->pieces[task], filler, error);
+	if (index == pass->count || index % LONGEST_STRETCH == 0)
+		return false;
 
-	if (pass->sink && !pass->sink->seekable)
-		return deliver_in_turn(run, task, filler, result, error);
-	return result < 0 ? -1 : deliver(pass, &pass->pieces[task], filler, error);
+	const struct piece *piece = &pass->pieces[index];
+	const struct piece *previous = piece - 1;
+
+	return piece->kind == PIECE_DATA && previous->kind == PIECE_DATA &&
+	       piece->first == previous->first && bytes_of(pass, previous->blocks) == PIECE_SIZE;
+}
+
+/* The sink has the piece already, so it is read only if it must be hashed. */
+static int pass_shared(const struct pass *pass, const struct piece *piece, struct filler *filler,
+                       struct error *error)
+{
+	if (pass->digest)
+		return prepare(pass, piece, filler, error);
+	return monitor_advance(pass->monitor, bytes_of(pass, piece->blocks), error);
+}
+
+/* A stretch is a piece and those after it that begin in the same extent. Its first task does all.
+ */
+static int run_stretch(void *context, size_t task, unsigned worker, struct error *error)
+{
+	const struct run *run = context;
+	const struct pass *pass = run->pass;
+	const struct piece *pieces = &pass->pieces[task];
+	struct filler *filler = &run->fillers[worker];
+	size_t count = 1;
+	size_t shared = 0;
+
+	if (continues_stretch(pass, task))
+		return 0;
+	while (continues_stretch(pass, task + count))
+		count++;
+	if (pass->sink && pieces->kind == PIECE_DATA && in_scope(pass, pieces) &&
+	    share_file_data(filler, pieces, count, pass->sink, &shared, error) < 0)
+		return -1;
+	for (size_t i = 0; i < shared; i++)
+		if (pass_shared(pass, &pieces[i], filler, error) < 0)
+			return -1;
+	for (size_t i = shared; i < count; i++)
+		if (prepare(pass, &pieces[i], filler, error) < 0 ||
+		    deliver(pass, &pieces[i], filler, error) < 0)
+			return -1;
+	return 0;
 }
 
 int run_pass(const struct pass *pass, struct error *error)
@@ -104,7 +149,8 @@ int run_pass(const struct pass *pass, struct error *error)
 	for (unsigned i = 0; i < pass->jobs; i++)
 		run.fillers[i].image = pass->image;
 
-	int result = run_tasks(pass->jobs, pass->count, run_piece, &run, error);
+	task_function *task = pass->sink && !pass->sink->seekable ? run_in_turn : run_stretch;
+	int result = run_tasks(pass->jobs, pass->count, task, &run, error);
 
 	for (unsigned i = 0; i < pass->jobs; i++) {
 		if (result == 0 && run.fillers[i].reader)

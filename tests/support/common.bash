@@ -103,6 +103,14 @@ mount_image() {
 	assert_sound "$1" && mount_unrepaired "$@"
 }
 
+# mount_xfs_on DIRECTORY [SIZE]: host.img, which has all that TMPDIR's filesystem may lack.
+mount_xfs_on() {
+	need_kernel
+	mkdir nothing
+	xfspack build -q --size "${2:-64M}" -o host.img nothing
+	mount_image host.img "$1"
+}
+
 # mount_tmpfs DIRECTORY SIZE
 mount_tmpfs() {
 	need_root

@@ -4,14 +4,6 @@
 load ../../support/common
 load ../../support/trees
 
-# A filesystem that takes every kind of xattr, whatever TMPDIR is on.
-mount_xfs_on() {
-	need_kernel
-	mkdir nothing
-	xfspack build -q --size 64M -o host.img nothing
-	mount_image host.img "$1"
-}
-
 make_varied_tree() {
 	make_files "$1"/{a/b/file,a/other,many/first}
 	(

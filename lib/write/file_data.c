@@ -1,0 +1,129 @@
+#include "write/file_data.h"
+
+#include <string.h>
+
+/* Sharing a smaller file gains next to nothing, and breaks the output into more extents. */
+#define SMALLEST_SHARED_FILE (16 * MiB)
+
+/* What one extent puts into a piece. */
+struct portion {
+	const struct extent *extent;
+	const struct content *content;
+	uint64_t offset; /* in the file */
+	size_t size;
+	size_t room; /* the size, with the zeros that fill the last block */
+};
+
+/* The piece's portion with this number, which follows `done` bytes. */
+static struct portion portion_of(const struct layout *layout, const struct piece *piece,
+                                 uint32_t number, size_t done)
+{
+	const size_t block_size = layout->geometry.block_size;
+	const struct extent *extent =
+		&layout->extents.items[layout->by_place[piece->first + number]];
+	const struct content *content = &layout_node(layout, extent->slot)->content;
+	const uint64_t start = piece->block + done / block_size;
+	const uint64_t end =
+		min_u64(piece->block + piece->blocks, extent->image_block + extent->length);
+	const uint64_t offset = (extent->fork_block + start - extent->image_block) * block_size;
+	const size_t room = (size_t)(end - start) * block_size;
+
+	return (struct portion){extent, content, offset,
+	                        (size_t)min_u64(room, content->size - offset), room};
+}
+
+static size_t size_of(const struct layout *layout, const struct piece *piece)
+{
+	return (size_t)piece->blocks * layout->geometry.block_size;
+}
+
+static int equip(struct filler *filler, struct error *error)
+{
+	if (!filler->reader)
+		filler->reader = content_reader_new(error);
+	return filler->reader ? 0 : -1;
+}
+
+/* Lets the storage work on all of the piece's files at once. Within a file, Linux reads ahead. */
+static int prefetch(struct filler *filler, const struct piece *piece, struct error *error)
+{
+	const struct layout *layout = filler->image->layout;
+	const size_t size = size_of(layout, piece);
+	size_t done = 0;
+
+	for (uint32_t number = 0; done < size; number++) {
+		const struct portion portion = portion_of(layout, piece, number, done);
+
+		if (portion.room < size &&
+		    content_prefetch(filler->reader, portion.content, portion.offset, portion.size,
+		                     error) < 0)
+			return -1;
+		done += portion.room;
+	}
+	return 0;
+}
+
+/* `place` is where the data lies in the image. */
+static void hash_portion(struct filler *filler, const struct portion *portion, uint64_t place,
+                         const uint8_t *data)
+{
+	for (size_t done = 0, part; done < portion->size; done += part) {
+		part = (size_t)min_u64(portion->size - done,
+		                       DIGEST_PART_SIZE - (place + done) % DIGEST_PART_SIZE);
+		digest_file_data(&filler->digest, portion->extent->slot, portion->offset + done,
+		                 data + done, part);
+	}
+}
+
+int fill_file_data(struct filler *filler, const struct piece *piece, bool hash, struct error *error)
+{
+	const struct layout *layout = filler->image->layout;
+	const uint64_t place = piece->block * layout->geometry.block_size;
+	size_t done = 0;
+
+	if (equip(filler, error) < 0 ||
+	    (cache_was_missed(&filler->watch) && prefetch(filler, piece, error) < 0))
+		return -1;
+	for (uint32_t number = 0; done < size_of(layout, piece); number++) {
+		const struct portion portion = portion_of(layout, piece, number, done);
+		uint8_t *bytes = filler->buffer + done;
+
+		if (content_read(filler->reader, portion.content, portion.offset, bytes,
+		                 portion.size, error) < 0)
+			return -1;
+		memset(bytes + portion.size, 0, portion.room - portion.size);
+		if (hash)
+			hash_portion(filler, &portion, place + done, bytes);
+		done += portion.room;
+	}
+	return 0;
+}
+
+int share_file_data(struct filler *filler, const struct piece *pieces, size_t count,
+                    struct sink *sink, size_t *shared, struct error *error)
+{
+	const struct layout *layout = filler->image->layout;
+	const uint64_t block_size = layout->geometry.block_size;
+	const struct portion first = portion_of(layout, pieces, 0, 0);
+	size_t whole = 0;
+
+	*shared = 0;
+	if (!sink->operations->share || first.content->kind != CONTENT_HOST ||
+	    first.content->size < SMALLEST_SHARED_FILE)
+		return 0;
+	/* Only full pieces, so that no page of the host holds both shared and written bytes. */
+	while (whole < count && portion_of(layout, &pieces[whole], 0, 0).size == PIECE_SIZE)
+		whole++;
+	if (whole == 0)
+		return 0;
+
+	const int fd =
+		equip(filler, error) < 0 ? -1 : content_open(filler->reader, first.content, error);
+
+	if (fd < 0)
+		return -1;
+	if (sink->operations->share(sink, pieces->block * block_size, fd,
+	                            (struct span){first.offset, whole * PIECE_SIZE}))
+		*shared = whole;
+	return 0;
+}
