@@ -25,6 +25,17 @@ int monitor_advance(struct monitor *monitor, uint64_t amount, struct error *erro
 	return 0;
 }
 
+struct timespec monitor_deadline(void)
+{
+	struct timespec deadline = {0};
+
+	clock_gettime(CLOCK_REALTIME, &deadline);
+	deadline.tv_nsec += MONITOR_PATIENCE_MS * 1000000L;
+	deadline.tv_sec += deadline.tv_nsec / 1000000000L;
+	deadline.tv_nsec %= 1000000000L;
+	return deadline;
+}
+
 void monitor_warn(const struct monitor *monitor, const char *format, ...)
 {
 	struct error warning;

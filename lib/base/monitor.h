@@ -5,8 +5,12 @@
 #include <stdatomic.h>
 #include <stdbool.h>
 #include <stdint.h>
+#include <time.h>
 
 #include "base/error.h"
+
+/* How long a thread waits for something before it asks whether to go on. */
+#define MONITOR_PATIENCE_MS 100
 
 /* The values are those of enum xfspack_stage. */
 enum stage {
@@ -34,6 +38,9 @@ int monitor_begin(struct monitor *monitor, enum stage stage, uint64_t total, str
 
 /* Adds to the work done; 0 only asks whether to go on. Any thread may call it. */
 int monitor_advance(struct monitor *monitor, uint64_t amount, struct error *error);
+
+/* When a wait that starts now should end, by CLOCK_REALTIME. */
+struct timespec monitor_deadline(void);
 
 /* Only for the thread that called the library. */
 void monitor_warn(const struct monitor *monitor, const char *format, ...) PRINTF_LIKE(2, 3);

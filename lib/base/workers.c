@@ -1,5 +1,6 @@
 #include "base/workers.h"
 
+#include <errno.h>
 #include <pthread.h>
 #include <sched.h>
 #include <stdatomic.h>
@@ -46,7 +47,22 @@ static void *work(void *argument)
 	return NULL;
 }
 
-int run_tasks(unsigned jobs, size_t count, task_function *run, void *context, struct error *error)
+static void await(const struct worker *worker, struct monitor *monitor)
+{
+	struct error error;
+
+	for (;;) {
+		const struct timespec deadline = monitor_deadline();
+
+		if (pthread_timedjoin_np(worker->thread, NULL, &deadline) != ETIMEDOUT)
+			return;
+		if (monitor_advance(monitor, 0, &error) < 0)
+			record_failure(worker->team, worker->team->count, &error);
+	}
+}
+
+int run_tasks(unsigned jobs, size_t count, task_function *run, void *context,
+              struct monitor *monitor, struct error *error)
 {
 	struct team team = {.run = run,
 	                    .context = context,
@@ -65,7 +81,7 @@ int run_tasks(unsigned jobs, size_t count, task_function *run, void *context, st
 	}
 	work(&workers[0]);
 	for (unsigned i = 1; i < started; i++)
-		pthread_join(workers[i].thread, NULL);
+		await(&workers[i], monitor);
 	pthread_mutex_destroy(&team.lock);
 	return team.failed_task == SIZE_MAX ? 0 : -1;
 }

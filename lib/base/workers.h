@@ -3,7 +3,7 @@
 
 #include <stddef.h>
 
-#include "base/error.h"
+#include "base/monitor.h"
 
 enum {
 	MAX_WORKERS = 64
@@ -15,9 +15,11 @@ typedef int task_function(void *context, size_t task, unsigned worker, struct er
 /*
  * Starts tasks 0 to count - 1 in order, on up to `jobs` threads, and none after one has failed.
  * Returns the error of the lowest task that failed. With fewer threads to be had it uses fewer,
- * so a task may wait only for lower ones.
+ * so a task may wait only for lower ones. While the caller waits for the others, it keeps the
+ * monitor's callbacks running, so that a long task can be cancelled.
  */
-int run_tasks(unsigned jobs, size_t count, task_function *run, void *context, struct error *error);
+int run_tasks(unsigned jobs, size_t count, task_function *run, void *context,
+              struct monitor *monitor, struct error *error);
 
 /* How many processors this thread may use, at most MAX_WORKERS. */
 unsigned available_processors(void);

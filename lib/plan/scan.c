@@ -54,7 +54,8 @@ int scan_files(struct layout *layout, const struct plan_request *request, size_t
 	for (size_t i = 0; i < MAX_WORKERS; i++)
 		state.scanners[i] = (struct scanner){.layout = layout, .monitor = request->monitor};
 
-	const int result = run_tasks(request->jobs, count, scan_one, &state, error);
+	const int result =
+		run_tasks(request->jobs, count, scan_one, &state, request->monitor, error);
 
 	for (size_t i = 0; i < MAX_WORKERS; i++)
 		dismiss(&state.scanners[i]);

@@ -13,10 +13,11 @@ struct source_context {
 
 	const char *spool_directories[2]; /* tried in order; either may be NULL */
 	struct spool *spool;
-	uint64_t max_input;   /* bytes of file data that archives may store */
-	uint64_t image_size;  /* a fixed size, which is such a limit too, or 0 */
-	uint64_t input_bytes; /* stored so far */
-	bool whiteouts;       /* plain archives are layers */
+	uint64_t max_input;     /* bytes of file data that archives may store */
+	uint64_t image_size;    /* a fixed size, which is such a limit too, or 0 */
+	uint64_t input_bytes;   /* stored so far */
+	uint64_t spooled_bytes; /* those of them that are kept in a spool */
+	bool whiteouts;         /* plain archives are layers */
 	bool allow_unterminated;
 	const char *platform; /* OS/ARCH[/VARIANT], or NULL */
 	uint32_t block_size;  /* of the image, or 0 if unknown; a protofile may count in these */

@@ -150,7 +150,7 @@ int run_pass(const struct pass *pass, struct error *error)
 		run.fillers[i].image = pass->image;
 
 	task_function *task = pass->sink && !pass->sink->seekable ? run_in_turn : run_stretch;
-	int result = run_tasks(pass->jobs, pass->count, task, &run, error);
+	int result = run_tasks(pass->jobs, pass->count, task, &run, pass->monitor, error);
 
 	for (unsigned i = 0; i < pass->jobs; i++) {
 		if (result == 0 && run.fillers[i].reader)

@@ -1,6 +1,7 @@
 """Writes container images that local tools cannot: indexes, newer Docker layouts, faulty ones.
 
-Usage: container_images.py KIND DIRECTORY. Each image holds one file, "which", that names it.
+Usage: container_images.py KIND DIRECTORY. Most images hold one file, "which", that names them.
+Usage: container_images.py of_files DIRECTORY LAYER... takes layers from files.
 """
 
 import gzip
@@ -99,6 +100,14 @@ def tags():
 def unusual_layers():
     layers = [b"", bytes(1024), layer("unterminated")[:524]]
     publish(manifest(config(layers), [blob("layer.v1.tar", data, "sha512") for data in layers]))
+
+
+def of_files():
+    """A layer's diff_id is that of the file beside it whose name ends in ".plain", if any."""
+    stored = [Path(name) for name in sys.argv[3:]]
+    plain = [Path(f"{path}.plain") if Path(f"{path}.plain").exists() else path for path in stored]
+    publish(manifest(config([path.read_bytes() for path in plain]),
+                     [blob("layer.v1.tar", path.read_bytes()) for path in stored]))
 
 
 def newer_docker():

@@ -1,5 +1,8 @@
 """Generates each input on first use, and keeps it for later runs."""
 
+import gzip
+import hashlib
+import json
 import os
 import random
 import shutil
@@ -8,6 +11,7 @@ import tarfile
 from collections.abc import Callable, Iterable, Iterator
 from dataclasses import dataclass
 from functools import cached_property
+from itertools import pairwise
 from pathlib import Path
 
 from .system import MiB, note, run
@@ -64,6 +68,39 @@ def proto_lines(directory: Path, root: Path) -> Iterator[str]:
     yield "$\n"
 
 
+def split_tar(path: Path, count: int) -> Iterator[bytes]:
+    """Cuts it between members, into about equal parts that lack only the end marker."""
+    with tarfile.open(path) as archive:
+        starts = [member.offset for member in archive]
+    size = path.stat().st_size
+    cuts = {max(start for start in starts if start <= size * part // count) for part in range(count)}
+    with open(path, "rb") as file:
+        for start, end in pairwise([*sorted(cuts), size]):
+            yield file.read(end - start)
+
+
+def write_container(path: Path, layers: Iterable[bytes]) -> None:
+    """An OCI layout. A link named layer-N leads to each compressed layer."""
+    def blob(kind: str, data: bytes) -> dict[str, object]:
+        digest = hashlib.sha256(data).hexdigest()
+        (path / "blobs/sha256" / digest).write_bytes(data)
+        return {"mediaType": f"application/vnd.oci.image.{kind}", "size": len(data),
+                "digest": f"sha256:{digest}"}
+
+    (path / "blobs/sha256").mkdir(parents=True)
+    diff_ids, blobs = [], []
+    for number, layer in enumerate(layers):
+        diff_ids.append(f"sha256:{hashlib.sha256(layer).hexdigest()}")
+        blobs.append(blob("layer.v1.tar+gzip", gzip.compress(layer, 6)))
+        (path / f"layer-{number}").symlink_to(f"blobs/{blobs[-1]['digest']}".replace(":", "/"))
+    config = {"os": "linux", "architecture": "amd64",
+              "rootfs": {"type": "layers", "diff_ids": diff_ids}}
+    manifest = {"schemaVersion": 2, "layers": blobs,
+                "config": blob("config.v1+json", json.dumps(config).encode())}
+    (path / "index.json").write_text(json.dumps({
+        "schemaVersion": 2, "manifests": [blob("manifest.v1+json", json.dumps(manifest).encode())]}))
+
+
 class Inputs:
     def __init__(self, directory: Path, debian: Path, scale: float) -> None:
         status = debian.stat()
@@ -100,6 +137,10 @@ class Inputs:
     def compressed(self, program: str) -> Path:
         return self.made(f"debian.tar.{program}", lambda path: run(
             "sh", "-c", '"$0" <"$1" >"$2"', program, self.tar, path))
+
+    @cached_property
+    def container(self) -> Path:
+        return self.made("container", lambda path: write_container(path, split_tar(self.tar, 4)))
 
     @cached_property
     def debian(self) -> Tree:

@@ -15,7 +15,6 @@
 #include "source/archive/reading.h"
 #include "source/archive/tar_header.h"
 #include "source/stream/compression.h"
-#include "source/stream/digest.h"
 #include "source/stream/spool.h"
 
 enum {
@@ -90,7 +89,7 @@ static int read_members(struct reading *reading, struct stream *stream,
                         int (*read_format)(struct reading *, struct error *), struct error *error)
 {
 	reading->stream = stream;
-	reading->is_in_place = reading->range && !stream->is_decoded;
+	reading->is_in_place = reading->range && stream == reading->input;
 
 	int result = prepare_store(reading, error) < 0 ? -1 : read_format(reading, error);
 
@@ -161,8 +160,8 @@ static int read_parts(struct reading *reading, struct stream *stream, unsigned d
 	return -1;
 }
 
-static int read_input(struct reading *reading, int fd, struct digest *digest,
-                      struct digest *plain_digest, struct error *error)
+int read_input(struct reading *reading, int fd, struct digest *digest, struct digest *plain_digest,
+               struct error *error)
 {
 	const struct file_range *range = reading->range;
 	struct monitor *monitor = reading->context->monitor;
@@ -173,10 +172,14 @@ static int read_input(struct reading *reading, int fd, struct digest *digest,
 	if (!stream)
 		return -1;
 	stream->digest = digest;
+	stream->is_decoded = reading->is_unpacked;
+	reading->input = stream;
 	reading->locale = newlocale(LC_ALL_MASK, "C", (locale_t)0);
 
-	const int result = reading->locale ? read_parts(reading, stream, 0, plain_digest, error)
-	                                   : fail_memory(error);
+	const int result = reading->locale
+	                           ? read_parts(reading, stream, reading->is_unpacked ? 1 : 0,
+	                                        plain_digest, error)
+	                           : fail_memory(error);
 
 	if (reading->locale)
 		freelocale(reading->locale);
@@ -209,74 +212,6 @@ int source_add_archive(struct source_context *context, int fd, const char *name,
 	if (reading.member_count == 0 && !(reading.has_whiteouts && reading.has_padding))
 		return fail_with(error, "%s: the archive is empty", name);
 	return 0;
-}
-
-static int check_digest(const struct file_range *range, const char *expected, const char *role,
-                        struct monitor *monitor, struct error *error)
-{
-	struct digest digest;
-
-	if (digest_begin(&digest, expected, error) < 0)
-		return -1;
-
-	struct stream *stream =
-		stream_open_range(range->fd, range->start, range->size, monitor, error);
-
-	if (!stream)
-		return -1;
-	stream->digest = &digest;
-
-	const int result = stream_skip(stream, range->size, error);
-
-	stream_close(stream);
-	return result < 0 ? -1 : digest_check(&digest, role, error);
-}
-
-/* Checks the digests on the way. A plain layer has one pass of hashing, as its two are alike. */
-static int read_layer(struct reading *reading, const char *digest, const char *diff_id,
-                      struct error *error)
-{
-	const struct file_range *range = reading->range;
-	struct digest stored;
-	struct digest plain;
-	uint8_t start[TAR_BLOCK_SIZE];
-	const ssize_t size = read_fully_at(
-		range->fd, start, (size_t)min_u64(range->size, sizeof(start)), range->start);
-
-	if (size < 0)
-		return fail_errno(error, errno, "cannot read");
-	if (digest_begin(&plain, diff_id, error) < 0 ||
-	    (digest && digest_begin(&stored, digest, error) < 0))
-		return -1;
-	if (!is_tar_header(start, (size_t)size) && compression_of(start, (size_t)size)) {
-		if (read_input(reading, range->fd, digest ? &stored : NULL, &plain, error) < 0 ||
-		    (digest && digest_check(&stored, "digest", error) < 0))
-			return -1;
-	} else if (read_input(reading, range->fd, &plain, NULL, error) < 0 ||
-	           (digest && strcmp(digest, diff_id) != 0 &&
-	            check_digest(range, digest, "digest", reading->context->monitor, error) < 0)) {
-		return -1;
-	}
-	return digest_check(&plain, "diff_id", error);
-}
-
-int archive_add_layer(struct source_context *context, const struct file_range *range,
-                      const char *name, const char *digest, const char *diff_id,
-                      struct error *error)
-{
-	/* The digests prove that a layer is whole, and umoci for one writes no end marker. */
-	struct reading reading = {.context = context,
-	                          .name = name,
-	                          .has_whiteouts = true,
-	                          .may_lack_end = true,
-	                          .range = range};
-
-	if (read_layer(&reading, digest, diff_id, error) == 0)
-		return 0;
-	/* In a damaged blob, whatever the parser met is only a symptom. */
-	if (digest && error->kind == ERROR_FAILED)
-		check_digest(range, digest, "digest", context->monitor, error);
-	return fail_in(error, "%s", name);
 }
 
 bool source_is_archive(int fd)

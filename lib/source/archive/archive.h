@@ -10,11 +10,3 @@ struct file_range {
 	uint64_t size;
 	bool can_change; /* false for a spool */
 };
-
-/*
- * Applies one layer of a container image, with its whiteouts. The bytes must have `digest`, unless
- * that is NULL, and once decompressed they must have `diff_id`. Errors begin with the name.
- */
-int archive_add_layer(struct source_context *context, const struct file_range *range,
-                      const char *name, const char *digest, const char *diff_id,
-                      struct error *error);

@@ -33,6 +33,11 @@ int reading_next_header(struct reading *reading, struct feed *feed, int *status,
 	return feed_settle(feed, error);
 }
 
+static bool is_spooled(const struct reading *reading)
+{
+	return !reading->is_in_place || reading->is_unpacked;
+}
+
 int reading_charge(struct reading *reading, uint64_t size, struct error *error)
 {
 	struct source_context *context = reading->context;
@@ -44,8 +49,8 @@ int reading_charge(struct reading *reading, uint64_t size, struct error *error)
 	context->input_bytes += size;
 
 	/* Data in place costs nothing to pass over, and the plan will then know the size needed. */
-	if (reading->is_in_place || !context->image_size ||
-	    spool_end(context->spool) + size <= context->image_size)
+	if (!is_spooled(reading) || !context->image_size ||
+	    context->spooled_bytes + size <= context->image_size)
 		return 0;
 	return fail_as(
 		error, ERROR_TOO_SMALL,
@@ -61,6 +66,8 @@ int reading_keep(struct reading *reading, uint64_t size, struct content *content
 
 	if (size == 0)
 		return 0;
+	if (is_spooled(reading))
+		reading->context->spooled_bytes += size;
 	content->kind = CONTENT_STORED;
 	content->stored.store = spool ? spool_store(spool) : reading->store;
 	content->stored.offset = spool ? spool_end(spool) : reading->range->start + stream->offset;

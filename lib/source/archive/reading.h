@@ -16,6 +16,8 @@ struct reading {
 
 	const struct file_range *range; /* NULL for a pipe */
 	const struct store *store;      /* of the range, once members are read in place */
+	bool is_unpacked;               /* the range is decompressed data in a spool */
+	const struct stream *input;     /* of the range or the pipe */
 	struct stream *stream;          /* of the archive at hand */
 	bool is_in_place;
 
@@ -23,6 +25,10 @@ struct reading {
 	bool has_padding; /* which is all that an empty tar consists of */
 	bool warned_of_flags;
 };
+
+/* Reads all parts. `digest` sees the input, and `plain_digest` what its compressed parts hold. */
+int read_input(struct reading *reading, int fd, struct digest *digest, struct digest *plain_digest,
+               struct error *error);
 
 /* Each reads one archive, up to its end marker. */
 int read_tar(struct reading *reading, struct error *error);

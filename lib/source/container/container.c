@@ -5,7 +5,8 @@
 #include <unistd.h>
 
 #include "base/arithmetic.h"
-#include "source/container/catalog.h"
+#include "base/array.h"
+#include "source/container/unpack.h"
 
 static const struct transport {
 	const char *prefix;
@@ -45,21 +46,39 @@ static const char *split_off_tag(char *path)
 }
 
 static int add_layer(struct source_context *context, struct container_layout *layout,
-                     const char *reference, const struct blob *layer, size_t number,
-                     const char *diff_id, struct error *error)
+                     const char *name, const struct blob *blob, const char *diff_id,
+                     struct error *error)
 {
-	struct file_range range;
-	char *name;
+	struct layer layer = {.digest = blob->digest, .diff_id = diff_id};
 
-	if (layout_open_blob(layout, layer, &range, error) < 0)
-		return fail_in(error, "%s: layer %zu", reference, number);
-	if (asprintf(&name, "%s: layer %zu", reference, number) < 0)
-		return fail_memory(error);
-	tree_begin_layer(context->tree);
+	if (layout_open_blob(layout, blob, &layer.range, error) < 0)
+		return fail_in(error, "%s", name);
+	return layer_apply(context, &layer, name, error);
+}
 
-	const int result = archive_add_layer(context, &range, name, layer->digest, diff_id, error);
+static int add_layers(struct source_context *context, struct container_layout *layout,
+                      const char *reference, const struct container_image *image,
+                      const json_t *diff_ids, struct error *error)
+{
+	struct unpacked_layer *unpacked =
+		allocate_zeroed(image->layer_count, sizeof(*unpacked), error);
+	int result =
+		unpacked ? unpack_layers(context, layout, image, diff_ids, unpacked, error) : -1;
 
-	free(name);
+	for (size_t i = 0; result == 0 && i < image->layer_count; i++) {
+		char *name = NULL;
+
+		if (asprintf(&name, "%s: layer %zu", reference, i + 1) < 0) {
+			result = fail_memory(error);
+			break;
+		}
+		result = unpacked[i].store
+		                 ? layer_apply_unpacked(context, &unpacked[i], name, error)
+		                 : add_layer(context, layout, name, &image->layers[i],
+		                             json_text(json_array_get(diff_ids, i)), error);
+		free(name);
+	}
+	free(unpacked);
 	return result;
 }
 
@@ -110,10 +129,8 @@ static int add_image(struct source_context *context, struct catalog *catalog, co
 
 	if (!diff_ids)
 		return fail_in(error, "%s", reference);
-	for (size_t i = 0; i < image->layer_count; i++)
-		if (add_layer(context, catalog->layout, reference, &image->layers[i], i + 1,
-		              json_text(json_array_get(diff_ids, i)), error) < 0)
-			return -1;
+	if (add_layers(context, catalog->layout, reference, image, diff_ids, error) < 0)
+		return -1;
 	/* The manifests and compressed layers too must be of one version of the file. */
 	return tree_check_stores(&catalog->layout->files, error);
 }

@@ -158,7 +158,8 @@ static int run_scan(struct scan *scan, const struct host_directory *root, unsign
 	if (!top || tree_check_room(tree, ++scan->listed, error) < 0)
 		return fail_in(error, "%s", root->name);
 	if (share_tasks(scan->scanners, error) < 0 ||
-	    run_tasks(jobs, jobs, work, scan, error) < 0 || join_links(scan, jobs, error) < 0)
+	    run_tasks(jobs, jobs, work, scan, scan->context->monitor, error) < 0 ||
+	    join_links(scan, jobs, error) < 0)
 		return -1;
 	tree->listed += scan->listed;
 	for (unsigned i = 0; i < jobs; i++)

@@ -4,7 +4,6 @@
  */
 #include <pthread.h>
 #include <stdlib.h>
-#include <time.h>
 
 #include "source/stream/compression.h"
 
@@ -94,12 +93,7 @@ static void *decode_ahead(void *argument)
 static struct chunk *take_chunk(struct decoded_stream *decoded)
 {
 	struct chunk *chunk = NULL;
-	struct timespec deadline = {0};
-
-	clock_gettime(CLOCK_REALTIME, &deadline);
-	deadline.tv_nsec += STREAM_PATIENCE_MS * 1000000L;
-	deadline.tv_sec += deadline.tv_nsec / 1000000000L;
-	deadline.tv_nsec %= 1000000000L;
+	const struct timespec deadline = monitor_deadline();
 
 	pthread_mutex_lock(&decoded->lock);
 	if (decoded->taken == decoded->filled)

@@ -76,7 +76,7 @@ static ssize_t refill_pipe(struct stream *stream, uint8_t **chunk, struct error 
 	*chunk = file->buffer + STREAM_MAX_PEEK;
 	while (!atomic_load(&stream->abandoned)) {
 		struct pollfd wait = {.fd = file->fd, .events = POLLIN};
-		const int ready = poll(&wait, 1, STREAM_PATIENCE_MS);
+		const int ready = poll(&wait, 1, MONITOR_PATIENCE_MS);
 		const ssize_t count = ready > 0 ? read(file->fd, *chunk, STREAM_CHUNK_SIZE) : -1;
 
 		if (count >= 0)

@@ -127,3 +127,12 @@ void spool_drop(struct spool *spool)
 	spool->count = 0;
 	spool->end = spool->written;
 }
+
+void spool_cut(struct spool *spool, uint64_t end)
+{
+	spool->written = end;
+	spool_drop(spool);
+	/* A failure costs only space. */
+	while (ftruncate(spool->store->fd, (off_t)end) < 0 && errno == EINTR)
+		continue;
+}

@@ -20,3 +20,6 @@ int spool_flush(struct spool *spool, struct error *error);
 
 /* After a failure, forgets the bytes that were not yet written. */
 void spool_drop(struct spool *spool);
+
+/* Forgets all from an earlier end on, and gives its space back. */
+void spool_cut(struct spool *spool, uint64_t end);

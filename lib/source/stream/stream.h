@@ -9,8 +9,6 @@
 enum {
 	STREAM_MAX_PEEK = 4096,
 	STREAM_CHUNK_SIZE = 512 * 1024,
-	/* How long a stalled stream waits before it asks whether to go on. */
-	STREAM_PATIENCE_MS = 100,
 };
 
 struct stream;

@@ -1,0 +1,186 @@
+#include "source/container/unpack.h"
+
+#include <fcntl.h>
+#include <stdlib.h>
+#include <unistd.h>
+
+#include "base/arithmetic.h"
+#include "base/workers.h"
+#include "source/stream/digest.h"
+#include "source/stream/spool.h"
+
+#define SMALLEST_LAYER (256 * KiB)
+
+enum {
+	MAX_LAYERS = 64,  /* each holds a descriptor meanwhile */
+	MAX_DECODERS = 4, /* each holds its buffers and a window */
+	/* Beyond this share for one layer, parsing it while it is decoded gains more. */
+	MAX_PERCENT_IN_ONE = 80,
+};
+
+struct job {
+	struct layer layer;
+	const struct compression *compression;
+	struct unpacked_layer *result;
+};
+
+struct unpacking {
+	struct monitor *monitor;
+	struct job jobs[MAX_LAYERS];
+	size_t count;
+	struct spool *spools[MAX_DECODERS];
+	uint64_t limit; /* keeps the spools within the user's limits */
+	_Atomic uint64_t total;
+};
+
+static int spool_all(struct unpacking *unpacking, struct stream *stream, struct spool *spool,
+                     struct error *error)
+{
+	while (stream_peek(stream, 1, error) == 0) {
+		const size_t size = stream->available;
+
+		if (size == 0)
+			return 0;
+		if (atomic_fetch_add(&unpacking->total, size) + size > unpacking->limit)
+			return fail_with(error, "the layers are too large");
+		if (spool_append(spool, stream->next, size, error) < 0 ||
+		    spool_flush(spool, error) < 0)
+			return -1;
+		stream_consume(stream, size);
+	}
+	return -1;
+}
+
+static int decode(struct unpacking *unpacking, const struct job *job, struct stream *input,
+                  struct spool *spool, struct error *error)
+{
+	struct digest plain;
+	struct stream *stream = digest_begin(&plain, job->layer.diff_id, error) < 0
+	                                ? NULL
+	                                : stream_open_decoded(input, job->compression, true, error);
+
+	if (!stream)
+		return -1;
+	stream->digest = &plain;
+
+	const int result = spool_all(unpacking, stream, spool, error);
+
+	stream_close(stream);
+	if (result < 0)
+		return -1;
+	if (input->offset < job->layer.range.size)
+		return fail_with(error, "another part follows");
+	return digest_check(&plain, "diff_id", error);
+}
+
+static int unpack(struct unpacking *unpacking, const struct job *job, struct spool *spool,
+                  struct error *error)
+{
+	const struct file_range *range = &job->layer.range;
+	const char *expected = job->layer.digest;
+	struct digest stored;
+
+	if (expected && digest_begin(&stored, expected, error) < 0)
+		return -1;
+
+	struct stream *input =
+		stream_open_range(range->fd, range->start, range->size, unpacking->monitor, error);
+
+	if (!input)
+		return -1;
+	input->digest = expected ? &stored : NULL;
+
+	const int result = decode(unpacking, job, input, spool, error);
+
+	stream_close(input);
+	return result == 0 && expected ? digest_check(&stored, "digest", error) : result;
+}
+
+static int run_job(void *context, size_t task, unsigned worker, struct error *error)
+{
+	struct unpacking *unpacking = context;
+	const struct job *job = &unpacking->jobs[task];
+	struct spool *spool = unpacking->spools[worker];
+	const uint64_t start = spool_end(spool);
+
+	if (unpack(unpacking, job, spool, error) < 0) {
+		spool_cut(spool, start);
+		return error->kind == ERROR_CANCELLED ? -1 : 0;
+	}
+	*job->result = (struct unpacked_layer){spool_store(spool), start, spool_end(spool) - start};
+	return 0;
+}
+
+static void consider(struct unpacking *unpacking, struct container_layout *layout,
+                     const struct blob *blob, const char *diff_id, struct unpacked_layer *result)
+{
+	struct job job = {.layer = {.digest = blob->digest, .diff_id = diff_id}, .result = result};
+	struct file_range *range = &job.layer.range;
+	struct error ignored;
+
+	if (layout_open_blob(layout, blob, range, &ignored) < 0 || range->size < SMALLEST_LAYER ||
+	    layer_compression(&job.layer, &job.compression, &ignored) < 0 || !job.compression)
+		return;
+	range->fd = fcntl(range->fd, F_DUPFD_CLOEXEC, 0);
+	if (range->fd >= 0)
+		unpacking->jobs[unpacking->count++] = job;
+}
+
+static int largest_first(const void *a, const void *b)
+{
+	return compare_u64(((const struct job *)b)->layer.range.size,
+	                   ((const struct job *)a)->layer.range.size);
+}
+
+static bool is_worth_it(const struct unpacking *unpacking)
+{
+	uint64_t total = 0;
+
+	for (size_t i = 0; i < unpacking->count; i++)
+		total += unpacking->jobs[i].layer.range.size;
+	return unpacking->count > 1 &&
+	       unpacking->jobs[0].layer.range.size <= total / 100 * MAX_PERCENT_IN_ONE;
+}
+
+static int run_jobs(struct unpacking *unpacking, struct source_context *context,
+                    struct error *error)
+{
+	const uint64_t wanted = min_u64(min_u32(context->jobs, MAX_DECODERS), unpacking->count);
+	struct error ignored;
+	unsigned decoders = 0;
+	int result = 0;
+
+	while (decoders < wanted && (unpacking->spools[decoders] = spool_new(
+					     context->tree, context->spool_directories, &ignored)))
+		decoders++;
+	if (decoders > 1)
+		result = run_tasks(decoders, unpacking->count, run_job, unpacking, context->monitor,
+		                   error);
+	for (unsigned i = 0; i < decoders; i++)
+		spool_free(unpacking->spools[i]);
+	return result;
+}
+
+int unpack_layers(struct source_context *context, struct container_layout *layout,
+                  const struct container_image *image, const json_t *diff_ids,
+                  struct unpacked_layer *unpacked, struct error *error)
+{
+	struct unpacking unpacking = {.monitor = context->monitor,
+	                              .limit = context->max_input - context->input_bytes};
+
+	if (context->jobs < 2)
+		return 0;
+	if (context->image_size)
+		unpacking.limit =
+			min_u64(unpacking.limit, context->image_size - context->spooled_bytes);
+	for (size_t i = 0; i < image->layer_count && unpacking.count < MAX_LAYERS; i++)
+		consider(&unpacking, layout, &image->layers[i],
+		         json_text(json_array_get(diff_ids, i)), &unpacked[i]);
+	qsort(unpacking.jobs, unpacking.count, sizeof(*unpacking.jobs), largest_first);
+
+	const int result = is_worth_it(&unpacking) ? run_jobs(&unpacking, context, error) : 0;
+
+	for (size_t i = 0; i < unpacking.count; i++)
+		close(unpacking.jobs[i].layer.range.fd);
+	return result;
+}
