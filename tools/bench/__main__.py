@@ -24,8 +24,10 @@ SECTIONS: dict[str, Callable[[Bench], Section]] = {
     "threads": speed.threads,
     "verify": speed.verify,
     "cold": speed.cold,
+    "reflink": speed.reflink,
     "quality": quality.measure,
 }
+DEFAULT_TURNS = 3
 DEFAULT_ROUNDS = 5
 DEFAULT_BUDGET = 6.0
 
@@ -39,7 +41,9 @@ def parse_arguments() -> argparse.Namespace:
     add("--directory", type=Path, default="build/bench",
         help="on a disk; keeps the inputs, report.md and chart.svg")
     add("--tmpfs", type=Path, default="/dev/shm", help="a tmpfs with 4 GiB free")
-    add("--rounds", type=int, help=f"runs of each tool (default: {DEFAULT_ROUNDS}, but no "
+    add("--turns", type=int, default=DEFAULT_TURNS,
+        help=f"turns that each tool takes (default: {DEFAULT_TURNS})")
+    add("--rounds", type=int, help=f"runs in a turn (default: {DEFAULT_ROUNDS}, but no "
         f"further one after it has taken {DEFAULT_BUDGET:g} s)")
     add("--pause", type=float, default=0.0, help="seconds of rest before each run")
     add("--scale", type=float, default=1.0, help="shrinks the inputs; 0.01 makes a quick trial")
@@ -48,6 +52,8 @@ def parse_arguments() -> argparse.Namespace:
         parser.error(f"there is no section '{name}'")
     if not 0 < arguments.scale <= 1 or (arguments.rounds is not None and arguments.rounds < 1):
         parser.error("--scale lies above 0 and up to 1, and --rounds is at least 1")
+    if arguments.turns < 1:
+        parser.error("--turns is at least 1")
     if arguments.pause < 0:
         parser.error("--pause cannot be negative")
     for path in (arguments.xfspack, arguments.debian, arguments.tmpfs):
@@ -83,7 +89,7 @@ def main() -> None:
         disk, tmpfs = (
             Path(stack.enter_context(tempfile.TemporaryDirectory(prefix="output-", dir=parent)))
             for parent in (directory, arguments.tmpfs.resolve()))
-        bench = Bench(arguments.xfspack.resolve(), inputs, disk, tmpfs,
+        bench = Bench(arguments.xfspack.resolve(), inputs, disk, tmpfs, turns=arguments.turns,
                       rounds=arguments.rounds or DEFAULT_ROUNDS,
                       budget=None if arguments.rounds else DEFAULT_BUDGET, pause=arguments.pause)
         run_sections(bench, arguments.sections or list(SECTIONS), directory)

@@ -73,7 +73,7 @@ def split_tar(path: Path, count: int) -> Iterator[bytes]:
     with tarfile.open(path) as archive:
         starts = [member.offset for member in archive]
     size = path.stat().st_size
-    cuts = {max(start for start in starts if start <= size * part // count) for part in range(count)}
+    cuts = {max(at for at in starts if at <= size * part // count) for part in range(count)}
     with open(path, "rb") as file:
         for start, end in pairwise([*sorted(cuts), size]):
             yield file.read(end - start)
@@ -97,8 +97,8 @@ def write_container(path: Path, layers: Iterable[bytes]) -> None:
               "rootfs": {"type": "layers", "diff_ids": diff_ids}}
     manifest = {"schemaVersion": 2, "layers": blobs,
                 "config": blob("config.v1+json", json.dumps(config).encode())}
-    (path / "index.json").write_text(json.dumps({
-        "schemaVersion": 2, "manifests": [blob("manifest.v1+json", json.dumps(manifest).encode())]}))
+    manifests = [blob("manifest.v1+json", json.dumps(manifest).encode())]
+    (path / "index.json").write_text(json.dumps({"schemaVersion": 2, "manifests": manifests}))
 
 
 class Inputs:

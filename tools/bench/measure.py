@@ -11,6 +11,8 @@ from pathlib import Path
 from .inputs import Inputs
 from .system import Command, Failure, can_mount, check_image, note, run
 
+Source = str | Path
+
 
 @dataclass(frozen=True)
 class Tool:
@@ -29,9 +31,13 @@ class Tool:
 @dataclass
 class Result:
     tool: Tool
-    times: list[float] = field(default_factory=list)
+    turns: list[list[float]] = field(default_factory=list)  # the times in each
     peak_memory: int = 0
     trouble: str = ""  # why there are no times
+
+    @property
+    def times(self) -> list[float]:
+        return [elapsed for turn in self.turns for elapsed in turn]
 
     @property
     def median(self) -> float:
@@ -56,14 +62,15 @@ class Bench:
     inputs: Inputs
     disk: Path
     tmpfs: Path
-    rounds: int
-    budget: float | None  # seconds after which a tool sits out the remaining rounds
+    turns: int
+    rounds: int  # in each turn
+    budget: float | None  # seconds after which a tool sits out the turn's remaining rounds
     pause: float  # seconds before each run
 
-    def build(self, source: Path, output: Path, *options: str) -> Command:
+    def build(self, source: Source, output: Path, *options: str) -> Command:
         return [self.xfspack, "build", "--quiet", *options, "-o", output, source]
 
-    def packer(self, source: Path, output: Path) -> Tool:
+    def packer(self, source: Source, output: Path) -> Tool:
         return Tool("xfspack", self.build(source, output), check=check_image)
 
     def wants_more(self, times: list[float]) -> bool:
@@ -82,17 +89,17 @@ class Bench:
             elapsed = time.perf_counter() - start
         return elapsed, int(memory.read_text()) * 1024
 
-    def take_turn(self, tool: Tool, output: Path) -> Result:
+    def take_turn(self, result: Result, output: Path) -> None:
         """The first run is not timed, so that no tool pays for the state another left."""
-        result = Result(tool, trouble=obstacle(tool))
-        if result.trouble:
-            return result
+        tool = result.tool
+        times: list[float] = []
         try:
             self.run_once(tool, output)
-            while self.wants_more(result.times):
+            while self.wants_more(times):
                 elapsed, memory = self.run_once(tool, output)
-                result.times.append(elapsed)
+                times.append(elapsed)
                 result.peak_memory = max(result.peak_memory, memory)
+            result.turns.append(times)
             if tool.check:
                 tool.check(output)
         except Failure as failure:
@@ -102,8 +109,13 @@ class Bench:
             result.trouble = "failed"
         finally:
             output.unlink(missing_ok=True)
-        return result
 
     def compare(self, title: str, tools: Sequence[Tool], output: Path) -> Comparison:
+        """Several turns spread a machine's slow spells over all the tools."""
         note(f"timing {title}")
-        return Comparison(title, [self.take_turn(tool, output) for tool in tools])
+        results = [Result(tool, trouble=obstacle(tool)) for tool in tools]
+        for _ in range(self.turns if len(tools) > 1 else 1):
+            for result in results:
+                if not result.trouble:
+                    self.take_turn(result, output)
+        return Comparison(title, results)

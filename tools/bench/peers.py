@@ -16,8 +16,12 @@ def make_xfs(image: Path, size: str) -> Command:
     return ["mkfs.xfs", "-q", "-f", "-d", f"file,size={size}", image]
 
 
-def redirected(name: str, command: Command, output: Path, target: float) -> Tool:
+def redirected(name: str, command: Command, output: Path, target: float | None = None) -> Tool:
     return Tool(name, ["sh", "-c", 'exec "$@" >"$0"', output, *command], target)
+
+
+def cat(tree: Path, output: Path, target: float | None = None) -> Tool:
+    return redirected("cat", ["cat", *sorted(tree.iterdir())], output, target)
 
 
 def tar(tree: Path, output: Path, target: float | None = None) -> Tool:

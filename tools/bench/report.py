@@ -3,6 +3,7 @@
 import re
 from collections.abc import Sequence
 from dataclasses import dataclass, field
+from statistics import median
 
 from .measure import Comparison, Result
 from .system import MiB
@@ -45,15 +46,18 @@ class Section:
 
 def result_cells(result: Result, first: Result) -> list[str]:
     if result.trouble:
-        return [result.trouble, "", "", "", ""]
+        return [result.trouble, "", "", "", "", ""]
     ratio, target = first.median / result.median, result.tool.target
+    ratios = [median(ours) / median(theirs) for ours, theirs in zip(first.turns, result.turns)]
     return [seconds(result.median), str(len(result.times)), mebibytes(result.peak_memory),
             "" if result is first else f"{ratio:.2f}",
+            "" if result is first else f"{min(ratios):.2f} to {max(ratios):.2f}",
             "" if target is None else f"≤ {target:.2f}, {verdict(ratio <= target)}"]
 
 
 def comparison_table(comparisons: Sequence[Comparison]) -> Table:
-    table = Table(["Input", "Tool", "Median", "Runs", "Peak memory", "Ratio", "Target"], 2)
+    table = Table(["Input", "Tool", "Median", "Runs", "Peak memory", "Ratio", "By turn", "Target"],
+                  text_columns=2)
     for comparison in comparisons:
         first = comparison.results[0]
         table.rows += [[comparison.title if result is first else "", result.tool.name,

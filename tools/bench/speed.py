@@ -7,13 +7,20 @@ from functools import partial
 from pathlib import Path
 
 from . import peers
-from .measure import Bench, Comparison, Tool
+from .inputs import Tree
+from .measure import Bench, Comparison, Source, Tool
 from .report import Section, comparison_table
 from .system import MiB, can_mount, check_image, evict, mounted, run, warm
 
+CONTAINER = "Debian as four gzip layers"
 
-def against(bench: Bench, title: str, source: Path, output: Path, *others: Tool) -> Comparison:
-    warm(source)
+
+def files_of(source: Source) -> Path:
+    return Path(str(source).removeprefix("oci:"))
+
+
+def against(bench: Bench, title: str, source: Source, output: Path, *others: Tool) -> Comparison:
+    warm(files_of(source))
     return bench.compare(title, [bench.packer(source, output), *others], output)
 
 
@@ -21,16 +28,18 @@ def on_disk(bench: Bench) -> Section:
     inputs, output = bench.inputs, bench.disk / "output"
     debian, small, large = inputs.debian, inputs.small, inputs.large
     gzip, zstd = inputs.compressed("gzip"), inputs.compressed("zstd")
-    cases = [
+    layers = [link.resolve() for link in sorted(inputs.container.glob("layer-*"))]
+    cases: list[tuple[str, Source, Tool]] = [
         (debian.title, debian.path, peers.tar(debian.path, output, 0.5)),
         (small.title, small.path, peers.tar(small.path, output, 0.65)),
-        (large.title, large.path,
-         peers.redirected("cat", ["cat", *sorted(large.path.iterdir())], output, 1.0)),
+        (large.title, large.path, peers.cat(large.path, output, 1.0)),
         ("Debian as .tar", inputs.tar, Tool("cp", ["cp", inputs.tar, output], 1.5)),
         ("Debian as .tar.gz", gzip,
          peers.redirected("gzip -dc", ["gzip", "-dc", gzip], output, 0.6)),
         ("Debian as .tar.zst", zstd,
          peers.redirected("zstd -dc", ["zstd", "-dc", zstd], output, 1.5)),
+        (CONTAINER, f"oci:{inputs.container}",
+         peers.redirected("gzip -dc", ["gzip", "-dc", *layers], output)),
     ]
     comparisons = [against(bench, title, source, output, peer) for title, source, peer in cases]
     return Section("Output on disk",
@@ -51,10 +60,12 @@ def on_tmpfs(bench: Bench) -> Section:
 
 def threads(bench: Bench) -> Section:
     inputs, output = bench.inputs, bench.disk / "output"
-    cases = [(tree.title, tree.path) for tree in (inputs.debian, inputs.small, inputs.large)]
+    cases: list[tuple[str, Source]] = [
+        *((tree.title, tree.path) for tree in (inputs.debian, inputs.small, inputs.large)),
+        ("Debian as .tar.zst", inputs.compressed("zstd")), (CONTAINER, f"oci:{inputs.container}")]
     comparisons = []
-    for title, source in [*cases, ("Debian as .tar.zst", inputs.compressed("zstd"))]:
-        warm(source)
+    for title, source in cases:
+        warm(files_of(source))
         comparisons.append(bench.compare(title, [
             Tool(f"xfspack -j {jobs}", bench.build(source, output, "-j", jobs), check=check_image)
             for jobs in "21"], output))
@@ -86,23 +97,67 @@ def mounted_cold(image: Path) -> Iterator[None]:
         yield
 
 
+Setting = Callable[[], AbstractContextManager[object]]
+
+
+def against_cold(bench: Bench, title: str, source: Path, peer: Tool, chill: Setting) -> Comparison:
+    output = bench.disk / "output"
+    return bench.compare(title, [replace(tool, setting=chill)
+                                 for tool in (bench.packer(source, output), peer)], output)
+
+
+@contextmanager
+def copied_to_xfs(bench: Bench, tree: Tree) -> Iterator[Path]:
+    image = bench.disk / "source.img"
+    run(*peers.mount_and_copy(tree, image).command)
+    check_image(image)
+    yield image
+    image.unlink()
+
+
+def cold_tree(bench: Bench, tree: Tree) -> Comparison:
+    output = bench.disk / "output"
+    if not can_mount():
+        return against_cold(bench, tree.title, tree.path, peers.tar(tree.path, output),
+                            partial(evicted, tree.path))
+    with copied_to_xfs(bench, tree) as image:
+        root = image.with_suffix(".mounted")
+        return against_cold(bench, tree.title, root, peers.tar(root, output),
+                            partial(mounted_cold, image))
+
+
 def cold(bench: Bench) -> Section:
-    inputs, output, image = bench.inputs, bench.disk / "output", bench.disk / "source.img"
-    tree = inputs.debian.path
-    chill: Callable[[], AbstractContextManager[object]] = partial(evicted, tree)
-    text = "The data is evicted before each run. Without root, the tree's inodes stay cached."
-    if can_mount():
-        run(*peers.mount_and_copy(inputs.debian, image).command)
-        check_image(image)
-        tree, chill = image.with_suffix(".mounted"), partial(mounted_cold, image)
-        text = ("The tree lies in a loop filesystem that the kernel filled. Before each run that "
-                "is mounted anew, and its file, like the .tar, is evicted from the cache.")
+    inputs, output = bench.inputs, bench.disk / "output"
+    large, tar = inputs.large, inputs.tar
     comparisons = [
-        bench.compare(title, [replace(bench.packer(source, output), setting=setting),
-                              replace(peer, setting=setting)], output)
-        for title, source, peer, setting in (
-            (inputs.debian.title, tree, peers.tar(tree, output), chill),
-            ("Debian as .tar", inputs.tar, Tool("cp", ["cp", inputs.tar, output]),
-             partial(evicted, inputs.tar)))]
-    image.unlink(missing_ok=True)
+        cold_tree(bench, inputs.debian),
+        cold_tree(bench, inputs.small),
+        against_cold(bench, large.title, large.path, peers.cat(large.path, output),
+                     partial(evicted, large.path)),
+        against_cold(bench, "Debian as .tar", tar, Tool("cp", ["cp", tar, output]),
+                     partial(evicted, tar))]
+    text = "The data is evicted from the cache before each run. " + (
+        "The first two trees lie in loop filesystems that the kernel filled, which are mounted "
+        "anew." if can_mount() else "Without root, the inodes stay cached.")
     return Section("Cold cache", text, comparison_table(comparisons))
+
+
+def reflink(bench: Bench) -> Section:
+    title, tree = "Source and output on one XFS", bench.inputs.large
+    if not can_mount():
+        return Section(title, "Left out: mounting needs root and XFS in the kernel.")
+    with copied_to_xfs(bench, tree) as image, mounted(image, "rw") as root:
+        source, output = root / "tree", root / "output"
+        files = list(root.iterdir())
+        source.mkdir()
+        for file in files:
+            file.rename(source / file.name)
+        warm(tree.path)
+        comparison = against(
+            bench, tree.title, source, output,
+            Tool("xfspack --uuid random", bench.build(source, output, "--uuid", "random"),
+                 check=check_image),
+            replace(bench.packer(tree.path, output), name="xfspack, from another filesystem"),
+            peers.tar(source, output))
+    return Section(title, "It is a loop mount. The image shares the blocks of its source.",
+                   comparison_table([comparison]))

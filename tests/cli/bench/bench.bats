@@ -8,16 +8,23 @@ bench() {
 	seq 1000 >root/etc/numbers
 	tar -C root -cf root.tar .
 	PYTHONPATH=$PROJECT/tools python3 -m bench --debian root.tar --directory 'work here' \
-		--tmpfs . --scale 0.001 --rounds 2 "$@"
+		--tmpfs . --scale 0.001 --turns 2 --rounds 2 "$@"
 }
 
 @test "the report has a row for each tool, and a chart" {
 	bench --xfspack "$XFSPACK_BUILD/xfspack" disk >report
 	cmp report 'work here/report.md'
-	assert_equal "$(grep -c '| xfspack | [0-9.]* s | 2 | [0-9]* MiB |' report)" 6
-	grep -E '^\|  \| gzip -dc \| .* \| [0-9.]+ \| ≤ 0.60, (met|\*\*missed\*\*) \|$' report
+	assert_equal "$(grep -c '| xfspack | [0-9.]* s | 4 | [0-9]* MiB |' report)" 7
+	grep -E '^\|  \| gzip -dc \| .* \| [0-9.]+ \| [0-9.]+ to [0-9.]+ \| ≤ 0.60, (met|\*\*missed\*\*) \|$' report
 	assert_equal "$(python3 -c 'import sys, xml.etree.ElementTree as tree
-print(len(tree.parse(sys.argv[1]).findall("{*}rect")))' 'work here/chart.svg')" 13
+print(len(tree.parse(sys.argv[1]).findall("{*}rect")))' 'work here/chart.svg')" 15
+}
+
+@test "the sections that mount give their rows, and leave nothing mounted" {
+	need_kernel
+	bench --xfspack "$XFSPACK_BUILD/xfspack" --turns 1 cold reflink >report
+	assert_equal "$(grep -c '| [0-9.]* s | 2 |' report)" 12
+	run -1 grep "$PWD" /proc/mounts
 }
 
 @test "an image that xfs_repair rejects ends the benchmark" {
