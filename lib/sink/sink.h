@@ -31,8 +31,7 @@ struct sink_operations {
 	             struct error *error);
 	/* Like writing zeros, which the filesystem relies on. */
 	int (*zero)(struct sink *sink, uint64_t offset, uint64_t size, struct error *error);
-	/* May be NULL. Like writing a range of a file, by sharing its blocks. False if it cannot.
-	 */
+	/* May be NULL. Takes a range of a file by sharing its blocks. False if it cannot. */
 	bool (*share)(struct sink *sink, uint64_t offset, int fd, struct span range);
 	/* May be NULL. Precedes a seekable sink's last write, which is the primary superblock. */
 	int (*barrier)(struct sink *sink, struct error *error);

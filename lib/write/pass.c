@@ -109,8 +109,7 @@ static int pass_shared(const struct pass *pass, const struct piece *piece, struc
 	return monitor_advance(pass->monitor, bytes_of(pass, piece->blocks), error);
 }
 
-/* A stretch is a piece and those after it that begin in the same extent. Its first task does all.
- */
+/* A stretch is a run of pieces that begin in the same extent. Its first task does them all. */
 static int run_stretch(void *context, size_t task, unsigned worker, struct error *error)
 {
 	const struct run *run = context;
