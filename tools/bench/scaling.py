@@ -36,6 +36,7 @@ def time_sources(bench: Bench, count: int, per_directory: int) -> dict[str, Resu
 
 
 def measure(bench: Bench) -> Section:
+    bench = replace(bench, budget=None)  # it would leave the large trees a single run
     table = Table(["Source", "Shape", "Files", "Median", "Runs", "Per file", "Growth",
                    "Peak memory", "Memory limit"], text_columns=2)
     few, many = bench.inputs.scaled(200_000), bench.inputs.scaled(2_000_000)
