@@ -76,6 +76,12 @@ class Bench:
     def wants_more(self, times: list[float]) -> bool:
         return len(times) < self.rounds and (self.budget is None or sum(times) < self.budget)
 
+    def shortened(self, command: Command) -> Command:
+        """Every tool gets its input by a relative path, as a protofile has it. Depth costs time."""
+        home = self.inputs.directory
+        return [part.relative_to(home) if isinstance(part, Path) and part.is_relative_to(home)
+                else part for part in command]
+
     def run_once(self, tool: Tool, output: Path) -> tuple[float, int]:
         """Returns the time and the peak memory."""
         # A child of this process would inherit its peak memory, so GNU time stands between.
@@ -84,7 +90,7 @@ class Bench:
         with tool.setting():
             time.sleep(self.pause)
             start = time.perf_counter()
-            run("time", "--format=%M", f"--output={memory}", *tool.command,
+            run("time", "--format=%M", f"--output={memory}", *self.shortened(tool.command),
                 cwd=self.inputs.directory)
             elapsed = time.perf_counter() - start
         return elapsed, int(memory.read_text()) * 1024
