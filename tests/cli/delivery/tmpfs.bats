@@ -32,6 +32,7 @@ assert_mapped() {
 @test "a Linux that cannot fill a mapping ahead gets plain writes" {
 	mount_tmpfs memory 128m
 	xfspack build -q -j1 -o plain.img "$TREE"
+	TSAN_OPTIONS+=:use_madv_dontdump=0 # or the sanitizer's own call fails first
 	crowded --inject=madvise:error=EINVAL xfspack build -q -j4 -o memory/a.img "$TREE"
 	assert_mapped
 	cmp plain.img memory/a.img
