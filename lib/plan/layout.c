@@ -2,9 +2,18 @@
 
 #include <stdlib.h>
 
+#include "base/prefetch.h"
+#include "tree/directory.h"
+
 static const struct node *tree_node(const struct layout *layout, uint32_t slot)
 {
-	return layout->tree->nodes[slot == ROOT_SLOT ? 0 : slot - FIRST_CHILD_SLOT + 1];
+	const struct tree *tree = layout->tree;
+	const size_t index = slot == ROOT_SLOT ? 0 : slot - FIRST_CHILD_SLOT + 1;
+
+	/* Most callers go through the slots in order. */
+	if (index + PREFETCH_DISTANCE < tree->node_count)
+		prefetch_object(tree->nodes[index + PREFETCH_DISTANCE], sizeof(struct node));
+	return tree->nodes[index];
 }
 
 const struct node *layout_node(const struct layout *layout, uint32_t slot)
@@ -19,6 +28,7 @@ static struct directory_item listed_item(const struct listing *listing, uint32_t
 	const struct inode_plan *inodes = listing->context;
 	const struct entry *entry = (const struct entry *)listing->entries + index;
 
+	entry_prefetch_ahead(entry, listing->count - index);
 	return (struct directory_item){entry->name, entry->name_length,
 	                               file_type_of(entry->node->mode),
 	                               inodes[slot_of(entry->node)].number};

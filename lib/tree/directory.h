@@ -4,6 +4,7 @@
  */
 #pragma once
 
+#include "base/prefetch.h"
 #include "format/disk/directory.h"
 #include "tree/tree.h"
 
@@ -29,3 +30,13 @@ void entries_sort(struct entry *entries, size_t count);
 void directory_tidy(struct directory *directory);
 
 void directory_free(struct directory *directory);
+
+/* For a loop over entries. `left` counts this one and those after it. */
+PREFETCHING void entry_prefetch_ahead(const struct entry *entry, size_t left)
+{
+	if (left <= PREFETCH_DISTANCE)
+		return;
+	entry += PREFETCH_DISTANCE;
+	prefetch_object(entry->name, entry->name_length + 1U);
+	prefetch_object(entry->node, sizeof(*entry->node));
+}

@@ -66,11 +66,15 @@ int tree_walk(struct tree *tree, struct node *start, visitor *run, void *context
 		struct level *level = &walk.levels.items[walk.levels.count - 1];
 
 		walk.path.count = level->path_length;
-		if (level->next < level->directory->count)
-			result = visit_entry(&walk, &level->directory->entries[level->next++],
-			                     error);
-		else
+		if (level->next >= level->directory->count) {
 			walk.levels.count--;
+			continue;
+		}
+
+		struct entry *entry = &level->directory->entries[level->next];
+
+		entry_prefetch_ahead(entry, level->directory->count - level->next++);
+		result = visit_entry(&walk, entry, error);
 	}
 	free(walk.levels.items);
 	free(walk.path.items);

@@ -1,0 +1,22 @@
+/*
+ * An unsorted archive leaves nodes and names scattered in memory. A loop over millions of them
+ * would wait for each, and so take longer per entry the more there are.
+ */
+#pragma once
+
+#include <stddef.h>
+
+/* How many steps ahead a loop asks. */
+#define PREFETCH_DISTANCE 16
+
+/* GCC drops the call of a function that does nothing but prefetch, unless it is inlined first. */
+#define PREFETCHING static inline __attribute__((always_inline))
+
+/* Only a hint, so the object may be NULL. */
+PREFETCHING void prefetch_object(const void *object, size_t size)
+{
+	if (!object)
+		return;
+	__builtin_prefetch(object);
+	__builtin_prefetch((const char *)object + size - 1);
+}
