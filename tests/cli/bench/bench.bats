@@ -27,6 +27,14 @@ print(len(tree.parse(sys.argv[1]).findall("{*}rect")))' 'work here/chart.svg')" 
 	run -1 grep "$PWD" /proc/mounts
 }
 
+@test "the two sizes of a tree take turns, and leave no image behind" {
+	need_kernel
+	bench --xfspack "$XFSPACK_BUILD/xfspack" --turns 1 scale >report
+	assert_equal "$(grep -c '| 2,000 | .* | 6 | .*% to [-+][0-9]*% |' report)" 4
+	run -1 grep "$PWD" /proc/mounts
+	assert_equal "$(find 'work here' -name '*.img')" ""
+}
+
 @test "an image that xfs_repair rejects ends the benchmark" {
 	cat >broken <<-'END'
 		#!/bin/bash
