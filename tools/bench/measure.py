@@ -32,6 +32,7 @@ class Tool:
 class Result:
     tool: Tool
     turns: list[list[float]] = field(default_factory=list)  # the times in each
+    user_times: list[float] = field(default_factory=list)  # of all threads, outside the kernel
     peak_memory: int = 0
     trouble: str = ""  # why there are no times
 
@@ -82,18 +83,19 @@ class Bench:
         return [part.relative_to(home) if isinstance(part, Path) and part.is_relative_to(home)
                 else part for part in command]
 
-    def run_once(self, tool: Tool, output: Path) -> tuple[float, int]:
-        """Returns the time and the peak memory."""
+    def run_once(self, tool: Tool, output: Path) -> tuple[float, float, int]:
+        """Returns the wall time, the user time and the peak memory."""
         # A child of this process would inherit its peak memory, so GNU time stands between.
-        memory = self.tmpfs / "memory"
+        usage = self.tmpfs / "usage"
         output.unlink(missing_ok=True)
         with tool.setting():
             time.sleep(self.pause)
             start = time.perf_counter()
-            run("time", "--format=%M", f"--output={memory}", *self.shortened(tool.command),
+            run("time", "--format=%U %M", f"--output={usage}", *self.shortened(tool.command),
                 cwd=self.inputs.directory)
             elapsed = time.perf_counter() - start
-        return elapsed, int(memory.read_text()) * 1024
+        user_time, kibibytes = usage.read_text().split()
+        return elapsed, float(user_time), int(kibibytes) * 1024
 
     def take_turn(self, result: Result, output: Path) -> None:
         """The first run is not timed, so that no tool pays for the state another left."""
@@ -102,8 +104,9 @@ class Bench:
         try:
             self.run_once(tool, output)
             while self.wants_more(times):
-                elapsed, memory = self.run_once(tool, output)
+                elapsed, user_time, memory = self.run_once(tool, output)
                 times.append(elapsed)
+                result.user_times.append(user_time)
                 result.peak_memory = max(result.peak_memory, memory)
             result.turns.append(times)
             if tool.check:

@@ -44,7 +44,7 @@ def time_sources(bench: Bench, archives: Sequence[Path]) -> dict[str, list[Resul
 def measure(bench: Bench) -> Section:
     bench = replace(bench, turns=3 * bench.turns)  # a large tree has time for few runs in each
     table = Table(["Source", "Shape", "Files", "Median", "Runs", "Per file", "Growth", "By turn",
-                   "Peak memory", "Memory limit"], text_columns=2)
+                   "In user time", "Peak memory", "Memory limit"], text_columns=2)
     counts = few, many = bench.inputs.scaled(200_000), bench.inputs.scaled(2_000_000)
 
     def growth(small: float, large: float) -> float:
@@ -54,8 +54,10 @@ def measure(bench: Bench) -> Section:
         overall = growth(small.median, large.median)
         by_turn = [growth(median(first), median(second))
                    for first, second in zip(small.turns, large.turns)]
+        user_times = median(small.user_times), median(large.user_times)
         return [f"{overall:+.0%}, {verdict(overall <= MAX_GROWTH)}",
-                f"{min(by_turn):+.0%} to {max(by_turn):+.0%}"]
+                f"{min(by_turn):+.0%} to {max(by_turn):+.0%}",
+                f"{growth(*user_times):+.0%}" if all(user_times) else "too short"]
 
     for shape, per_directory in (("200 in each directory", 200), ("one directory", many)):
         archives = [bench.inputs.empty_files(count, per_directory) for count in counts]
@@ -65,7 +67,7 @@ def measure(bench: Bench) -> Section:
                 table.rows.append([
                     source, shape, f"{count:,}", seconds(result.median), str(len(result.times)),
                     f"{result.median / count * 1e6:.2f} µs",
-                    *(growth_cells(*results) if count == many else ["", ""]),
+                    *(growth_cells(*results) if count == many else ["", "", ""]),
                     mebibytes(result.peak_memory),
                     f"{mebibytes(limit)}, {verdict(result.peak_memory <= limit)}"])
     return Section("Scale",
