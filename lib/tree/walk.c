@@ -73,7 +73,8 @@ int tree_walk(struct tree *tree, struct node *start, visitor *run, void *context
 
 		struct entry *entry = &level->directory->entries[level->next];
 
-		entry_prefetch_ahead(entry, level->directory->count - level->next++);
+		entry_prefetch_ahead(entry, level->directory->count - level->next);
+		level->next++;
 		result = visit_entry(&walk, entry, error);
 	}
 	free(walk.levels.items);
