@@ -42,7 +42,7 @@ def parse_arguments() -> argparse.Namespace:
         help="on a disk; keeps the inputs, report.md and chart.svg")
     add("--tmpfs", type=Path, default="/dev/shm", help="a tmpfs with 4 GiB free")
     add("--turns", type=int, default=DEFAULT_TURNS,
-        help=f"turns that each tool takes (default: {DEFAULT_TURNS})")
+        help=f"turns that each tool takes, tripled for scale (default: {DEFAULT_TURNS})")
     add("--rounds", type=int, help=f"runs in a turn (default: {DEFAULT_ROUNDS}, but no "
         f"further one after it has taken {DEFAULT_BUDGET:g} s)")
     add("--pause", type=float, default=0.0, help="seconds of rest before each run")

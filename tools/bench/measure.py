@@ -44,6 +44,10 @@ class Result:
     def median(self) -> float:
         return statistics.median(self.times)
 
+    def ratios_by_turn(self, other: "Result") -> list[float]:
+        return [statistics.median(ours) / statistics.median(theirs)
+                for ours, theirs in zip(self.turns, other.turns)]
+
 
 @dataclass(frozen=True)
 class Comparison:

@@ -3,7 +3,6 @@
 import re
 from collections.abc import Sequence
 from dataclasses import dataclass, field
-from statistics import median
 
 from .measure import Comparison, Result
 from .system import MiB
@@ -48,7 +47,7 @@ def result_cells(result: Result, first: Result) -> list[str]:
     if result.trouble:
         return [result.trouble, "", "", "", "", ""]
     ratio, target = first.median / result.median, result.tool.target
-    ratios = [median(ours) / median(theirs) for ours, theirs in zip(first.turns, result.turns)]
+    ratios = first.ratios_by_turn(result)
     return [seconds(result.median), str(len(result.times)), mebibytes(result.peak_memory),
             "" if result is first else f"{ratio:.2f}",
             "" if result is first else f"{min(ratios):.2f} to {max(ratios):.2f}",

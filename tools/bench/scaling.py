@@ -47,17 +47,16 @@ def measure(bench: Bench) -> Section:
                    "In user time", "Peak memory", "Memory limit"], text_columns=2)
     counts = few, many = bench.inputs.scaled(200_000), bench.inputs.scaled(2_000_000)
 
-    def growth(small: float, large: float) -> float:
-        return (large / many) / (small / few) - 1
+    def growth(ratio: float) -> float:
+        return ratio * few / many - 1
 
     def growth_cells(small: Result, large: Result) -> list[str]:
-        overall = growth(small.median, large.median)
-        by_turn = [growth(median(first), median(second))
-                   for first, second in zip(small.turns, large.turns)]
-        user_times = median(small.user_times), median(large.user_times)
+        overall = growth(large.median / small.median)
+        by_turn = [growth(ratio) for ratio in large.ratios_by_turn(small)]
+        less, more = median(small.user_times), median(large.user_times)
         return [f"{overall:+.0%}, {verdict(overall <= MAX_GROWTH)}",
                 f"{min(by_turn):+.0%} to {max(by_turn):+.0%}",
-                f"{growth(*user_times):+.0%}" if all(user_times) else "too short"]
+                f"{growth(more / less):+.0%}" if less and more else "too short"]
 
     for shape, per_directory in (("200 in each directory", 200), ("one directory", many)):
         archives = [bench.inputs.empty_files(count, per_directory) for count in counts]
