@@ -9,8 +9,8 @@
 #include <unistd.h>
 
 #include "base/arithmetic.h"
-#include "base/io.h"
 #include "base/text.h"
+#include "sink/cache_relief.h"
 #include "sink/mapping.h"
 #include "sink/reflink.h"
 #include "sink/staged_file.h"
@@ -24,6 +24,7 @@ struct file_sink {
 	struct staged_file file;
 	bool sync;
 	bool can_share;
+	struct cache_relief relief;
 	struct mapping mapping; /* on tmpfs, for a thread that would have to wait */
 	atomic_uint writers;    /* threads that hold the inode lock or wait for it */
 };
@@ -51,10 +52,12 @@ static void suit_filesystem(struct file_sink *self, const struct image_outline *
 	const uint32_t type = (uint32_t)filesystem.f_type;
 
 	self->can_share = type == XFS_SUPER_MAGIC || type == BTRFS_SUPER_MAGIC;
-	if (type == EXT4_SUPER_MAGIC || type == XFS_SUPER_MAGIC)
+	if (type == EXT4_SUPER_MAGIC || type == XFS_SUPER_MAGIC) {
 		preallocate(self->file.fd, outline);
-	else if (type == TMPFS_MAGIC)
+		cache_relief_init(&self->relief, (uint64_t)filesystem.f_bsize);
+	} else if (type == TMPFS_MAGIC) {
 		self->mapping = mapping_open(self->file.fd, outline->size);
+	}
 }
 
 static int begin_file(struct sink *sink, const struct image_outline *outline, struct error *error)
@@ -83,7 +86,7 @@ static int write_file(struct sink *sink, uint64_t offset, const void *data, size
 		return 0;
 	atomic_fetch_add(&self->writers, 1);
 
-	const int result = write_fully_at(self->file.fd, data, size, offset);
+	const int result = cache_relief_write(&self->relief, self->file.fd, data, size, offset);
 
 	atomic_fetch_sub(&self->writers, 1);
 	return result < 0 ? fail_errno(error, errno, "%s", self->destination->name) : 0;

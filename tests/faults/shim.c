@@ -161,6 +161,15 @@ ssize_t pwritev64(int fd, const struct iovec *pieces, int count, off64_t at)
 	        at);
 }
 
+/* xfspack passes it one piece. */
+ssize_t pwritev64v2(int fd, const struct iovec *pieces, int count, off64_t at, int flags)
+{
+	struct iovec first = pieces[0];
+
+	PASS_ON(pwritev64v2, -1, &first.iov_len, fd, count == 1 ? &first : pieces, count, at,
+	        flags);
+}
+
 static mode_t mode_for(int flags, va_list arguments)
 {
 	return (flags & O_CREAT) || (flags & O_TMPFILE) == O_TMPFILE ? va_arg(arguments, mode_t)
