@@ -1,8 +1,6 @@
 #include "base/sort.h"
 
-#include <stdlib.h>
-
-#include "base/array.h"
+#include <string.h>
 
 enum {
 	FEW = 48
@@ -32,21 +30,25 @@ static void sort_by_byte(const uint64_t *from, uint64_t *to, size_t count, unsig
 		to[starts[(uint8_t)(from[i] >> shift)]++] = from[i];
 }
 
-int sort_by_high_half(uint64_t *values, size_t count, struct error *error)
+void sort_by_high_half(uint64_t *values, uint64_t *spare, size_t count)
 {
+	uint64_t *from = values;
+	uint64_t differing = 0;
+
 	if (count <= FEW) {
 		insertion_sort(values, count);
-		return 0;
+		return;
 	}
+	for (size_t i = 1; i < count; i++)
+		differing |= values[i] ^ values[0];
+	for (unsigned shift = 32; shift < 64; shift += 8) {
+		uint64_t *to = from == values ? spare : values;
 
-	uint64_t *spare = allocate_zeroed(count, sizeof(*spare), error);
-
-	if (!spare)
-		return -1;
-	for (unsigned shift = 32; shift < 64; shift += 16) {
-		sort_by_byte(values, spare, count, shift);
-		sort_by_byte(spare, values, count, shift + 8);
+		if ((uint8_t)(differing >> shift) == 0)
+			continue;
+		sort_by_byte(from, to, count, shift);
+		from = to;
 	}
-	free(spare);
-	return 0;
+	if (from != values)
+		memcpy(values, from, count * sizeof(*values));
 }

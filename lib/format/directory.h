@@ -12,11 +12,12 @@ struct directory_item {
 	uint64_t inode;
 };
 
-/* The entries, without "." and "..". Measuring uses only their names. */
+/* The entries, without "." and "..". Measuring uses only the lengths, which are cheaper to get. */
 struct listing {
 	uint64_t inode;
 	uint64_t parent;
 	uint32_t count;
+	uint8_t (*name_length)(const struct listing *listing, uint32_t index);
 	struct directory_item (*item)(const struct listing *listing, uint32_t index);
 	const void *context;
 	const void *entries;

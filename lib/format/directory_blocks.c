@@ -50,15 +50,16 @@ static void put_tag(uint8_t *block, uint32_t offset, uint32_t end)
 	*(be16 *)(block + end - sizeof(be16)) = to_be16((uint16_t)offset);
 }
 
-static void put_entry(uint8_t *block, const struct packer *packer)
+static void put_entry(uint8_t *block, const struct packer *packer,
+                      const struct directory_item *item)
 {
 	struct disk_directory_entry *entry =
 		(struct disk_directory_entry *)(block + packer->offset);
 
-	entry->inode = to_be64(packer->item.inode);
-	entry->name_length = packer->item.name_length;
-	memcpy(entry->name, packer->item.name, entry->name_length);
-	entry->name[entry->name_length] = (char)packer->item.type;
+	entry->inode = to_be64(item->inode);
+	entry->name_length = item->name_length;
+	memcpy(entry->name, item->name, entry->name_length);
+	entry->name[entry->name_length] = (char)item->type;
 	put_tag(block, packer->offset, packer->end);
 }
 
@@ -93,12 +94,16 @@ static void pack_entries(const struct encoder *encoder, const struct listing *li
 			block = block_of(encoder, SEGMENT_DATA, index);
 		}
 		used = packer.end;
+		if (!block && !encoder->hashes)
+			continue;
+
+		const struct directory_item item = packed_item(&packer);
+
 		if (block)
-			put_entry(block, &packer);
+			put_entry(block, &packer, &item);
 		if (encoder->hashes)
 			encoder->hashes[packer.done - 1] =
-				(uint64_t)hash_name(packer.item.name, packer.item.name_length)
-					<< 32 |
+				(uint64_t)hash_name(item.name, item.name_length) << 32 |
 				((uint64_t)index * encoder->block_size + packer.offset) /
 					DIRECTORY_ALIGNMENT;
 	}
@@ -189,8 +194,8 @@ static int encode_segment(const struct encoder *encoder, const struct listing *l
 		encode_free_segment(encoder);
 	if (!encoder->hashes)
 		return 0;
-	if (sort_by_high_half(encoder->hashes, encoder->hash_count, error) < 0)
-		return -1;
+	sort_by_high_half(encoder->hashes, encoder->hashes + encoder->hash_count,
+	                  encoder->hash_count);
 	if (segment == SEGMENT_HASHES)
 		return encode_hash_segment(encoder, error);
 	finish_block_form(encoder);
@@ -220,8 +225,8 @@ int encode_directory(const struct window *window, const struct listing *listing,
 		encoder.data_end -=
 			(uint32_t)(sizeof(struct disk_directory_block_tail) +
 		                   encoder.hash_count * sizeof(struct disk_directory_hash));
-	if (needs_hashes)
-		encoder.hashes = allocate_zeroed(encoder.hash_count, sizeof(uint64_t), error);
+	if (needs_hashes) /* with room to sort them */
+		encoder.hashes = allocate_zeroed(encoder.hash_count, 2 * sizeof(uint64_t), error);
 	if (encoder.gaps && (encoder.hashes || !needs_hashes))
 		result = encode_segment(&encoder, listing, segment, error);
 	free(encoder.gaps);

@@ -31,14 +31,10 @@ bool pack_next(struct packer *packer)
 
 	if (index == listing->count + DOT_ENTRIES)
 		return false;
-	if (index >= DOT_ENTRIES)
-		packer->item = listing->item(listing, index - DOT_ENTRIES);
-	else
-		packer->item =
-			(struct directory_item){"..", (uint8_t)(index + 1), FILE_TYPE_DIRECTORY,
-		                                index ? listing->parent : listing->inode};
 
-	const uint32_t size = data_entry_size(packer->item.name_length);
+	const uint32_t size = data_entry_size(
+		index < DOT_ENTRIES ? (uint8_t)(index + 1)
+				    : listing->name_length(listing, index - DOT_ENTRIES));
 
 	/* Every block ends in a gap: some GRUBs refuse a name in its last eight bytes. */
 	packer->offset = packer->end;
@@ -49,6 +45,16 @@ bool pack_next(struct packer *packer)
 	packer->end = packer->offset + size;
 	packer->done++;
 	return true;
+}
+
+struct directory_item packed_item(const struct packer *packer)
+{
+	const struct listing *listing = packer->listing;
+
+	if (packer->done > DOT_ENTRIES)
+		return listing->item(listing, packer->done - 1 - DOT_ENTRIES);
+	return (struct directory_item){"..", (uint8_t)packer->done, FILE_TYPE_DIRECTORY,
+	                               packer->done == 1 ? listing->inode : listing->parent};
 }
 
 static uint32_t hashes_per_leaf(const struct geometry *geometry)

@@ -14,10 +14,9 @@ struct packer {
 	uint32_t block_size; /* of a directory block */
 	uint32_t done;
 
-	struct directory_item item;
 	uint32_t block;
 	uint32_t offset;
-	uint32_t end; /* of the item, within the block */
+	uint32_t end; /* of the entry, within the block */
 };
 
 static inline uint32_t data_entry_size(uint8_t name_length)
@@ -36,6 +35,9 @@ static inline struct packer packer_of(const struct listing *listing, uint32_t bl
 
 /* False after the last entry. */
 bool pack_next(struct packer *packer);
+
+/* The entry that was packed last. */
+struct directory_item packed_item(const struct packer *packer);
 
 uint32_t gaps_per_free_block(const struct geometry *geometry);
 struct hash_tree directory_hash_tree(const struct geometry *geometry, uint32_t hashes);

@@ -24,8 +24,8 @@ bool fits_short_form(const struct listing *listing, const struct directory_shape
 	size_t size = sizeof(struct disk_short_directory) + number_size;
 
 	for (uint32_t i = 0; i < listing->count && size < fork_size; i++)
-		size += sizeof(struct disk_short_entry) + listing->item(listing, i).name_length +
-		        1 + number_size;
+		size += sizeof(struct disk_short_entry) + listing->name_length(listing, i) + 1 +
+		        number_size;
 	/* Some GRUBs refuse a directory that fills its inode exactly. */
 	return size < fork_size;
 }
@@ -50,11 +50,14 @@ uint32_t encode_short_directory(const struct listing *listing, uint8_t *fork)
 
 		if (packer.done <= DOT_ENTRIES)
 			continue;
-		entry->name_length = packer.item.name_length;
+
+		const struct directory_item item = packed_item(&packer);
+
+		entry->name_length = item.name_length;
 		entry->offset = to_be16((uint16_t)packer.offset);
-		at = mempcpy(entry->name, packer.item.name, entry->name_length);
-		*at++ = (uint8_t)packer.item.type;
-		at = put_number(at, packer.item.inode, wide_count > 0);
+		at = mempcpy(entry->name, item.name, entry->name_length);
+		*at++ = (uint8_t)item.type;
+		at = put_number(at, item.inode, wide_count > 0);
 	}
 	return (uint32_t)(at - fork);
 }

@@ -23,6 +23,11 @@ const struct node *layout_node(const struct layout *layout, uint32_t slot)
 	return is_internal_slot(layout, slot) ? &internal_node : tree_node(layout, slot);
 }
 
+static uint8_t listed_name_length(const struct listing *listing, uint32_t index)
+{
+	return ((const struct entry *)listing->entries)[index].name_length;
+}
+
 static struct directory_item listed_item(const struct listing *listing, uint32_t index)
 {
 	const struct inode_plan *inodes = listing->context;
@@ -42,6 +47,7 @@ struct listing layout_listing(const struct layout *layout, uint32_t slot)
 		.inode = layout->inodes[slot].number,
 		.parent = layout->inodes[slot_of(node->parent)].number,
 		.count = node->directory.count,
+		.name_length = listed_name_length,
 		.item = listed_item,
 		.context = layout->inodes,
 		.entries = node->directory.entries,

@@ -5,15 +5,22 @@
 #include <xxhash.h>
 
 #include "base/arithmetic.h"
+#include "tree/entry_sort.h"
 
 enum {
 	MOST_WITHOUT_INDEX = 16
 };
 
-/* Open addressing, at most half full. A slot holds an entry's position plus one, or 0. */
+/* With the hash at hand, neither probing nor growing has to fetch other entries and their names. */
+struct name_slot {
+	uint32_t hash;
+	uint32_t number; /* the entry's position plus one, or 0 if the slot is free */
+};
+
+/* Open addressing, at most three quarters full. */
 struct name_index {
-	size_t mask;
-	uint32_t slots[];
+	size_t size; /* a power of two */
+	struct name_slot slots[];
 };
 
 /* Orders names as strcmp() does. */
@@ -44,18 +51,24 @@ static struct entry *find_in_order(const struct directory *directory, struct nam
 	return NULL;
 }
 
-/* The slot that holds the name, or else the free one where it belongs. */
-static uint32_t *find_slot(const struct tree *tree, const struct directory *directory,
-                           struct name name)
+static uint32_t hash_of(const struct tree *tree, struct name name)
 {
-	struct name_index *index = directory->index;
+	return (uint32_t)XXH3_64bits_withSeed(name.bytes, name.length, tree->hash_seed);
+}
 
-	for (size_t at = (size_t)XXH3_64bits_withSeed(name.bytes, name.length, tree->hash_seed);;
-	     at++) {
-		uint32_t *slot = &index->slots[at & index->mask];
+static struct entry *find_in_index(const struct directory *directory, struct name name,
+                                   uint32_t hash)
+{
+	const struct name_index *index = directory->index;
 
-		if (*slot == 0 || compare_name(name, &directory->entries[*slot - 1]) == 0)
-			return slot;
+	for (size_t at = hash;; at++) {
+		const struct name_slot slot = index->slots[at & (index->size - 1)];
+
+		if (slot.number == 0)
+			return NULL;
+		if (slot.hash == hash &&
+		    compare_name(name, &directory->entries[slot.number - 1]) == 0)
+			return &directory->entries[slot.number - 1];
 	}
 }
 
@@ -64,11 +77,8 @@ struct entry *directory_find(const struct tree *tree, const struct directory *di
 {
 	if (!directory->out_of_order)
 		return find_in_order(directory, name);
-	if (directory->index) {
-		const uint32_t slot = *find_slot(tree, directory, name);
-
-		return slot ? &directory->entries[slot - 1] : NULL;
-	}
+	if (directory->index)
+		return find_in_index(directory, name, hash_of(tree, name));
 	for (uint32_t i = directory->count; i-- > 0;)
 		if (compare_name(name, &directory->entries[i]) == 0)
 			return &directory->entries[i];
@@ -81,25 +91,45 @@ static void drop_index(struct directory *directory)
 	directory->index = NULL;
 }
 
+static void put_in_index(struct name_index *index, struct name_slot slot)
+{
+	size_t at = slot.hash;
+
+	while (index->slots[at & (index->size - 1)].number != 0)
+		at++;
+	index->slots[at & (index->size - 1)] = slot;
+}
+
+static int grow_index(struct directory *directory, struct error *error)
+{
+	const struct name_index *old = directory->index;
+	const size_t size = (size_t)1 << log2_up((uint64_t)directory->count * 2);
+	struct name_index *index = calloc(1, sizeof(*index) + size * sizeof(struct name_slot));
+
+	if (!index)
+		return fail_memory(error);
+	index->size = size;
+	for (size_t at = 0; old && at < old->size; at++)
+		if (old->slots[at].number != 0)
+			put_in_index(index, old->slots[at]);
+	drop_index(directory);
+	directory->index = index;
+	return 0;
+}
+
 /* Brings the index up to date with the last entry. */
 static int update_index(const struct tree *tree, struct directory *directory, struct error *error)
 {
-	uint32_t first = directory->count - 1;
+	const uint32_t first = directory->index ? directory->count - 1 : 0;
 
-	if (!directory->index || directory->count > directory->index->mask / 2) {
-		const size_t slots = (size_t)2 << log2_up(directory->count + 1);
-
-		drop_index(directory);
-		directory->index = calloc(1, sizeof(struct name_index) + slots * sizeof(uint32_t));
-		if (!directory->index)
-			return fail_memory(error);
-		directory->index->mask = slots - 1;
-		first = 0;
-	}
+	if ((!directory->index || directory->count >= directory->index->size / 4 * 3) &&
+	    grow_index(directory, error) < 0)
+		return -1;
 	for (uint32_t i = first; i < directory->count; i++) {
 		const struct entry *entry = &directory->entries[i];
+		const struct name name = {entry->name, entry->name_length};
 
-		*find_slot(tree, directory, (struct name){entry->name, entry->name_length}) = i + 1;
+		put_in_index(directory->index, (struct name_slot){hash_of(tree, name), i + 1});
 	}
 	return 0;
 }
@@ -153,17 +183,6 @@ struct entry *directory_add(struct tree *tree, struct directory *directory, stru
 	    update_index(tree, directory, error) < 0)
 		return NULL;
 	return entry;
-}
-
-static int compare_entries(const void *a, const void *b)
-{
-	return strcmp(((const struct entry *)a)->name, ((const struct entry *)b)->name);
-}
-
-void entries_sort(struct entry *entries, size_t count)
-{
-	if (count > 1)
-		qsort(entries, count, sizeof(*entries), compare_entries);
 }
 
 void directory_tidy(struct directory *directory)

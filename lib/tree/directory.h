@@ -24,8 +24,6 @@ struct entry *directory_add(struct tree *tree, struct directory *directory, stru
 
 int check_name_length(size_t length, struct error *error);
 
-void entries_sort(struct entry *entries, size_t count);
-
 /* Drops the removed entries and sorts the rest. */
 void directory_tidy(struct directory *directory);
 

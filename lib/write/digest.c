@@ -4,6 +4,7 @@
 #include <xxhash.h>
 
 #include "format/superblock.h"
+#include "tree/directory.h"
 
 /* These values reach the UUID of every image: they never change. */
 enum part {
@@ -74,6 +75,7 @@ static void digest_inode(struct tree_digest *sum, const struct layout *layout, u
 	for (uint32_t i = 0; S_ISDIR(node->mode) && i < node->directory.count; i++) {
 		const struct entry *entry = &node->directory.entries[i];
 
+		entry_prefetch_ahead(entry, node->directory.count - i);
 		add_part(sum, PART_ENTRY, slot, entry->node->index, entry->name,
 		         entry->name_length);
 	}

@@ -5,6 +5,7 @@
 #include <string.h>
 
 #include "source/directory/scan.h"
+#include "tree/entry_sort.h"
 #include "tree/path.h"
 
 enum {
@@ -66,7 +67,7 @@ static int keep_names(struct scanner *scanner, struct directory *directory, stru
 
 	if (count == 0)
 		return 0;
-	entries_sort(names, count);
+	entries_sort(names, (uint32_t)count);
 	for (size_t i = 1; i < count; i++)
 		if (strcmp(names[i - 1].name, names[i].name) == 0)
 			return fail_with(error, CHANGED_MESSAGE);
