@@ -2,15 +2,21 @@
 
 #include <errno.h>
 #include <sys/uio.h>
-#include <time.h>
 #include <unistd.h>
 
 #include "base/arithmetic.h"
+#include "base/clock.h"
 #include "base/io.h"
 
 #ifndef RWF_DONTCACHE
 #define RWF_DONTCACHE 0x80 /* Linux 6.14 for XFS, 6.17 for ext4; older ones refuse it */
 #endif
+
+/*
+ * A shorter build has little to gain. Run again at once, it would even lose: it finds the pages of
+ * the image that it replaces, and caching those costs half as much as writing them out.
+ */
+#define SHORTEST_BUILD (2 * NANOSECONDS_PER_SECOND)
 
 /* The time of a smaller write says little about its pages. */
 #define SMALLEST_WRITE (256 * KiB)
@@ -22,8 +28,9 @@ enum {
 	MOST_STRAIN = 16 * STRAIN_OF_SLOW_WRITE,
 };
 
-void cache_relief_init(struct cache_relief *relief, uint64_t host_block_size)
+void cache_relief_init(struct cache_relief *relief, uint64_t host_block_size, uint64_t build_start)
 {
+	relief->earliest = build_start + SHORTEST_BUILD;
 	relief->page_size = max_u64((uint64_t)sysconf(_SC_PAGESIZE), host_block_size);
 }
 
@@ -34,17 +41,9 @@ static bool is_candidate(const struct cache_relief *relief, size_t size, uint64_
 	       offset % relief->page_size == 0 && size % relief->page_size == 0;
 }
 
-static uint64_t nanoseconds_now(void)
-{
-	struct timespec now = {0};
-
-	clock_gettime(CLOCK_MONOTONIC, &now);
-	return (uint64_t)now.tv_sec * 1000000000 + (uint64_t)now.tv_nsec;
-}
-
 static void record_write(struct cache_relief *relief, uint64_t start, size_t size)
 {
-	const uint64_t end = nanoseconds_now();
+	const uint64_t end = clock_nanoseconds();
 	/* Until the write before it had ended, this one only waited. */
 	const uint64_t turn = max_u64(start, atomic_exchange(&relief->last_end, end));
 	unsigned strain = atomic_load(&relief->strain);
@@ -71,13 +70,12 @@ static int write_uncached(struct cache_relief *relief, int fd, const char *data,
 int cache_relief_write(struct cache_relief *relief, int fd, const void *data, size_t size,
                        uint64_t offset)
 {
-	if (!is_candidate(relief, size, offset))
+	const uint64_t start = clock_nanoseconds();
+
+	if (start < relief->earliest || !is_candidate(relief, size, offset))
 		return write_fully_at(fd, data, size, offset);
 	if (atomic_load(&relief->strain) >= MOST_STRAIN)
 		return write_uncached(relief, fd, data, size, offset);
-
-	const uint64_t start = nanoseconds_now();
-
 	if (write_fully_at(fd, data, size, offset) < 0)
 		return -1;
 	record_write(relief, start, size);

@@ -13,12 +13,13 @@
 /* For any thread, and a file whose writes take turns. Zeroed, it never steps in. */
 struct cache_relief {
 	uint64_t page_size;
+	uint64_t earliest;      /* all times are from clock_nanoseconds() */
 	atomic_uint strain;     /* rises with slow writes, and falls with the others */
 	atomic_bool is_refused; /* by Linux or the filesystem */
 	_Atomic uint64_t last_end;
 };
 
-void cache_relief_init(struct cache_relief *relief, uint64_t host_block_size);
+void cache_relief_init(struct cache_relief *relief, uint64_t host_block_size, uint64_t build_start);
 
 /* As write_fully_at(). */
 int cache_relief_write(struct cache_relief *relief, int fd, const void *data, size_t size,

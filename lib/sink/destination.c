@@ -5,6 +5,7 @@
 #include <string.h>
 #include <unistd.h>
 
+#include "base/clock.h"
 #include "sink/disk_probe.h"
 
 static int open_as(struct destination *destination, int flags, struct error *error)
@@ -93,7 +94,8 @@ static int open_missing(struct destination *destination, const struct destinatio
 int destination_open(struct destination *destination, const struct destination_request *request,
                      struct error *error)
 {
-	*destination = (struct destination){.name = request->path, .fd = -1};
+	*destination = (struct destination){
+		.name = request->path, .opened_at = clock_nanoseconds(), .fd = -1};
 	destination->exists = stat(request->path, &destination->status) == 0;
 	if (!destination->exists)
 		return errno == ENOENT ? open_missing(destination, request, error)

@@ -46,6 +46,7 @@ struct disk_shape {
 struct destination {
 	enum destination_kind kind;
 	const char *name;
+	uint64_t opened_at; /* by clock_nanoseconds(), for a path; a build begins with that */
 	bool exists;
 	struct stat status;
 	bool owns_fd;

@@ -54,7 +54,8 @@ static void suit_filesystem(struct file_sink *self, const struct image_outline *
 	self->can_share = type == XFS_SUPER_MAGIC || type == BTRFS_SUPER_MAGIC;
 	if (type == EXT4_SUPER_MAGIC || type == XFS_SUPER_MAGIC) {
 		preallocate(self->file.fd, outline);
-		cache_relief_init(&self->relief, (uint64_t)filesystem.f_bsize);
+		cache_relief_init(&self->relief, (uint64_t)filesystem.f_bsize,
+		                  self->destination->opened_at);
 	} else if (type == TMPFS_MAGIC) {
 		self->mapping = mapping_open(self->file.fd, outline->size);
 	}

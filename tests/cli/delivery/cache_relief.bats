@@ -8,9 +8,10 @@ setup_file() {
 	noise "$TREE/noise" 24
 }
 
-# slowed [STRACE_OPTION]... COMMAND...: each plain write takes longer than a healthy cache would.
+# slowed [STRACE_OPTION]... COMMAND...: the build is a long one, and each plain write is slow.
 slowed() {
-	traced --raw=pwritev2 --trace=pwrite64,pwritev2 --inject=pwrite64:delay_exit=3ms "$@"
+	traced --raw=pwritev2 --trace=ftruncate,pwrite64,pwritev2 --inject=ftruncate:delay_exit=2s \
+		--inject=pwrite64:delay_exit=3ms "$@"
 }
 
 # RWF_DONTCACHE is 0x80.
