@@ -52,11 +52,16 @@ static struct sink *open_plain(struct delivery *delivery, enum output_role role)
 		.monitor = &image->monitor,
 		.sync = image->output.sync,
 	};
+	const struct file_options file = {
+		.monitor = &image->monitor,
+		.jobs = image->settings.jobs,
+		.sync = image->output.sync,
+	};
 
 	if (destination->kind == DESTINATION_DISK)
 		return open_disk(delivery, role);
 	if (destination->kind == DESTINATION_FILE)
-		return file_sink_new(destination, image->output.sync, &image->error);
+		return file_sink_new(destination, &file, &image->error);
 	return stream_sink_new(destination, &stream, &image->error);
 }
 

@@ -11,6 +11,7 @@
 #include "base/arithmetic.h"
 #include "base/text.h"
 #include "sink/cache_relief.h"
+#include "sink/huge_pages.h"
 #include "sink/mapping.h"
 #include "sink/reflink.h"
 #include "sink/staged_file.h"
@@ -22,11 +23,12 @@ struct file_sink {
 	struct sink sink;
 	const struct destination *destination;
 	struct staged_file file;
-	bool sync;
+	struct file_options options;
 	bool can_share;
 	struct cache_relief relief;
-	struct mapping mapping; /* on tmpfs, for a thread that would have to wait */
-	atomic_uint writers;    /* threads that hold the inode lock or wait for it */
+	struct mapping
+		mapping;     /* on tmpfs with small pages, for a thread that would have to wait */
+	atomic_uint writers; /* threads that hold the inode lock or wait for it */
 };
 
 /* It is only a hint: if space is short, the writes will say so. */
@@ -41,13 +43,25 @@ static void preallocate(int fd, const struct image_outline *outline)
 	}
 }
 
+static int suit_tmpfs(struct file_sink *self, const struct image_outline *outline,
+                      struct error *error)
+{
+	const int has_huge_pages = provide_huge_pages(self->file.fd, outline, self->options.jobs,
+	                                              self->options.monitor, error);
+
+	if (has_huge_pages == 0)
+		self->mapping = mapping_open(self->file.fd, outline->size);
+	return has_huge_pages < 0 ? -1 : 0;
+}
+
 /* Preallocating is slower on tmpfs, and a mapping is slower on ext4. */
-static void suit_filesystem(struct file_sink *self, const struct image_outline *outline)
+static int suit_filesystem(struct file_sink *self, const struct image_outline *outline,
+                           struct error *error)
 {
 	struct statfs filesystem;
 
 	if (fstatfs(self->file.fd, &filesystem) < 0)
-		return;
+		return 0;
 
 	const uint32_t type = (uint32_t)filesystem.f_type;
 
@@ -56,9 +70,8 @@ static void suit_filesystem(struct file_sink *self, const struct image_outline *
 		preallocate(self->file.fd, outline);
 		cache_relief_init(&self->relief, (uint64_t)filesystem.f_bsize,
 		                  self->destination->opened_at);
-	} else if (type == TMPFS_MAGIC) {
-		self->mapping = mapping_open(self->file.fd, outline->size);
 	}
+	return type == TMPFS_MAGIC ? suit_tmpfs(self, outline, error) : 0;
 }
 
 static int begin_file(struct sink *sink, const struct image_outline *outline, struct error *error)
@@ -73,8 +86,7 @@ static int begin_file(struct sink *sink, const struct image_outline *outline, st
 	if (ftruncate(self->file.fd, (off_t)outline->size) < 0)
 		return fail_errno(error, errno, "%s: cannot make a file of %s", destination->name,
 		                  size_text(outline->size).text);
-	suit_filesystem(self, outline);
-	return 0;
+	return suit_filesystem(self, outline, error);
 }
 
 static int write_file(struct sink *sink, uint64_t offset, const void *data, size_t size,
@@ -105,7 +117,7 @@ static int seal_file(struct sink *sink, struct error *error)
 	struct file_sink *self = (struct file_sink *)sink;
 
 	mapping_close(&self->mapping);
-	if (staged_file_seal(&self->file, self->sync) < 0)
+	if (staged_file_seal(&self->file, self->options.sync) < 0)
 		return fail_errno(error, errno, "%s", self->destination->name);
 	return 0;
 }
@@ -114,7 +126,7 @@ static int commit_file(struct sink *sink, struct error *error)
 {
 	struct file_sink *self = (struct file_sink *)sink;
 
-	if (staged_file_publish(&self->file, &self->destination->place, self->sync) < 0)
+	if (staged_file_publish(&self->file, &self->destination->place, self->options.sync) < 0)
 		return fail_errno(error, errno, "%s: cannot put the new file in its place",
 		                  self->destination->name);
 	return 0;
@@ -129,7 +141,8 @@ static void close_file(struct sink *sink)
 	free(self);
 }
 
-struct sink *file_sink_new(const struct destination *destination, bool sync, struct error *error)
+struct sink *file_sink_new(const struct destination *destination,
+                           const struct file_options *options, struct error *error)
 {
 	static const struct sink_operations operations = {
 		.begin = begin_file,
@@ -148,6 +161,6 @@ struct sink *file_sink_new(const struct destination *destination, bool sync, str
 	*self = (struct file_sink){.sink = {&operations, true},
 	                           .destination = destination,
 	                           .file = STAGED_FILE_NONE,
-	                           .sync = sync};
+	                           .options = *options};
 	return &self->sink;
 }

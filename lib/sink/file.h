@@ -1,7 +1,15 @@
 /* A sparse file that replaces its destination atomically. */
 #pragma once
 
+#include "base/monitor.h"
 #include "sink/destination.h"
 #include "sink/sink.h"
 
-struct sink *file_sink_new(const struct destination *destination, bool sync, struct error *error);
+struct file_options {
+	struct monitor *monitor; /* these two serve the preparing of a file on tmpfs */
+	unsigned jobs;
+	bool sync;
+};
+
+struct sink *file_sink_new(const struct destination *destination,
+                           const struct file_options *options, struct error *error);

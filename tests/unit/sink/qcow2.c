@@ -30,7 +30,8 @@ static uint64_t check_with_clusters(const char *path, uint64_t clusters)
 		destination_open(&destination, &(struct destination_request){.path = path}, &error),
 		0);
 
-	struct sink *sink = qcow2_sink_new(file_sink_new(&destination, false, &error), &error);
+	const struct file_options options = {.monitor = &(struct monitor){0}, .jobs = 1};
+	struct sink *sink = qcow2_sink_new(file_sink_new(&destination, &options, &error), &error);
 
 	assert_int_equal(sink->operations->begin(sink, &outline, &error), 0);
 	assert_int_equal(sink_seal(sink, &error), 0);
