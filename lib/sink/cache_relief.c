@@ -13,10 +13,12 @@
 #endif
 
 /*
- * A shorter build has little to gain. Run again at once, it would even lose: it finds the pages of
- * the image that it replaces, and caching those costs half as much as writing them out.
+ * A build that is run again at once finds the pages of the image that it replaces, and caching is
+ * then faster than writing out: by a nanosecond for this many bytes. One that has taken longer than
+ * that so far would hardly notice. Any other first has to last for the grace period.
  */
-#define SHORTEST_BUILD (2 * NANOSECONDS_PER_SECOND)
+#define BYTES_PER_EXTRA_NANOSECOND 4
+#define GRACE_PERIOD (2 * NANOSECONDS_PER_SECOND)
 
 /* The time of a smaller write says little about its pages. */
 #define SMALLEST_WRITE (256 * KiB)
@@ -28,9 +30,13 @@ enum {
 	MOST_STRAIN = 16 * STRAIN_OF_SLOW_WRITE,
 };
 
-void cache_relief_init(struct cache_relief *relief, uint64_t host_block_size, uint64_t build_start)
+void cache_relief_init(struct cache_relief *relief, uint64_t host_block_size, uint64_t build_start,
+                       uint64_t bytes_to_write)
 {
-	relief->earliest = build_start + SHORTEST_BUILD;
+	const bool is_cheap =
+		clock_nanoseconds() > build_start + bytes_to_write / BYTES_PER_EXTRA_NANOSECOND;
+
+	relief->earliest = build_start + (is_cheap ? 0 : GRACE_PERIOD);
 	relief->page_size = max_u64((uint64_t)sysconf(_SC_PAGESIZE), host_block_size);
 }
 

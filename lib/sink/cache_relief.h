@@ -19,7 +19,8 @@ struct cache_relief {
 	_Atomic uint64_t last_end;
 };
 
-void cache_relief_init(struct cache_relief *relief, uint64_t host_block_size, uint64_t build_start);
+void cache_relief_init(struct cache_relief *relief, uint64_t host_block_size, uint64_t build_start,
+                       uint64_t bytes_to_write);
 
 /* As write_fully_at(). */
 int cache_relief_write(struct cache_relief *relief, int fd, const void *data, size_t size,

@@ -43,6 +43,15 @@ static void preallocate(int fd, const struct image_outline *outline)
 	}
 }
 
+static uint64_t bytes_in(const struct image_outline *outline)
+{
+	uint64_t bytes = 0;
+
+	for (size_t i = 0; i < outline->span_count; i++)
+		bytes += outline->spans[i].length;
+	return bytes;
+}
+
 static int suit_tmpfs(struct file_sink *self, const struct image_outline *outline,
                       struct error *error)
 {
@@ -69,7 +78,7 @@ static int suit_filesystem(struct file_sink *self, const struct image_outline *o
 	if (type == EXT4_SUPER_MAGIC || type == XFS_SUPER_MAGIC) {
 		preallocate(self->file.fd, outline);
 		cache_relief_init(&self->relief, (uint64_t)filesystem.f_bsize,
-		                  self->destination->opened_at);
+		                  self->destination->opened_at, bytes_in(outline));
 	}
 	return type == TMPFS_MAGIC ? suit_tmpfs(self, outline, error) : 0;
 }

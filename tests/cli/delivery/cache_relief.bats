@@ -8,9 +8,9 @@ setup_file() {
 	noise "$TREE/noise" 24
 }
 
-# slowed [STRACE_OPTION]... COMMAND...: the build is a long one, and each plain write is slow.
+# slowed [STRACE_OPTION]... COMMAND...: the build takes long for its size, and plain writes are slow.
 slowed() {
-	traced --raw=pwritev2 --trace=ftruncate,pwrite64,pwritev2 --inject=ftruncate:delay_exit=2s \
+	traced --raw=pwritev2 --trace=ftruncate,pwrite64,pwritev2 --inject=ftruncate:delay_exit=100ms \
 		--inject=pwrite64:delay_exit=3ms "$@"
 }
 
