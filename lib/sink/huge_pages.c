@@ -17,6 +17,9 @@
 #define HUGE_PAGE_SIZE (2 * MiB)
 #define BATCH_SIZE (4 * HUGE_PAGE_SIZE)
 
+/* Each has a batch mapped, which counts as the memory of this process. */
+#define MOST_THREADS 4
+
 /* Linux may compact memory to find huge pages. Past this, small ones are surely faster. */
 #define LONGEST_BATCH_TIME (NANOSECONDS_PER_SECOND / 10)
 
@@ -84,7 +87,8 @@ int provide_huge_pages(int fd, const struct image_outline *outline, unsigned job
 		provision.start = round_up(span->offset, HUGE_PAGE_SIZE);
 		provision.end = round_down(span->offset + span->length, HUGE_PAGE_SIZE);
 		if (provision.start < provision.end &&
-		    run_tasks(jobs, (size_t)divide_up(provision.end - provision.start, BATCH_SIZE),
+		    run_tasks(min_u32(jobs, MOST_THREADS),
+		              (size_t)divide_up(provision.end - provision.start, BATCH_SIZE),
 		              provide_batch, &provision, monitor, error) < 0)
 			return -1;
 	}
