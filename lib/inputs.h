@@ -40,6 +40,7 @@ struct inputs {
 	uint64_t max_input;   /* likewise */
 
 	bool loaded;
+	bool has_spooled_data;
 	struct error failure; /* a pipe cannot be read twice, so a failure to load is final */
 	struct tree tree;
 };

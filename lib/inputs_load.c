@@ -96,6 +96,7 @@ static int read_sources(xfspack *image, const struct load_hints *hints, struct e
 	};
 	for (size_t i = 0; result == 0 && i < inputs->sources.count; i++)
 		result = read_input(&loading, &inputs->sources.items[i], error);
+	inputs->has_spooled_data = loading.context.spooled_bytes > 0;
 	source_context_free(&loading.context);
 	return result;
 }

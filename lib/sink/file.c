@@ -77,8 +77,9 @@ static int suit_filesystem(struct file_sink *self, const struct image_outline *o
 	self->can_share = type == XFS_SUPER_MAGIC || type == BTRFS_SUPER_MAGIC;
 	if (type == EXT4_SUPER_MAGIC || type == XFS_SUPER_MAGIC) {
 		preallocate(self->file.fd, outline);
-		cache_relief_init(&self->relief, (uint64_t)filesystem.f_bsize,
-		                  self->destination->opened_at, bytes_in(outline));
+		if (!self->options.keep_cached)
+			cache_relief_init(&self->relief, (uint64_t)filesystem.f_bsize,
+			                  self->destination->opened_at, bytes_in(outline));
 	}
 	return type == TMPFS_MAGIC ? suit_tmpfs(self, outline, error) : 0;
 }

@@ -8,6 +8,7 @@
 struct file_options {
 	struct monitor *monitor; /* these two serve the preparing of a file on tmpfs */
 	unsigned jobs;
+	bool keep_cached; /* even if the cache is slow to grow */
 	bool sync;
 };
 

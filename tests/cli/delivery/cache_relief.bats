@@ -39,6 +39,16 @@ uncached_writes() {
 	((cached >= 4 << 20 && cached <= 14 << 20)) || fail "$cached bytes are cached"
 }
 
+@test "an image stays cached if its data was spooled" {
+	mount_xfs_on host 300M
+	tar -cf tree.tar -C "$TREE" .
+	slowed xfspack build -q -j1 -o host/a.img tree.tar
+	(($(uncached_writes) > 0))
+	zstd -q tree.tar
+	slowed xfspack build -q -j1 -o host/a.img tree.tar.zst
+	assert_equal "$(uncached_writes)" 0
+}
+
 @test "a Linux that refuses is asked once, and gets plain writes" {
 	mount_xfs_on host 300M
 	slowed --inject=pwritev2:error=EOPNOTSUPP xfspack build -q -j1 -o host/a.img "$TREE"
