@@ -55,8 +55,7 @@ static struct sink *open_plain(struct delivery *delivery, enum output_role role)
 	const struct file_options file = {
 		.monitor = &image->monitor,
 		.jobs = image->settings.jobs,
-		/* Asked to write the image out, Linux would begin with the spool, which is older.
-	         */
+		/* Asked to write the image out, Linux would begin with the older spool. */
 		.keep_cached = image->inputs.has_spooled_data,
 		.sync = image->output.sync,
 	};
