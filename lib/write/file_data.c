@@ -75,27 +75,46 @@ static void hash_portion(struct filler *filler, const struct portion *portion, u
 	}
 }
 
-int fill_file_data(struct filler *filler, const struct piece *piece, bool hash, struct error *error)
+static void hash_piece(struct filler *filler, const struct piece *piece)
 {
 	const struct layout *layout = filler->image->layout;
 	const uint64_t place = piece->block * layout->geometry.block_size;
 	size_t done = 0;
 
-	if (equip(filler, error) < 0 ||
-	    (cache_was_missed(&filler->watch) && prefetch(filler, piece, error) < 0))
-		return -1;
+	for (uint32_t number = 0; done < size_of(layout, piece); number++) {
+		const struct portion portion = portion_of(layout, piece, number, done);
+
+		hash_portion(filler, &portion, place + done, filler->buffer + done);
+		done += portion.room;
+	}
+}
+
+static int read_piece(struct filler *filler, const struct piece *piece, struct error *error)
+{
+	const struct layout *layout = filler->image->layout;
+	size_t done = 0;
+
 	for (uint32_t number = 0; done < size_of(layout, piece); number++) {
 		const struct portion portion = portion_of(layout, piece, number, done);
 		uint8_t *bytes = filler->buffer + done;
 
-		if (content_read(filler->reader, portion.content, portion.offset, bytes,
-		                 portion.size, error) < 0)
+		if (content_batch_read(&filler->batch, filler->reader, portion.content,
+		                       portion.offset, bytes, portion.size, error) < 0)
 			return -1;
 		memset(bytes + portion.size, 0, portion.room - portion.size);
-		if (hash)
-			hash_portion(filler, &portion, place + done, bytes);
 		done += portion.room;
 	}
+	return content_batch_flush(&filler->batch, filler->reader, error);
+}
+
+int fill_file_data(struct filler *filler, const struct piece *piece, bool hash, struct error *error)
+{
+	if (equip(filler, error) < 0 ||
+	    (cache_was_missed(&filler->watch) && prefetch(filler, piece, error) < 0) ||
+	    read_piece(filler, piece, error) < 0)
+		return -1;
+	if (hash)
+		hash_piece(filler, piece);
 	return 0;
 }
 

@@ -4,6 +4,7 @@
 #include "base/cache_watch.h"
 #include "format/superblock.h"
 #include "plan/attributes.h"
+#include "tree/content_batch.h"
 #include "write/digest.h"
 #include "write/pieces.h"
 
@@ -20,6 +21,7 @@ struct filler {
 	uint8_t *buffer; /* holds the piece that was filled last */
 	size_t buffer_size;
 	struct content_reader *reader;
+	struct content_batch batch;
 	struct cache_watch watch;
 	struct tree_digest digest;
 
