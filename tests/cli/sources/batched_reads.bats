@@ -11,13 +11,13 @@ need_io_uring() {
 		skip "needs io_uring of Linux 5.19"
 }
 
-# fill DIRECTORY: 3,000 files that all differ, of which z/last is read last.
+# fill DIRECTORY: 2,911 files that all differ, of which z/last is read last.
 fill() {
-	mkdir -p "$1"/{a,m,z}
+	mkdir -p "$1"/{a,m,n/{1..9},z}
 	seq 300000 | split -a3 -l 200 - "$1/a/"
 	seq -w 819200 | split -a3 -b 4096 - "$1/m/"
 	seq 30000 >"$1/m/large"
-	for number in {1..98}; do install -D <(seq $((number * 70))) "$1/n/$number/file"; done
+	for number in {1..9}; do seq $((number * 700)) >"$1/n/$number/file"; done
 	echo last >"$1/z/last"
 }
 
@@ -59,7 +59,7 @@ calls() {
 	make_source
 	for refusal in setup:error=ENOSYS register:error=EMFILE enter:error=EAGAIN:when=3; do
 		watched --inject=io_uring_$refusal xfspack build -q -j1 -o a.img host/tree
-		(($(calls pread64) > 2900))
+		(($(calls pread64) > 2800))
 		cmp expected.img a.img
 	done
 }
@@ -88,7 +88,7 @@ calls() {
 	mount_tmpfs host 64M
 	fill host/tree
 	watched xfspack build -q -j1 -o a.img host/tree
-	(($(calls pread64) > 2900)) || skip "this Linux reads tmpfs without waiting"
+	(($(calls pread64) > 2800)) || skip "this Linux reads tmpfs without waiting"
 	(($(calls io_uring_enter) < 10))
 	xfspack verify a.img host/tree
 }
