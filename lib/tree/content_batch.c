@@ -8,9 +8,9 @@
 #define LARGEST_FILE (64 * KiB)
 
 enum {
-	FILES_BEFORE_RING = 1000, /* fewer would not repay it */
+	FILES_BEFORE_RING = 1000, /* a smaller tree has too little to gain */
 	FREE_MISSES = 4 * FILE_RING_CAPACITY,
-	FILES_PER_MISS = 8, /* with more misses, batches waste more than they save */
+	FILES_PER_MISS = 8, /* a miss wastes what several hits save */
 };
 
 /* The file is not open here, so this goes by its name. Renaming it would change its stamp. */

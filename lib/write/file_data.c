@@ -5,36 +5,58 @@
 /* Sharing a smaller file gains next to nothing, and breaks the output into more extents. */
 #define SMALLEST_SHARED_FILE (16 * MiB)
 
-/* What one extent puts into a piece. */
+/* What one extent puts into a piece. Zeroed, it stands before the first. */
 struct portion {
 	const struct extent *extent;
 	const struct content *content;
+	uint32_t number; /* in the piece, from 1 */
+	size_t at;       /* in the piece */
 	uint64_t offset; /* in the file */
 	size_t size;
 	size_t room; /* the size, with the zeros that fill the last block */
 };
 
-/* The piece's portion with this number, which follows `done` bytes. */
-static struct portion portion_of(const struct layout *layout, const struct piece *piece,
-                                 uint32_t number, size_t done)
+static size_t size_of(const struct layout *layout, const struct piece *piece)
+{
+	return (size_t)piece->blocks * layout->geometry.block_size;
+}
+
+static struct portion portion_after(const struct layout *layout, const struct piece *piece,
+                                    const struct portion *previous)
 {
 	const size_t block_size = layout->geometry.block_size;
+	const size_t at = previous->at + previous->room;
 	const struct extent *extent =
-		&layout->extents.items[layout->by_place[piece->first + number]];
+		&layout->extents.items[layout->by_place[piece->first + previous->number]];
 	const struct content *content = &layout_node(layout, extent->slot)->content;
-	const uint64_t start = piece->block + done / block_size;
+	const uint64_t start = piece->block + at / block_size;
 	const uint64_t end =
 		min_u64(piece->block + piece->blocks, extent->image_block + extent->length);
 	const uint64_t offset = (extent->fork_block + start - extent->image_block) * block_size;
 	const size_t room = (size_t)(end - start) * block_size;
 
-	return (struct portion){extent, content, offset,
-	                        (size_t)min_u64(room, content->size - offset), room};
+	return (struct portion){.extent = extent,
+	                        .content = content,
+	                        .number = previous->number + 1,
+	                        .at = at,
+	                        .offset = offset,
+	                        .size = (size_t)min_u64(room, content->size - offset),
+	                        .room = room};
 }
 
-static size_t size_of(const struct layout *layout, const struct piece *piece)
+static struct portion first_portion(const struct layout *layout, const struct piece *piece)
 {
-	return (size_t)piece->blocks * layout->geometry.block_size;
+	return portion_after(layout, piece, &(struct portion){0});
+}
+
+/* False after the piece's last. */
+static bool next_portion(const struct layout *layout, const struct piece *piece,
+                         struct portion *portion)
+{
+	if (portion->at + portion->room >= size_of(layout, piece))
+		return false;
+	*portion = portion_after(layout, piece, portion);
+	return true;
 }
 
 static int equip(struct filler *filler, struct error *error)
@@ -48,18 +70,12 @@ static int equip(struct filler *filler, struct error *error)
 static int prefetch(struct filler *filler, const struct piece *piece, struct error *error)
 {
 	const struct layout *layout = filler->image->layout;
-	const size_t size = size_of(layout, piece);
-	size_t done = 0;
 
-	for (uint32_t number = 0; done < size; number++) {
-		const struct portion portion = portion_of(layout, piece, number, done);
-
-		if (portion.room < size &&
+	for (struct portion portion = {0}; next_portion(layout, piece, &portion);)
+		if (portion.room < size_of(layout, piece) &&
 		    content_prefetch(filler->reader, portion.content, portion.offset, portion.size,
 		                     error) < 0)
 			return -1;
-		done += portion.room;
-	}
 	return 0;
 }
 
@@ -79,30 +95,20 @@ static void hash_piece(struct filler *filler, const struct piece *piece)
 {
 	const struct layout *layout = filler->image->layout;
 	const uint64_t place = piece->block * layout->geometry.block_size;
-	size_t done = 0;
 
-	for (uint32_t number = 0; done < size_of(layout, piece); number++) {
-		const struct portion portion = portion_of(layout, piece, number, done);
-
-		hash_portion(filler, &portion, place + done, filler->buffer + done);
-		done += portion.room;
-	}
+	for (struct portion portion = {0}; next_portion(layout, piece, &portion);)
+		hash_portion(filler, &portion, place + portion.at, filler->buffer + portion.at);
 }
 
 static int read_piece(struct filler *filler, const struct piece *piece, struct error *error)
 {
-	const struct layout *layout = filler->image->layout;
-	size_t done = 0;
-
-	for (uint32_t number = 0; done < size_of(layout, piece); number++) {
-		const struct portion portion = portion_of(layout, piece, number, done);
-		uint8_t *bytes = filler->buffer + done;
+	for (struct portion portion = {0}; next_portion(filler->image->layout, piece, &portion);) {
+		uint8_t *bytes = filler->buffer + portion.at;
 
 		if (content_batch_read(&filler->batch, filler->reader, portion.content,
 		                       portion.offset, bytes, portion.size, error) < 0)
 			return -1;
 		memset(bytes + portion.size, 0, portion.room - portion.size);
-		done += portion.room;
 	}
 	return content_batch_flush(&filler->batch, filler->reader, error);
 }
@@ -123,7 +129,7 @@ int share_file_data(struct filler *filler, const struct piece *pieces, size_t co
 {
 	const struct layout *layout = filler->image->layout;
 	const uint64_t block_size = layout->geometry.block_size;
-	const struct portion first = portion_of(layout, pieces, 0, 0);
+	const struct portion first = first_portion(layout, pieces);
 	size_t whole = 0;
 
 	*shared = 0;
@@ -131,7 +137,7 @@ int share_file_data(struct filler *filler, const struct piece *pieces, size_t co
 	    first.content->size < SMALLEST_SHARED_FILE)
 		return 0;
 	/* Only full pieces, so that no page of the host holds both shared and written bytes. */
-	while (whole < count && portion_of(layout, &pieces[whole], 0, 0).size == PIECE_SIZE)
+	while (whole < count && first_portion(layout, &pieces[whole]).size == PIECE_SIZE)
 		whole++;
 	if (whole == 0)
 		return 0;
