@@ -267,22 +267,17 @@ static void leave(struct protofile *proto)
 	proto->path.count = (size_t)(slash - proto->path.items);
 }
 
-/* mkfs.xfs forgives too many or too few "$", but either may mean that entries were lost. */
-static void check_ending(struct protofile *proto)
+/* mkfs.xfs ignores what follows the root's "$", and so loses entries without a word. */
+static int check_ending(struct protofile *proto)
 {
 	const char *word = next_word(proto);
 
 	while (word && strcmp(word, "$") == 0)
 		word = next_word(proto);
 	if (word)
-		monitor_warn(
-			proto->context->monitor,
-			"%s:%zu: '%s' and all after it is left out, because a $ has ended the root",
-			proto->file.name, proto->file.line, word);
-	else if (proto->path.count)
-		monitor_warn(proto->context->monitor,
-		             "%s: the file ends within %s, and may have been cut short",
-		             proto->file.name, proto->path.items + 1);
+		return fail_with(proto->error,
+		                 "'%s' follows the $ that ends the root; remove that $", word);
+	return 0;
 }
 
 static int read_tree(struct protofile *proto)
@@ -296,7 +291,7 @@ static int read_tree(struct protofile *proto)
 		const bool ends = strcmp(name, "$") == 0;
 
 		if (ends && proto->path.count == 0)
-			break;
+			return check_ending(proto);
 		if (!ends && (enter(proto, name) < 0 || read_entry(proto, &is_directory) < 0))
 			return proto->path.count
 			               ? fail_in(proto->error, "%s", proto->path.items + 1)
@@ -304,8 +299,8 @@ static int read_tree(struct protofile *proto)
 		if (ends || !is_directory)
 			leave(proto);
 	}
-	check_ending(proto);
-	return 0;
+	return fail_with(proto->error, "the file ends within %s; it was cut short, or lacks a $",
+	                 proto->path.count ? proto->path.items + 1 : "the root");
 }
 
 int source_add_protofile(struct source_context *context, int fd, const char *name,

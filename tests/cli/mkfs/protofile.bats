@@ -108,11 +108,15 @@ assert_rejects() {
 	[[ ! -s bad.img ]]
 }
 
-@test "too few or too many \$ are forgiven with a warning" {
+@test "a file that ends early or goes on after the root is refused, but a spare \$ is not" {
 	printf '/\n0 0\nd--755 0 0\nd d--755 0 0\n' >short
-	run -0 format a.img -p short
-	assert_contains "$output" "ends within d"
+	assert_refused 1 "ends within d" format a.img -p short
+	printf '/\n0 0\nd--755 0 0\nf p--644 0 0\n' >open
+	assert_refused 1 "ends within the root" format a.img -p open
 	printf '/\n0 0\nd--755 0 0\n$\n$\nlost p--644 0 0\n' >long
-	run -0 format b.img -p long
-	assert_contains "$output" "long:6: 'lost' and all after it is left out"
+	assert_refused 1 "long:6: 'lost' follows the $ that ends the root" format a.img -p long
+	[[ ! -s a.img ]]
+	printf '/\n0 0\nd--755 0 0\n$\n$\n' >spare
+	run -0 format a.img -p spare
+	assert_equal "$output" ""
 }
