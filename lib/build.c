@@ -49,7 +49,7 @@ int build_plan(xfspack *image, const struct topology *topology, const struct loa
 		return -1;
 
 	sized_hints.block_size = request.prepared.block_size;
-	sized_hints.sector_size = request.prepared.sector_size;
+	sized_hints.sector_size = request.prepared.sector_unit;
 	/* Sharing can make an image far smaller than what its archives store. */
 	sized_hints.image_size = request.dedupe ? 0 : request.fixed_size;
 

@@ -196,6 +196,7 @@ int outputs_plan(xfspack *image, struct outputs *outputs)
 		.size = data->range.length,
 		.logical_sector_size = data->shape.logical_sector_size,
 		.physical_sector_size = data->shape.physical_sector_size,
+		.misaligned = data->shape.misaligned || data->range.offset % (4 * KiB) != 0,
 		.stripe_unit = data->shape.stripe_unit,
 		.stripe_width = data->shape.stripe_width,
 	};
@@ -208,6 +209,10 @@ int outputs_plan(xfspack *image, struct outputs *outputs)
 	    open_bmap(image, outputs) < 0 || check_distinct(outputs, &image->error) < 0)
 		return -1;
 	topology.log_device_sector_size = outputs->of[OUTPUT_LOG].shape.logical_sector_size;
+	/* The realtime section has no sector size of its own. */
+	topology.logical_sector_size =
+		max_u32(topology.logical_sector_size,
+	                outputs->of[OUTPUT_REALTIME].shape.logical_sector_size);
 	topology.realtime_stripe_width = outputs->of[OUTPUT_REALTIME].shape.stripe_width;
 	if (data->shape.misaligned)
 		monitor_warn(

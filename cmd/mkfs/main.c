@@ -19,10 +19,21 @@ static enum status set_defaults(xfspack *image)
 	if (xfspack_set_rules(image, XFSPACK_RULES_MKFS) < 0 ||
 	    xfspack_set_uuid(image, "random") < 0 ||
 	    xfspack_set_implied_time(image, now.tv_sec, (uint32_t)now.tv_nsec) < 0 ||
-	    xfspack_set_log_stamped(image, false) < 0 || xfspack_set_in_place(image, true) < 0 ||
-	    xfspack_set_sync(image, true) < 0)
+	    xfspack_set_in_place(image, true) < 0 || xfspack_set_sync(image, true) < 0)
 		return check(image, -1);
 	return STATUS_DONE;
+}
+
+/* A file may be copied by a tool that skips zeros. A device is where the log will stay. */
+static enum status choose_log_fill(xfspack *image, const char *device)
+{
+	const char *logdev = xfspack_geometry_option(image, 'l', "logdev");
+	const char *external = logdev ? logdev : xfspack_geometry_option(image, 'l', "name");
+	struct stat status;
+	const bool on_device =
+		stat(external ? external : device, &status) == 0 && S_ISBLK(status.st_mode);
+
+	return check(image, xfspack_set_log_stamped(image, !on_device));
 }
 
 static enum status add_prototype(xfspack *image)
@@ -63,6 +74,8 @@ static enum status run(xfspack *image, int argc, char **argv)
 	if (status != STATUS_DONE || arguments.answered)
 		return status;
 	status = pass_environment(image);
+	if (status == STATUS_DONE)
+		status = choose_log_fill(image, arguments.device);
 	if (status == STATUS_DONE)
 		status = add_prototype(image);
 	return status == STATUS_DONE ? make_filesystem(image, &arguments) : status;

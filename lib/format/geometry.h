@@ -52,6 +52,7 @@ struct geometry {
 	struct features features;
 	uint32_t block_size;
 	uint32_t sector_size;
+	uint32_t sector_unit; /* the bytes that "s" stands for in a size; not stored */
 	uint32_t inode_size;
 	uint32_t directory_block_size;
 	uint32_t inode_alignment;        /* blocks, as the superblock has it; may be 0 */

@@ -81,8 +81,7 @@ static uint64_t wanted_ag_blocks(const struct geometry_options *options, uint32_
 		blocks = growing_ag_blocks(options, geometry);
 	else
 		blocks = usual_ag_blocks(geometry, geometry->data_blocks);
-	if (!follows_mkfs(options))
-		blocks = max_u64(blocks, undisputed_ag_blocks(geometry));
+	blocks = max_u64(blocks, undisputed_ag_blocks(geometry));
 	return max_u64(blocks, min_u64(divide_up(geometry->data_blocks, most),
 	                               blocks_in(geometry, MAX_AG_SIZE)));
 }
@@ -91,8 +90,8 @@ static uint64_t align_to_stripe(const struct geometry_options *options,
                                 const struct geometry *geometry, uint64_t wanted)
 {
 	const uint64_t unit = geometry->stripe_unit;
-	const uint64_t least = max_u64(blocks_in(geometry, MIN_AG_SIZE),
-	                               follows_mkfs(options) ? 0 : undisputed_ag_blocks(geometry));
+	const uint64_t least =
+		max_u64(blocks_in(geometry, MIN_AG_SIZE), undisputed_ag_blocks(geometry));
 	uint64_t blocks = round_up(wanted, unit);
 
 	if (blocks > blocks_in(geometry, MAX_AG_SIZE))

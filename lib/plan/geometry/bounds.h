@@ -7,6 +7,8 @@
 #define MAX_BLOCK_SIZE (64 * KiB)
 #define MIN_SECTOR_SIZE 512
 #define MAX_SECTOR_SIZE (32 * KiB)
+/* Linux mounts a filesystem only on a device whose sectors are no larger than its own. */
+#define PORTABLE_SECTOR_SIZE 4096
 #define MIN_INODE_SIZE 512
 #define MAX_INODE_SIZE (2 * KiB)
 #define MIN_DIRECTORY_BLOCK_SIZE (4 * KiB)

@@ -33,7 +33,7 @@ static int place_root(const struct geometry_options *options, struct geometry *g
 		return fail_as(error, small_ag_error(options),
 		               "allocation groups of %s leave no room for the aligned root inode",
 		               size_text(bytes_in(geometry, geometry->ag_blocks)).text);
-	if (!follows_mkfs(options) && root_chunk_is_disputed(geometry))
+	if (root_chunk_is_disputed(geometry))
 		return fail_as(
 			error, small_ag_error(options),
 			"with %s blocks, allocation groups need %s, or versions of xfs_repair "

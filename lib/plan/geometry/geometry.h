@@ -11,6 +11,7 @@ struct topology {
 	uint64_t size;
 	uint32_t logical_sector_size;
 	uint32_t physical_sector_size;
+	bool misaligned; /* it starts off a physical sector, or off a multiple of 4096 bytes */
 	uint32_t stripe_unit;
 	uint32_t stripe_width;
 	uint64_t log_device_size;

@@ -43,6 +43,15 @@ static int check_command(const struct geometry_options *options, struct error *e
 	return 0;
 }
 
+/* An image may end up on any disk, or under dm-verity. mkfs.xfs only serves the one at hand. */
+static uint32_t portable_sector_size(const struct geometry_options *options,
+                                     const struct geometry *geometry, uint32_t native)
+{
+	if (follows_mkfs(options) || geometry->block_size < PORTABLE_SECTOR_SIZE)
+		return native;
+	return max_u32(native, PORTABLE_SECTOR_SIZE);
+}
+
 static int choose_sector_size(const struct geometry_options *options,
                               const struct topology *topology, struct geometry *geometry,
                               struct error *error)
@@ -50,10 +59,12 @@ static int choose_sector_size(const struct geometry_options *options,
 	const uint32_t logical = max_u32(topology->logical_sector_size, MIN_SECTOR_SIZE);
 	const uint32_t physical = max_u32(topology->physical_sector_size, logical);
 	const bool physical_fits = physical <= min_u32(geometry->block_size, MAX_SECTOR_SIZE);
-	const uint64_t size = number_or(
-		options, S_SIZE,
-		number_or(options, S_SECTSIZE,
-	                  number_or(options, D_SECTSIZE, physical_fits ? physical : logical)));
+	const uint32_t native = physical_fits ? physical : logical;
+	const uint32_t usual =
+		topology->misaligned ? native : portable_sector_size(options, geometry, native);
+	const uint64_t given = number_or(
+		options, S_SIZE, number_or(options, S_SECTSIZE, number_or(options, D_SECTSIZE, 0)));
+	const uint64_t size = given ? given : usual;
 
 	if (size > MAX_SECTOR_SIZE || !is_power_of_two(size))
 		return fail_with(error, "XFS cannot use the device's sectors of %" PRIu64 " bytes",
@@ -69,6 +80,9 @@ static int choose_sector_size(const struct geometry_options *options,
 		                  " bytes are smaller than the device's %" PRIu32 "; raise -s size",
 		                  size, logical);
 	geometry->sector_size = (uint32_t)size;
+	/* Counts of sectors come from partition tools, so our own preference must not scale them.
+	 */
+	geometry->sector_unit = given ? (uint32_t)given : native;
 	return 0;
 }
 
@@ -134,12 +148,13 @@ static int prepare_log(const struct geometry_options *options, const struct topo
 {
 	struct log_geometry *log = &geometry->log;
 	const bool striped = is_given(options, L_SU) || is_given(options, L_SUNIT);
+	const uint32_t native = max_u32(topology->log_device_sector_size, MIN_SECTOR_SIZE);
 
 	log->external = options->log_device != NULL;
 	log->sector_size = (uint32_t)number_or(
 		options, L_SECTSIZE,
 		log->external && !is_given(options, S_SIZE) && !is_given(options, S_SECTSIZE)
-			? max_u32(topology->log_device_sector_size, MIN_SECTOR_SIZE)
+			? portable_sector_size(options, geometry, native)
 			: geometry->sector_size);
 	if (!log->external && !number_or(options, L_INTERNAL, 1))
 		return fail_option(error, options, L_INTERNAL, "give -l logdev=PATH instead");
@@ -153,6 +168,12 @@ static int prepare_log(const struct geometry_options *options, const struct topo
 		                  "blocks of %" PRIu32 " bytes are smaller than the log's "
 		                  "sectors of %" PRIu32 "; raise -b size",
 		                  geometry->block_size, log->sector_size);
+	if (log->sector_size < native)
+		return fail_usage(error,
+		                  "%s: log sectors of %" PRIu32
+		                  " bytes are smaller than the device's %" PRIu32
+		                  "; raise -s size or -l sectsize",
+		                  options->log_device, log->sector_size, native);
 	/* For mkfs.xfs a stripe unit implies version 2, whatever else was said. */
 	if (number_or(options, L_VERSION, 2) != 2 &&
 	    !(follows_mkfs(options) && striped && log->sector_size == MIN_SECTOR_SIZE))

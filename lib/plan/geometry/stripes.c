@@ -76,7 +76,7 @@ int check_stripes(const struct geometry_options *options, const struct geometry 
 			error, options, which,
 			"the log stripe unit must be a multiple of the block size, %" PRIu32,
 			geometry->block_size);
-	if (log_unit && !is_power_of_two(log_unit) && !follows_mkfs(options))
+	if (log_unit && !is_power_of_two(log_unit))
 		return fail_option(error, options, which,
 		                   "Linux overruns its log buffers unless it is a power of two");
 	return check_data_stripe(options, geometry, error);
@@ -98,17 +98,18 @@ static uint64_t log_unit(const struct geometry_options *options, const struct ge
                          uint64_t data_unit)
 {
 	const uint64_t given = log_unit_given(options, geometry);
+	const uint64_t least =
+		geometry->log.sector_size > BASIC_BLOCK_SIZE ? geometry->block_size : 0;
+	/* Linux overruns its log buffers unless the unit is a power of two. */
+	const uint64_t dividing = min_u64(data_unit & -data_unit, MAX_LOG_STRIPE_UNIT);
 
 	if (given)
 		return given;
-	if (geometry->log.sector_size > BASIC_BLOCK_SIZE)
-		return geometry->block_size;
-	if (geometry->log.external)
-		return 0;
-	if (!follows_mkfs(options)) /* the largest power of two that divides it and fits */
-		return min_u64(data_unit & -data_unit, MAX_LOG_STRIPE_UNIT);
-	return data_unit <= MAX_LOG_STRIPE_UNIT ? data_unit
-	                                        : round_down(32 * KiB, geometry->block_size);
+	if (geometry->log.external || (follows_mkfs(options) && least))
+		return least;
+	if (follows_mkfs(options) && data_unit > MAX_LOG_STRIPE_UNIT)
+		return round_down(32 * KiB, geometry->block_size);
+	return max_u64(dividing, least);
 }
 
 void choose_stripes(const struct geometry_options *options, const struct topology *topology,

@@ -120,7 +120,7 @@ uint64_t bytes_given(const struct geometry_options *options, enum suboption whic
 	const struct suboption_value *value = &options->values[which];
 
 	return multiply(value->number, value->unit == 'b'   ? geometry->block_size
-	                               : value->unit == 's' ? geometry->sector_size
+	                               : value->unit == 's' ? geometry->sector_unit
 	                                                    : 1);
 }
 

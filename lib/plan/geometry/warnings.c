@@ -38,7 +38,6 @@ static void warn_of_stripes(const struct geometry_options *options, const struct
 {
 	const uint64_t unit = bytes_in(geometry, geometry->stripe_unit);
 	const uint64_t width = bytes_in(geometry, geometry->stripe_width);
-	const uint32_t log_unit = geometry->log.stripe_unit;
 	const bool chosen =
 		is_on(options, D_NOALIGN) || is_given(options, D_SU) || is_given(options, D_SUNIT);
 
@@ -53,11 +52,6 @@ static void warn_of_stripes(const struct geometry_options *options, const struct
 		             "all allocation groups start on the same disk; "
 		             "-d agsize=%" PRIu32 "b would spread them",
 		             geometry->ag_blocks - geometry->stripe_unit);
-	if (log_unit && !is_power_of_two(log_unit))
-		monitor_warn(monitor,
-		             "Linux can corrupt its memory with a log stripe unit of %s, which "
-		             "is no power of two; give -l su=%" PRIu32,
-		             size_text(log_unit).text, log_unit & -log_unit);
 }
 
 static void warn_of_growth(uint64_t grow_to, const struct geometry *geometry,
@@ -90,11 +84,6 @@ void geometry_warn(const struct geometry_options *options, const struct topology
 	warn_of_stripes(options, topology, geometry, monitor);
 	if (options->grow_to)
 		warn_of_growth(options->grow_to, geometry, monitor);
-	if (root_chunk_is_disputed(geometry))
-		monitor_warn(monitor,
-		             "xfs_repair 6.7 and later expect the root inode elsewhere; "
-		             "allocation groups of %s avoid that",
-		             size_text(bytes_in(geometry, undisputed_ag_blocks(geometry))).text);
 	if (geometry->quota_flags)
 		monitor_warn(monitor, "Linux keeps the quota flags only if the same quotas are "
 		                      "given as mount options");

@@ -13,12 +13,12 @@ zero_sectors() {
 	python3 -c 'import sys; print(list(iter(lambda: sys.stdin.buffer.read(512), b"")).count(bytes(512)))'
 }
 
-@test "no sector of a stamped log is zero, and all but two of a zeroed one are" {
+@test "no sector of a stamped log is zero, and all but the first block of a zeroed one are" {
 	mkdir tree
 	xfspack build -q -o image -l size=8m tree
 	assert_equal "$(log_bytes | zero_sectors)" 0
 	xfspack build -q -o image -l size=8m --log-fill zero tree
-	assert_equal "$(log_bytes | zero_sectors)" $((8 * 2048 - 2))
+	assert_equal "$(log_bytes | zero_sectors)" $((8 * 2048 - 8))
 }
 
 @test "the kernel finds it clean and can use it, with any fill, stripe and sector size" {
@@ -26,7 +26,7 @@ zero_sectors() {
 	mkdir tree
 	local fill options
 	for fill in stamp zero; do
-		for options in -lsu=4k -lsu=32k -lsu=64k -lsu=256k -ssize=4096 -bsize=1024; do
+		for options in -lsu=4k -lsu=32k -lsu=64k -lsu=256k -ssize=512 -bsize=1024; do
 			xfspack build -q -o image --log-fill "$fill" "$options" tree
 			assert_contains "$(xfs_logprint -t image)" '<CLEAN>'
 			mount_image image mnt

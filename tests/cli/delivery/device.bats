@@ -30,12 +30,12 @@ signatures() {
 	wipefs --noheadings --output TYPE "$1" | xargs
 }
 
-@test "the device gives the size and the sector size" {
+@test "the device gives the size, and either kind of sector gets the same filesystem" {
 	for sector in 512 4096; do
 		device=$(noisy_device "disk$sector" 64 --sector-size $sector)
 		xfspack build -q -o "$device" "$TREE"
 		assert_equal "$(db "$device" 'sb 0' 'print dblocks sectsize' | xargs)" \
-			"dblocks = 16384 sectsize = $sector"
+			"dblocks = 16384 sectsize = 4096"
 		assert_mounts "$device"
 	done
 }

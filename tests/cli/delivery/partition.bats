@@ -36,6 +36,7 @@ assert_written() {
 	make_disk 'label: dos' 'start=63, size=131073'
 	xfspack build -q --partition 1 -o disk "$TREE"
 	assert_written $((63 * 512)) $((131073 * 512))
+	assert_equal "$(db_field part 'sb 0' sectsize)" 512
 }
 
 @test "a logical partition is written, and its container refused" {

@@ -37,8 +37,30 @@ assert_super() {
 		-m rmapbt=1,reflink=0
 		-i nrext64=1
 		-b size=1k -n size=64k
-		-s size=4k
+		-s size=512
 	EOF
+}
+
+@test "a default image and its external log mount on 512- and 4096-byte sectors" {
+	need_kernel
+	local sector
+	for sector in 512 4096; do
+		xfspack build -q -o "$sector.img" tree
+		mount_image "$(attach_loop "$sector.img" --sector-size $sector)" "mnt$sector"
+		assert_same_tree tree "mnt$sector"
+		assert_kernel_silent "mnt$sector"
+
+		xfspack build -q -o "data$sector" -l "name=log$sector,file" tree
+		assert_sound "data$sector" -l "log$sector"
+		mount_unrepaired "$(attach_loop "data$sector" --sector-size $sector)" "split$sector" \
+			"logdev=$(attach_loop "log$sector" --sector-size $sector)"
+		assert_kernel_silent "split$sector"
+	done
+}
+
+@test "a size in sectors counts 512 bytes unless the sector size is given" {
+	assert_equal "$(planned data_blocks -d size=204800s)" 25600
+	assert_equal "$(planned data_blocks -d size=25600s -s size=4k)" 25600
 }
 
 @test "a log under 2 MiB is never chosen, and is allowed only zeroed" {

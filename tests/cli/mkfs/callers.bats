@@ -2,6 +2,7 @@
 # The command lines of programs that run mkfs.xfs, and the defaults that they count on.
 
 load ../../support/common
+load ../../support/delivery
 load ../../support/kernel
 
 UUID=01234567-89ab-cdef-0123-456789abcdef
@@ -137,12 +138,57 @@ assert_field() {
 	assert_equal "$(stat -c %b a.img)" 0
 }
 
-@test "the unsafe choices of mkfs.xfs draw a warning" {
+@test "the log stripe unit is a power of two, or is refused" {
+	need_kernel
 	truncate -s 1G a.img
-	run -0 mkfs.xfspack -N -d su=192k,sw=2 a.img
-	assert_contains "$output" "no power of two; give -l su=65536"
-	run -0 mkfs.xfspack -N -b size=64k a.img
-	assert_contains "$output" "expect the root inode elsewhere"
+	mkfs.xfspack -q -d su=192k,sw=4 a.img
+	assert_field logsunit 65536
+	assert_refused 1 "power of two" mkfs.xfspack -f -l su=192k a.img
+	mount_image a.img mnt
+	assert_kernel_silent mnt
+}
+
+@test "large blocks get AGs in which every xfs_repair finds the root inode" {
+	truncate -s 1G a.img
+	run -0 mkfs.xfspack -q -b size=64k a.img
+	assert_equal "$output" ""
+	assert_sound a.img
+	assert_field agblocks 8185
+	assert_refused 1 "disagree about the root inode" mkfs.xfspack -f -b size=64k -d agcount=4 a.img
+}
+
+@test "a file survives dd conv=sparse onto a used disk, and so does its external log" {
+	mkfs.xfspack -q --unsupported -p tree -l size=8m -d file,name=b.img,size=64m
+	mkfs.xfspack -q --unsupported -p tree -l name=log.img,file,size=8m -d file,name=c.img,size=32m
+	local name
+	for name in b c log; do
+		noise $name.disk $(($(stat -c %s $name.img) >> 20))
+		dd if=$name.img of=$name.disk bs=1M conv=sparse,notrunc status=none
+	done
+	assert_sound b.disk
+	assert_sound c.disk -l log.disk
+	cmp log.img log.disk
+}
+
+@test "a log is zeroed on a block device and stamped in a file, wherever the data is" {
+	need_kernel
+	truncate -s 64M log.img
+	local data log
+	data=$(attach_loop a.img)
+	mkfs.xfspack -q -l logdev=log.img "$data"
+	run -1 cmp -i 1M -n 63M log.img /dev/zero
+	log=$(attach_loop log.img)
+	mkfs.xfspack -q -f -l "logdev=$log" -d file,name=b.img,size=300m
+	cmp -i 1M -n 63M "$log" /dev/zero
+	mkfs.xfspack -q -f "$data"
+	assert_equal "$(xfs_logprint -d "$data" | grep -c 'HEADER Cycle')" 1
+}
+
+@test "the sectors suit a realtime device too" {
+	need_kernel
+	truncate -s 16M rt.img
+	mkfs.xfspack -q -r "rtdev=$(attach_loop rt.img --sector-size 4096)" a.img
+	assert_field sectsize 4096
 }
 
 @test "a default log that fills its AG still mounts" {

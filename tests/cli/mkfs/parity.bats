@@ -92,7 +92,7 @@ assert_same_as_mkfs() {
 		-d size=400m -b size=1k -m rmapbt=1
 		-d size=400m -b size=2k -i size=1024,sparse=0 -n size=16k
 		-d size=400m -s size=4k -m reflink=0,finobt=0,bigtime=0 -i nrext64=1
-		-d size=1g -b size=64k -i size=2048
+		-d size=2g -b size=64k -i size=2048
 		-d size=1g -b size=32k -s size=32k
 		-d size=2g,su=64k,sw=4
 		-d size=2g,su=192k,sw=2 -l su=64k,agnum=0

@@ -66,9 +66,10 @@ static void every_size_is_coherent_or_too_small(void **state)
 
 static void the_smallest_image_has_two_ags(void **state)
 {
-	const struct geometry geometry = geometry_of("", 32 * MiB);
+	const struct geometry geometry = geometry_of("s:size=512", 32 * MiB);
 
 	(void)state;
+	assert_int_equal(geometry_of("", 32 * MiB).ag_count, 2);
 	assert_int_equal(geometry.ag_count, 2);
 	assert_int_equal(geometry.log.blocks, 1368);
 	assert_int_equal(first_inode_in(&geometry, geometry.root_chunk), 128);
@@ -97,12 +98,18 @@ static void large_blocks_avoid_the_disputed_root(void **state)
 static void the_log_stripe_unit_is_a_power_of_two(void **state)
 {
 	const struct trial mkfs = {.options.rules = RULES_MKFS};
+	const struct trial mkfs_on_raid = {
+		.options.rules = RULES_MKFS,
+		.topology = {.stripe_unit = 96 * KiB, .stripe_width = 288 * KiB}};
 
 	(void)state;
 	assert_int_equal(geometry_of("d:su=192k,sw=2", GiB).log.stripe_unit, 64 * KiB);
 	assert_int_equal(geometry_of("d:su=12k,sw=2", GiB).log.stripe_unit, 4 * KiB);
 	assert_int_equal(geometry_of("d:su=1m,sw=2", GiB).log.stripe_unit, 256 * KiB);
-	assert_int_equal(geometry_from(mkfs, "d:su=192k,sw=2", GiB).log.stripe_unit, 192 * KiB);
+	assert_int_equal(geometry_from(mkfs, "d:su=192k,sw=2", GiB).log.stripe_unit, 64 * KiB);
+	assert_int_equal(geometry_from(mkfs_on_raid, "", 8 * GiB).log.stripe_unit, 32 * KiB);
+	assert_refuses(mkfs, "l:su=192k", GiB, ERROR_USAGE, "power of two");
+	assert_refuses(mkfs, "l:sunit=24", GiB, ERROR_USAGE, "power of two");
 }
 
 /* The figures are those of mkfs.xfs 6.15. Version 6.1, which other tests ask, lacks the feature. */
@@ -119,10 +126,12 @@ static void parent_pointers_have_their_own_least_log(void **state)
 		{"n:parent,size=64k", 4862},
 		{"n:parent m:rmapbt l:su=256k", 3648},
 	};
+	const struct trial small_sectors = {.topology.misaligned = true};
 
 	(void)state;
 	for (size_t i = 0; i < COUNT_OF(cases); i++) {
-		const struct geometry geometry = geometry_of(cases[i].line, 4 * GiB);
+		const struct geometry geometry =
+			geometry_from(small_sectors, cases[i].line, 4 * GiB);
 
 		assert_int_equal(log_demand(&geometry).minimum_blocks, cases[i].blocks);
 	}
@@ -150,6 +159,28 @@ static void a_device_supplies_defaults(void **state)
 	assert_refuses(native, "s:size=512", GiB, ERROR_USAGE, "smaller than the device's 4096");
 }
 
+static void sectors_suit_any_disk_unless_something_rules_that_out(void **state)
+{
+	const struct trial plain = {
+		.topology = {.logical_sector_size = 512, .physical_sector_size = 512}};
+	const struct trial misaligned = {.topology.misaligned = true};
+	const struct trial mkfs = {.options.rules = RULES_MKFS};
+	const struct trial native_log = {.topology.log_device_sector_size = 4096};
+
+	(void)state;
+	assert_int_equal(geometry_of("", GiB).sector_size, 4096);
+	assert_int_equal(geometry_of("b:size=64k", GiB).sector_size, 4096);
+	assert_int_equal(geometry_from(plain, "", GiB).sector_size, 4096);
+	assert_int_equal(geometry_of("b:size=2k", GiB).sector_size, 512);
+	assert_int_equal(geometry_from(misaligned, "", GiB).sector_size, 512);
+	assert_int_equal(geometry_from(mkfs, "", GiB).sector_size, 512);
+
+	assert_int_equal(geometry_of("l:logdev=log", GiB).log.sector_size, 4096);
+	assert_int_equal(geometry_of("l:logdev=log s:size=512", GiB).log.sector_size, 512);
+	assert_refuses(native_log, "l:logdev=log s:size=512", GiB, ERROR_USAGE,
+	               "the device's 4096");
+}
+
 static void growth_gets_the_fewest_ags_and_the_final_log(void **state)
 {
 	const struct trial fixed = {.options = {.grow_to = 200 * GiB, .size = GiB}};
@@ -175,6 +206,7 @@ int main(void)
 		cmocka_unit_test(the_log_stripe_unit_is_a_power_of_two),
 		cmocka_unit_test(parent_pointers_have_their_own_least_log),
 		cmocka_unit_test(a_device_supplies_defaults),
+		cmocka_unit_test(sectors_suit_any_disk_unless_something_rules_that_out),
 		cmocka_unit_test(growth_gets_the_fewest_ags_and_the_final_log),
 	};
 

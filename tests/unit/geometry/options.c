@@ -64,7 +64,7 @@ static void wrong_options_are_named(void **state)
 		{"d:cowextsize=8 m:reflink=0", "needs reflink"},
 		{"l:su=96k", "power of two"},
 		{"l:size=1m", "at least 2 MiB"},
-		{"l:size=4m", "this filesystem needs 1986"},
+		{"l:size=4m", "this filesystem needs 1839"},
 		{"l:agnum=4", "from 0 to 3"},
 		{"l:internal=0", "logdev"},
 		{"m:finobt=2", "0 or 1"},
