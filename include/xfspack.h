@@ -72,7 +72,10 @@ int xfspack_set_jobs(xfspack *image, unsigned jobs);
  * image holds an empty root directory.
  */
 
-/* A directory, an archive, oci:DIR[:TAG], oci-archive:FILE[:TAG] or docker-archive:FILE. */
+/*
+ * A directory, an archive, oci:DIR[:TAG], oci-archive:FILE[:TAG] or docker-archive:FILE[:TAG].
+ * A container image without its prefix is refused; dir:DIR and tar:FILE pack one as it is.
+ */
 int xfspack_add_path(xfspack *image, const char *source);
 /*
  * An archive from the descriptor's position on, or an open directory. The descriptor is

@@ -85,6 +85,7 @@ int build_write(xfspack *image, struct sink *sink, struct sink *log_sink)
 		.log_sink = log_sink,
 	};
 
+	inputs_forget_outputs(&image->inputs);
 	memcpy(request.label, settings->label, sizeof(request.label));
 	if (write_image(&build->layout, &request, &build->written, &image->error) < 0)
 		return -1;

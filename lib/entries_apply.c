@@ -87,6 +87,8 @@ static int carry_out(struct tree *tree, const struct entry_call *call, size_t co
 		return -1;
 	if (!node)
 		return fail_with(error, "cannot be changed, since it does not exist yet");
+	if (S_ISDIR(node->mode))
+		node->directory.is_implied = false;
 	if (call->action == ENTRY_CHANGE_XATTR)
 		return change_xattrs(tree, node, call, count, error);
 	if (call->action == ENTRY_CHANGE_PERMISSIONS)

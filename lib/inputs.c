@@ -7,6 +7,7 @@
 #include <string.h>
 #include <unistd.h>
 
+#include "base/text.h"
 #include "handle.h"
 #include "source/container/platform.h"
 #include "source/source.h"
@@ -46,14 +47,26 @@ const char *inputs_keep(xfspack *image, const char *what, const char *text)
 	return copy;
 }
 
+int inputs_note_file(xfspack *image, const char *name)
+{
+	return array_append(&image->inputs.files, &image->error, (struct named_file){name, 0});
+}
+
 static int add_named(xfspack *image, struct input input)
 {
+	const bool is_container = input.kind == INPUT_CONTAINER;
+	const char *path =
+		is_container ? source_container_path(&image->inputs.arena, input.name) : input.name;
 	struct stat status;
 
-	if (input.kind != INPUT_CONTAINER && stat(input.name, &status) < 0)
-		return fail_errno(&image->error, errno, "%s", input.name);
+	if (!path)
+		return fail_memory(&image->error);
+	if (!is_container && stat(path, &status) < 0)
+		return fail_errno(&image->error, errno, "%s", path);
 	input.fd = -1;
-	return array_append(&image->inputs.sources, &image->error, input);
+	return inputs_note_file(image, path) < 0
+	               ? -1
+	               : array_append(&image->inputs.sources, &image->error, input);
 }
 
 int xfspack_add_path(xfspack *image, const char *source)
@@ -62,6 +75,12 @@ int xfspack_add_path(xfspack *image, const char *source)
 
 	if (!name)
 		return -1;
+	if (starts_with(name, "dir:"))
+		return add_named(image, (struct input){.kind = INPUT_DIRECTORY,
+		                                       .name = name + strlen("dir:")});
+	if (starts_with(name, "tar:"))
+		return add_named(image, (struct input){.kind = INPUT_ARCHIVE,
+		                                       .name = name + strlen("tar:")});
 	return add_named(image, (struct input){.kind = source_is_container(name) ? INPUT_CONTAINER
 	                                                                         : INPUT_FILE,
 	                                       .name = name});
@@ -81,8 +100,14 @@ int xfspack_add_fd(xfspack *image, int fd, const char *name)
 	struct input input = {
 		.kind = INPUT_FILE,
 		.name = inputs_keep(image, "the source's name", name ? name : "input")};
+	struct stat status;
 
 	if (!input.name || array_reserve(&image->inputs.sources, 1, &image->error) < 0)
+		return -1;
+	if (fstat(fd, &status) < 0)
+		return fail_errno(&image->error, errno, "%s", input.name);
+	if (array_append(&image->inputs.files, &image->error,
+	                 (struct named_file){input.name, content_identity(&status)}) < 0)
 		return -1;
 	input.fd = fcntl(fd, F_DUPFD_CLOEXEC, STDERR_FILENO + 1);
 	if (input.fd < 0)
@@ -157,6 +182,8 @@ void inputs_free(struct inputs *inputs)
 		free(inputs->sources.items[i].entries.items);
 	}
 	free(inputs->sources.items);
+	free(inputs->files.items);
+	free(inputs->left_out.items);
 	rules_free(&inputs->rules);
 	tree_free(&inputs->tree);
 	arena_free(&inputs->arena);

@@ -10,58 +10,55 @@
 #define DEFAULT_MAX_ENTRIES 50000000
 #define DEFAULT_MAX_INPUT TiB
 
-struct loading {
-	struct source_context context;
-	struct directory_options directory;
-	const struct load_hints *hints;
-};
-
-static bool is_output(const void *context, const struct stat *status)
+static int check_type(const struct input *input, bool is_directory, struct error *error)
 {
-	const struct load_hints *hints = context;
-
-	for (size_t i = 0; i < hints->output_count; i++)
-		if (hints->outputs[i].device == status->st_dev &&
-		    hints->outputs[i].inode == status->st_ino)
-			return true;
-	return false;
+	if (input->kind == INPUT_DIRECTORY && !is_directory)
+		return fail_with(
+			error, "%s: dir: needs a directory; for an archive use tar:", input->name);
+	if (input->kind == INPUT_ARCHIVE && is_directory)
+		return fail_with(
+			error, "%s: tar: needs an archive; for a directory use dir:", input->name);
+	return 0;
 }
 
-static int read_open_file(struct loading *loading, const struct input *input, struct error *error)
+static int read_open_file(struct source_context *context, const struct rules *rules,
+                          const struct input *input, struct error *error)
 {
-	struct source_context *context = &loading->context;
 	struct stat status;
 
-	if (fstat(input->fd, &status) < 0)
-		return fail_errno(error, errno, "%s", input->name);
-	if ((S_ISREG(status.st_mode) || S_ISBLK(status.st_mode)) &&
-	    is_output(loading->hints, &status))
-		return fail_usage(error,
-		                  "%s: is both a source and the output; write to another file",
-		                  input->name);
 	if (input->kind == INPUT_PROTOFILE)
 		return source_add_protofile(context, input->fd, input->name,
 		                            input->slashes_are_spaces, error);
-	if (S_ISDIR(status.st_mode))
-		return source_add_directory(context, input->fd, input->name, &loading->directory,
-		                            error);
-	return source_add_archive(context, input->fd, input->name, error);
+	if (fstat(input->fd, &status) < 0)
+		return fail_errno(error, errno, "%s", input->name);
+
+	const bool is_directory = S_ISDIR(status.st_mode);
+
+	if (check_type(input, is_directory, error) < 0 ||
+	    (is_directory ? source_add_directory(context, input->fd, input->name,
+	                                         rules->one_file_system, error)
+	                  : source_add_archive(context, input->fd, input->name, error)) < 0)
+		return -1;
+	return input->kind == INPUT_FILE
+	               ? source_refuse_container(context, input->name, is_directory, error)
+	               : 0;
 }
 
-static int read_input(struct loading *loading, struct input *input, struct error *error)
+static int read_input(struct source_context *context, const struct rules *rules,
+                      struct input *input, struct error *error)
 {
-	if (tree_begin_source(loading->context.tree, input->name, error) < 0)
+	if (tree_begin_source(context->tree, input->name, error) < 0)
 		return -1;
 	if (input->kind == INPUT_ENTRIES)
-		return entries_apply(&input->entries, &loading->context, error);
+		return entries_apply(&input->entries, context, error);
 	if (input->kind == INPUT_CONTAINER)
-		return source_add_container(&loading->context, input->name, error);
+		return source_add_container(context, input->name, error);
 	if (input->fd < 0)
 		input->fd = open(input->name, O_RDONLY | O_CLOEXEC | O_NOCTTY);
 	if (input->fd < 0)
 		return fail_errno(error, errno, "%s", input->name);
 
-	const int result = read_open_file(loading, input, error);
+	const int result = read_open_file(context, rules, input, error);
 
 	close(input->fd);
 	input->fd = -1;
@@ -71,13 +68,11 @@ static int read_input(struct loading *loading, struct input *input, struct error
 static int read_sources(xfspack *image, const struct load_hints *hints, struct error *error)
 {
 	struct inputs *inputs = &image->inputs;
-	struct loading loading = {.hints = hints};
-	int result = 0;
-
-	loading.context = (struct source_context){
+	struct source_context context = {
 		.tree = &inputs->tree,
 		.monitor = &image->monitor,
 		.jobs = image->settings.jobs,
+		.selection = &inputs->rules.selection,
 		.spool_directories = {hints->spool_directory,
 	                              inputs->spool_directory ? inputs->spool_directory : "/tmp"},
 		.max_input = inputs->max_input ? inputs->max_input : DEFAULT_MAX_INPUT,
@@ -88,16 +83,12 @@ static int read_sources(xfspack *image, const struct load_hints *hints, struct e
 		.block_size = hints->block_size,
 		.sector_size = hints->sector_size,
 	};
-	loading.directory = (struct directory_options){
-		.selection = &inputs->rules.selection,
-		.one_file_system = inputs->rules.one_file_system,
-		.is_output = is_output,
-		.context = hints,
-	};
+	int result = 0;
+
 	for (size_t i = 0; result == 0 && i < inputs->sources.count; i++)
-		result = read_input(&loading, &inputs->sources.items[i], error);
-	inputs->has_spooled_data = loading.context.spooled_bytes > 0;
-	source_context_free(&loading.context);
+		result = read_input(&context, &inputs->rules, &inputs->sources.items[i], error);
+	inputs->has_spooled_data = context.spooled_bytes > 0;
+	source_context_free(&context);
 	return result;
 }
 
@@ -115,21 +106,61 @@ static int load(xfspack *image, const struct load_hints *hints, struct error *er
 	return tree_seal(&inputs->tree, error);
 }
 
-const struct tree *inputs_load(xfspack *image, const struct load_hints *hints)
+static bool is_output(const struct named_file *file, struct identity_list outputs)
+{
+	struct stat status;
+
+	if (file->identity)
+		return identity_list_has(outputs, file->identity);
+	return outputs.count > 0 && stat(file->name, &status) == 0 &&
+	       identity_list_has(outputs, content_identity(&status));
+}
+
+static int check_inputs_are_not(const struct inputs *inputs, struct identity_list outputs,
+                                struct error *error)
+{
+	for (size_t i = 0; i < inputs->files.count; i++)
+		if (is_output(&inputs->files.items[i], outputs))
+			return fail_usage(
+				error, "%s: is both a source and the output; write to another file",
+				inputs->files.items[i].name);
+	return 0;
+}
+
+static int leave_out(xfspack *image, struct identity_list outputs, struct error *error)
 {
 	struct inputs *inputs = &image->inputs;
 
-	if (!inputs->loaded) {
-		struct error error = {0};
+	if (tree_set_aside(&inputs->tree, outputs, &inputs->left_out, error) < 0)
+		return -1;
+	for (size_t i = 0; i < inputs->left_out.count; i++) {
+		const struct entry *entry = &inputs->left_out.items[i].entry;
 
-		inputs->loaded = true;
-		if (load(image, hints ? hints : &(struct load_hints){0}, &error) < 0) {
-			inputs->failure = error;
-			tree_free(&inputs->tree);
-		}
+		monitor_warn(&image->monitor, "%s: left out %s, which is the output",
+		             inputs->tree.sources.items[entry->node->source - 1], entry->name);
 	}
+	return 0;
+}
+
+const struct tree *inputs_load(xfspack *image, const struct load_hints *hints)
+{
+	const struct identity_list outputs = {hints->outputs, hints->output_count};
+	struct inputs *inputs = &image->inputs;
+	const bool is_first = !inputs->loaded;
+
+	if (check_inputs_are_not(inputs, outputs, &image->error) < 0)
+		return NULL;
+	inputs->loaded = true;
+	if ((is_first && load(image, hints, &inputs->failure) < 0) ||
+	    (inputs->tree.root && leave_out(image, outputs, &inputs->failure) < 0))
+		tree_free(&inputs->tree);
 	if (inputs->tree.root)
 		return &inputs->tree;
 	image->error = inputs->failure;
 	return NULL;
+}
+
+void inputs_forget_outputs(struct inputs *inputs)
+{
+	inputs->left_out.count = 0;
 }

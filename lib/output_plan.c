@@ -147,10 +147,9 @@ static struct load_hints hints_for(const struct outputs *outputs)
 	for (int role = 0; role < OUTPUT_ROLES; role++) {
 		const struct destination *output = &outputs->of[role];
 
-		if (output->exists && S_ISREG(output->status.st_mode)) {
-			hints.outputs[hints.output_count].device = output->status.st_dev;
-			hints.outputs[hints.output_count++].inode = output->status.st_ino;
-		}
+		if (output->exists &&
+		    (S_ISREG(output->status.st_mode) || S_ISBLK(output->status.st_mode)))
+			hints.outputs[hints.output_count++] = content_identity(&output->status);
 	}
 	return hints;
 }

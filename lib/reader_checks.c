@@ -32,8 +32,8 @@ int xfspack_reader_compare_sources(xfspack_reader *reader, xfspack *sources,
 		return fail_errno(&reader->error, errno, "%s", reader->name);
 
 	/* The image may lie within a source, as it did when it was built. */
-	const struct load_hints hints = {.outputs = {{status.st_dev, status.st_ino}},
-	                                 .output_count = 1};
+	const struct load_hints hints = {.outputs = {content_identity(&status)}, .output_count = 1};
+
 	const struct tree *tree = inputs_load(sources, &hints);
 
 	if (!tree) {

@@ -6,10 +6,10 @@
 
 #include "base/arithmetic.h"
 #include "handle.h"
+#include "tree/acl_text.h"
 #include "tree/limits.h"
 #include "tree/rules/labels.h"
 #include "tree/rules/metadata.h"
-#include "tree/xattr.h"
 
 #define MAX_EXCLUDE_LIST_SIZE (256 * MiB)
 
@@ -21,6 +21,22 @@ static void warn_of_foreign_lines(const struct rules *rules, const struct monito
 		             rules->foreign_lines.items[i].number);
 }
 
+static int apply_owners(const struct rules *rules, struct tree *tree, const struct monitor *monitor,
+                        struct error *error)
+{
+	struct set_id_programs programs = {0};
+	int result = rules->has_owner
+	                     ? tree_set_owner(tree, rules->uid, rules->gid, &programs, error)
+	                     : 0;
+
+	for (size_t i = 0; result == 0 && i < rules->device_tables.count; i++)
+		result = device_table_apply(&rules->device_tables.items[i], tree, error);
+	if (result == 0)
+		warn_of_set_id_programs(&programs, monitor);
+	free(programs.items);
+	return result;
+}
+
 int rules_apply(const struct rules *rules, struct tree *tree, struct monitor *monitor,
                 struct error *error)
 {
@@ -28,11 +44,8 @@ int rules_apply(const struct rules *rules, struct tree *tree, struct monitor *mo
 	if (selection_apply(&rules->selection, tree, error) < 0 ||
 	    tree_resolve_acls(tree, error) < 0)
 		return -1;
-	if (rules->has_owner && tree_set_owner(tree, rules->uid, rules->gid, error) < 0)
+	if (apply_owners(rules, tree, monitor, error) < 0)
 		return -1;
-	for (size_t i = 0; i < rules->device_tables.count; i++)
-		if (device_table_apply(&rules->device_tables.items[i], tree, error) < 0)
-			return -1;
 	if (rules->id_offset && tree_shift_ids(tree, rules->id_offset, error) < 0)
 		return -1;
 	if (rules->file_contexts &&
@@ -99,7 +112,8 @@ int xfspack_exclude_from(xfspack *image, const char *path)
 	const char *copy = inputs_keep(image, "the exclude list's name", path);
 	struct text_file file;
 
-	if (!copy || text_file_open(&file, copy, MAX_EXCLUDE_LIST_SIZE, &image->error) < 0)
+	if (!copy || inputs_note_file(image, copy) < 0 ||
+	    text_file_open(&file, copy, MAX_EXCLUDE_LIST_SIZE, &image->error) < 0)
 		return -1;
 
 	int result = patterns_add_file(&image->inputs.rules.selection.excluded,
@@ -137,7 +151,8 @@ int xfspack_add_device_table(xfspack *image, const char *path)
 	const char *copy = inputs_keep(image, "the device table's name", path);
 	struct device_table table;
 
-	if (!copy || device_table_read(&table, copy, &image->error) < 0)
+	if (!copy || inputs_note_file(image, copy) < 0 ||
+	    device_table_read(&table, copy, &image->error) < 0)
 		return -1;
 	if (note_encoding(image, &table.file) == 0 &&
 	    array_append(&image->inputs.rules.device_tables, &image->error, table) == 0)
@@ -170,7 +185,7 @@ int xfspack_set_file_contexts(xfspack *image, const char *path)
 		return fail_with(&image->error, "%s: file contexts must be in a regular file",
 		                 copy);
 	image->inputs.rules.file_contexts = copy;
-	return 0;
+	return inputs_note_file(image, copy);
 }
 
 int xfspack_set_mtime(xfspack *image, int64_t seconds, uint32_t nanoseconds)

@@ -31,3 +31,18 @@ void *allocate_zeroed(size_t count, size_t item_size, struct error *error)
 		fail_memory(error);
 	return memory;
 }
+
+size_t sort_unique(void *items, size_t count, size_t item_size, comparison_function *order,
+                   comparison_function *same)
+{
+	char *bytes = items;
+	size_t last = 0;
+
+	if (count == 0)
+		return 0;
+	qsort(items, count, item_size, order);
+	for (size_t i = 1; i < count; i++)
+		if (same(bytes + last * item_size, bytes + i * item_size) != 0)
+			memmove(bytes + ++last * item_size, bytes + i * item_size, item_size);
+	return last + 1;
+}

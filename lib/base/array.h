@@ -30,3 +30,9 @@ int array_grow(void *items, size_t *capacity, size_t count, size_t extra, size_t
 
 /* calloc() that reports its failure, and never returns NULL for a count of 0. */
 void *allocate_zeroed(size_t count, size_t item_size, struct error *error);
+
+typedef int comparison_function(const void *first, const void *second);
+
+/* Sorts by `order`, and keeps the first of each run that `same` finds equal. Returns the count. */
+size_t sort_unique(void *items, size_t count, size_t item_size, comparison_function *order,
+                   comparison_function *same);

@@ -1,8 +1,15 @@
 /* Turns names and sizes into text for people. */
 #pragma once
 
+#include <stdbool.h>
 #include <stddef.h>
 #include <stdint.h>
+#include <string.h>
+
+static inline bool starts_with(const char *text, const char *prefix)
+{
+	return strncmp(text, prefix, strlen(prefix)) == 0;
+}
 
 /* The length of the valid UTF-8 sequence at the start of the bytes, or 0. */
 size_t utf8_sequence_length(const char *bytes, size_t length);

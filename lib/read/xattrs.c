@@ -78,7 +78,7 @@ static int convert_acl(const struct stored_attribute *attribute, struct arena *a
 			to_le32(tag & (ACL_TAG_USER | ACL_TAG_GROUP) ? from_be32(stored->id)
 		                                                     : UINT32_MAX)};
 	}
-	*xattr = (struct xattr){acl_name_of(attribute), version->bytes, (uint32_t)size};
+	*xattr = (struct xattr){acl_name_of(attribute), version->bytes, .size = (uint32_t)size};
 	return 0;
 }
 
@@ -94,7 +94,7 @@ static int convert_plain(const struct stored_attribute *attribute, struct arena 
 	if (!name || !value)
 		return fail_memory(error);
 	stpcpy(stpcpy(name, prefix), attribute->name);
-	*xattr = (struct xattr){name, (const uint8_t *)value, attribute->size};
+	*xattr = (struct xattr){name, (const uint8_t *)value, .size = attribute->size};
 	return 0;
 }
 

@@ -172,7 +172,8 @@ static int read_source(struct protofile *proto, struct content *content)
 		*content = (struct content){
 			.size = (uint64_t)status.st_size,
 			.kind = CONTENT_HOST,
-			.host = {&working_directory, path, content_stamp(&status)},
+			.host = {&working_directory, path, content_stamp(&status),
+		                 content_identity(&status)},
 		};
 	return 0;
 }

@@ -2,7 +2,7 @@
 #pragma once
 
 #include "base/monitor.h"
-#include "tree/tree.h"
+#include "tree/rules/selection.h"
 
 struct spool; /* holds the data of pipes and compressed archives; made on first use */
 
@@ -10,6 +10,7 @@ struct source_context {
 	struct tree *tree;
 	struct monitor *monitor; /* in STAGE_READING */
 	unsigned jobs;
+	const struct selection *selection; /* what it omits need not be read; may be NULL */
 
 	const char *spool_directories[2]; /* tried in order; either may be NULL */
 	struct spool *spool;
@@ -38,6 +39,16 @@ bool source_is_archive(int fd);
 bool source_is_container(const char *reference);
 int source_add_container(struct source_context *context, const char *reference,
                          struct error *error);
+
+/* The directory or archive in such a reference, or NULL if memory ran out. */
+const char *source_container_path(struct arena *arena, const char *reference);
+
+/*
+ * Fails if the directory or archive that was added last is itself a container image. The user may
+ * have meant the files in its layers.
+ */
+int source_refuse_container(struct source_context *context, const char *name, bool is_directory,
+                            struct error *error);
 
 /* Reads a protofile of mkfs.xfs, likewise from a descriptor. */
 int source_add_protofile(struct source_context *context, int fd, const char *name,

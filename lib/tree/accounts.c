@@ -48,8 +48,6 @@ static int compare_accounts(const void *a, const void *b)
 /* Like the C library, skips the lines that make no sense, and takes the first of each name. */
 static int parse_table(struct account_table *table, struct error *error)
 {
-	size_t kept = 0;
-
 	for (char *rest = table->text, *line; (line = strsep(&rest, "\n"));) {
 		struct account account = {.name = strsep(&line, ":")};
 
@@ -58,31 +56,9 @@ static int parse_table(struct account_table *table, struct error *error)
 		    array_append(table, error, account) < 0)
 			return -1;
 	}
-	if (table->count)
-		qsort(table->items, table->count, sizeof(*table->items), compare_accounts);
-	for (size_t i = 0; i < table->count; i++)
-		if (kept == 0 || compare_names(&table->items[kept - 1], &table->items[i]) != 0)
-			table->items[kept++] = table->items[i];
-	table->count = kept;
+	table->count = sort_unique(table->items, table->count, sizeof(*table->items),
+	                           compare_accounts, compare_names);
 	return 0;
-}
-
-static int read_text(const struct content *content, char **text, struct error *error)
-{
-	if (content->size > MAX_FILE_SIZE)
-		return fail_with(error, "is larger than the limit of %s",
-		                 size_text(MAX_FILE_SIZE).text);
-	*text = allocate_zeroed((size_t)content->size + 1, 1, error);
-
-	struct content_reader *reader = *text ? content_reader_new(error) : NULL;
-	int result = reader ? 0 : -1;
-
-	if (result == 0)
-		result = content_read(reader, content, 0, *text, (size_t)content->size, error);
-	if (result == 0)
-		result = content_finish(reader, error);
-	content_reader_free(reader);
-	return result;
 }
 
 static int load_table(struct tree *tree, const char *path, struct account_table *table,
@@ -95,7 +71,11 @@ static int load_table(struct tree *tree, const char *path, struct account_table 
 		return -1;
 	if (!file || !S_ISREG(file->mode))
 		return 0;
-	return read_text(&file->content, &table->text, error) < 0 ? -1 : parse_table(table, error);
+	if (file->content.size > MAX_FILE_SIZE)
+		return fail_with(error, "is larger than the limit of %s",
+		                 size_text(MAX_FILE_SIZE).text);
+	table->text = content_read_all(&file->content, error);
+	return table->text ? parse_table(table, error) : -1;
 }
 
 int accounts_find(struct accounts *accounts, enum account_kind kind, const char *name, uint32_t *id,

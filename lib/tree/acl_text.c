@@ -1,10 +1,9 @@
 /*
  * ACLs as text: entries such as "user:ann:rw-" between commas or newlines. bsdtar and star add the
  * id as a fourth field.
- *
- * An ACL with names must wait until the image's accounts are known. It waits among the node's
- * xattrs, under a name of its own, so that it shares their fate when the node is overlaid.
  */
+#include "tree/acl_text.h"
+
 #include <stdlib.h>
 #include <string.h>
 
@@ -16,9 +15,6 @@
 #include "tree/xattr.h"
 
 static const char *const ACL_NAMES[] = {ACCESS_ACL_XATTR, DEFAULT_ACL_XATTR};
-/* No real xattr has these names: sealing would refuse their namespace. */
-static const char *const WAITING_NAMES[] = {"text." ACCESS_ACL_XATTR, "text." DEFAULT_ACL_XATTR};
-
 struct parser {
 	struct accounts *accounts; /* NULL to check the text without resolving names */
 	bool is_default;
@@ -55,7 +51,7 @@ static int find_id(struct parser *parser, enum account_kind kind, char *name, co
 	if (parse_id(name, id) || (number && parse_id(number, id)))
 		return 0;
 	parser->has_names = true;
-	*id = LAST_ID - (uint32_t)parser->count; /* a stand-in, unlike the others */
+	*id = LAST_ID - (uint32_t)parser->count; /* a placeholder, distinct from the others */
 	unescape(name);
 	return parser->accounts ? accounts_find(parser->accounts, kind, name, id, error) : 0;
 }
@@ -119,96 +115,89 @@ static int parse_entries(struct parser *parser, char *text, struct error *error)
 	return 0;
 }
 
-/* Gives the node the ACL. Without accounts, names get stand-ins for their ids. */
-static int apply_text(struct parser *parser, struct arena *arena, struct node *node,
-                      const char *text, size_t length, struct error *error)
+/* The caller frees parser->acl, which is the xattr's value, also after a failure. */
+static int parse(struct parser *parser, const char *text, size_t length, struct xattr *xattr,
+                 struct error *error)
 {
 	const size_t shortest_entry = strlen("o:r");
 	char *copy = strndup(text, length);
-	int result;
 
 	parser->acl = malloc(acl_size(length / shortest_entry + 1));
-	result = copy && parser->acl ? parse_entries(parser, copy, error) : fail_memory(error);
-	if (result == 0) {
+
+	const int result =
+		copy && parser->acl ? parse_entries(parser, copy, error) : fail_memory(error);
+
+	if (result == 0)
 		parser->acl->version = to_le32(ACL_XATTR_VERSION);
-		result = node_put_xattr(arena, node,
-		                        (struct xattr){ACL_NAMES[parser->is_default],
-		                                       (uint8_t *)parser->acl,
-		                                       (uint32_t)acl_size(parser->count)},
-		                        error);
-	}
-	free(parser->acl);
+	*xattr = (struct xattr){.name = ACL_NAMES[parser->is_default],
+	                        .value = (uint8_t *)parser->acl,
+	                        .size = (uint32_t)acl_size(parser->count)};
 	free(copy);
+	return result;
+}
+
+static int keep_text(struct tree *tree, const char *text, size_t length, struct xattr *xattr,
+                     struct error *error)
+{
+	const char *copy = arena_copy(&tree->arena, text, length);
+
+	if (!copy || array_append(&tree->acl_texts, error, copy) < 0)
+		return fail_memory(error);
+	xattr->acl_text = (uint32_t)tree->acl_texts.count;
+	return 0;
+}
+
+static int put_acl(struct tree *tree, struct node *node, struct parser parser, const char *text,
+                   size_t length, struct error *error)
+{
+	struct xattr xattr;
+	int result = parse(&parser, text, length, &xattr, error);
+
+	if (result == 0 && parser.has_names && !parser.accounts)
+		result = keep_text(tree, text, length, &xattr, error);
+	if (result == 0)
+		result = node_put_xattr(&tree->arena, node, xattr, error);
+	free(parser.acl);
 	return result;
 }
 
 int node_set_acl_text(struct tree *tree, struct node *node, bool is_default, const char *text,
                       size_t length, struct error *error)
 {
-	const struct xattr_set *before = node->xattrs;
-	struct parser parser = {.is_default = is_default};
-
 	if (node_find_xattr(node, ACL_NAMES[is_default]))
 		return 0;
-	length = strnlen(text, length);
-	if (apply_text(&parser, &tree->arena, node, text, length, error) < 0)
-		return -1;
-	if (!parser.has_names)
-		return 0;
-
-	/* The ACL is valid and has set the mode. The text waits in its place. */
-	node->xattrs = before;
-	tree->has_unresolved_acls = true;
-	return node_put_xattr(
-		&tree->arena, node,
-		(struct xattr){WAITING_NAMES[is_default], (const uint8_t *)text, (uint32_t)length},
-		error);
+	return put_acl(tree, node, (struct parser){.is_default = is_default}, text,
+	               strnlen(text, length), error);
 }
 
-const char *xattr_final_name(const char *name)
+static int resolve_node(void *accounts, struct visit *visit, struct error *error)
 {
-	for (size_t is_default = 0; is_default < 2; is_default++)
-		if (strcmp(name, WAITING_NAMES[is_default]) == 0)
-			return ACL_NAMES[is_default];
-	return name;
-}
-
-static bool is_waiting(const void *context, const char *name)
-{
-	(void)context;
-	return xattr_final_name(name) != name;
-}
-
-static int resolve_node(void *context, struct visit *visit, struct error *error)
-{
-	struct arena *arena = &visit->tree->arena;
+	struct tree *tree = visit->tree;
 	struct node *node = visit->node;
-	const uint16_t permissions = node->mode & 07777; /* they may have changed meanwhile */
+	const uint16_t permissions = node->mode & 07777; /* they may have changed since the text */
 
 	for (size_t is_default = 0; is_default < 2; is_default++) {
-		const struct xattr *text = node_find_xattr(node, WAITING_NAMES[is_default]);
-		struct parser parser = {.accounts = context, .is_default = is_default};
+		const struct xattr *acl = node_find_xattr(node, ACL_NAMES[is_default]);
+		const char *text =
+			acl && acl->acl_text ? tree->acl_texts.items[acl->acl_text - 1] : NULL;
+		const struct parser parser = {.accounts = accounts, .is_default = is_default};
 
-		if (text && !node_find_xattr(node, ACL_NAMES[is_default]) &&
-		    apply_text(&parser, arena, node, (const char *)text->value, text->size, error) <
-		            0)
+		if (text && put_acl(tree, node, parser, text, strlen(text), error) < 0)
 			return -1;
 	}
-	if (node_remove_xattrs(arena, node, is_waiting, NULL, error) < 0)
-		return -1;
-	return node_set_permissions(arena, node, permissions, error);
+	return node_set_permissions(&tree->arena, node, permissions, error);
 }
 
 int tree_resolve_acls(struct tree *tree, struct error *error)
 {
 	struct accounts accounts = {.tree = tree};
 
-	if (!tree->has_unresolved_acls)
+	if (tree->acl_texts.count == 0)
 		return 0;
-	tree->has_unresolved_acls = false;
 
 	const int result = tree_walk(tree, tree->root, resolve_node, &accounts, error);
 
+	tree->acl_texts.count = 0;
 	accounts_free(&accounts);
 	return result;
 }

@@ -121,7 +121,7 @@ int node_set_capabilities(struct arena *arena, struct node *node,
 	}
 	return node_put_xattr(arena, node,
 	                      (struct xattr){CAPABILITY_XATTR, (const uint8_t *)&stored,
-	                                     stored_size(capabilities->has_root_id)},
+	                                     .size = stored_size(capabilities->has_root_id)},
 	                      error);
 }
 

@@ -34,6 +34,15 @@ uint64_t content_stamp(const struct stat *status)
 	return XXH3_64bits(fields, sizeof(fields));
 }
 
+uint64_t content_identity(const struct stat *status)
+{
+	const bool is_device = S_ISBLK(status->st_mode);
+	const uint64_t fields[] = {is_device ? status->st_rdev : status->st_dev,
+	                           is_device ? 0 : status->st_ino};
+
+	return max_u64(XXH3_64bits(fields, sizeof(fields)), 1);
+}
+
 struct content_reader *content_reader_new(struct error *error)
 {
 	struct content_reader *reader = allocate_zeroed(1, sizeof(*reader), error);
@@ -203,6 +212,20 @@ int content_read(struct content_reader *reader, const struct content *content, u
 		break;
 	}
 	return 0;
+}
+
+char *content_read_all(const struct content *content, struct error *error)
+{
+	char *text = allocate_zeroed((size_t)content->size + 1, 1, error);
+	struct content_reader *reader = text ? content_reader_new(error) : NULL;
+
+	if (!reader || content_read(reader, content, 0, text, (size_t)content->size, error) < 0 ||
+	    content_finish(reader, error) < 0) {
+		free(text);
+		text = NULL;
+	}
+	content_reader_free(reader);
+	return text;
 }
 
 int content_prefetch(struct content_reader *reader, const struct content *content, uint64_t offset,

@@ -54,6 +54,7 @@ struct content {
 			const struct host_directory *directory;
 			const char *name;
 			uint64_t stamp; /* of its identity, size and time when it was listed */
+			uint64_t identity;
 		} host;
 		struct {
 			const struct store *store;
@@ -66,6 +67,9 @@ struct content {
 /* Sums up a host file's identity, size and times. It changes when the file does. */
 uint64_t content_stamp(const struct stat *status);
 
+/* The same for every name of a file or block device, however it changes. Never 0. */
+uint64_t content_identity(const struct stat *status);
+
 /* Keeps a bounded number of host files and directories open. Each thread needs its own. */
 struct content_reader;
 
@@ -75,6 +79,9 @@ void content_reader_free(struct content_reader *reader);
 /* Reads exactly `size` bytes, which lie within the content. Errors name the host file. */
 int content_read(struct content_reader *reader, const struct content *content, uint64_t offset,
                  void *buffer, size_t size, struct error *error);
+
+/* All of a small file and a NUL, for the caller to free; or NULL. */
+char *content_read_all(const struct content *content, struct error *error);
 
 /* Asks the host to bring a range into its cache, and does not wait. Fails as reading would. */
 int content_prefetch(struct content_reader *reader, const struct content *content, uint64_t offset,

@@ -21,6 +21,7 @@ struct xattr {
 	const char *name;
 	const uint8_t *value;
 	uint32_t size;
+	uint32_t acl_text; /* unless 0, the ACL's ids are placeholders; see tree/acl_text.h */
 };
 
 /* Sorted by name with strcmp(), and never changed, so nodes may share one. */
@@ -51,6 +52,7 @@ struct directory {
 	struct name_index *index; /* finds names while they are out of order */
 	uint32_t purged_layer;    /* nothing below is from a layer before this one */
 	bool out_of_order;
+	bool is_implied; /* no source has given it metadata */
 };
 
 /* One inode. Hard links are entries that share a node. */

@@ -3,6 +3,8 @@
 #include <limits.h>
 #include <string.h>
 
+#include "tree/hidden.h"
+
 enum {
 	MAX_SYMLINKS_FOLLOWED = 40 /* as in Linux */
 };
@@ -41,14 +43,18 @@ int check_depth(size_t depth, struct error *error)
 	return 0;
 }
 
-struct node *place_node(const struct tree *tree, const struct place *place)
+struct entry *place_entry(const struct tree *tree, const struct place *place)
 {
 	if (!place->directory || place->name.length == 0)
-		return place->directory;
+		return NULL;
+	return directory_find(tree, &place->directory->directory, place->name);
+}
 
-	const struct entry *entry = directory_find(tree, &place->directory->directory, place->name);
+struct node *place_node(const struct tree *tree, const struct place *place)
+{
+	const struct entry *entry = place_entry(tree, place);
 
-	return entry ? entry->node : NULL;
+	return entry ? entry->node : place->name.length ? NULL : place->directory;
 }
 
 int place_link(struct tree *tree, const struct place *place, struct node *node, struct error *error)
@@ -57,9 +63,9 @@ int place_link(struct tree *tree, const struct place *place, struct node *node, 
 	struct entry *entry = directory_find(tree, directory, place->name);
 
 	if (check_depth(place->depth, error) < 0 ||
-	    (!entry && !(entry = directory_add(tree, directory, place->name, error))))
+	    (!entry && !(entry = directory_add(tree, directory, place->name, error))) ||
+	    entry_replace(tree, place->directory, entry, node, error) < 0)
 		return -1;
-	entry->node = node;
 	entry->layer = tree->layer;
 	node->links = 1;
 	if (S_ISDIR(node->mode))
@@ -90,7 +96,18 @@ static int imply_directory(struct resolution *state, struct node **node)
 	if (!*node)
 		return -1;
 	(*node)->mtime = state->tree->implied_time;
+	(*node)->directory.is_implied = true;
 	return place_link(state->tree, state->place, *node, state->error);
+}
+
+static struct node *lower_node(const struct tree *tree, const struct place *place,
+                               const struct entry *entry)
+{
+	struct node *node = entry ? entry->node : NULL;
+
+	if (node && (S_ISDIR(node->mode) || entry->layer != tree->layer))
+		return node;
+	return hidden_entries_find(tree, place->directory, place->name);
 }
 
 /* Moves into the directory that the place names. */
@@ -104,10 +121,15 @@ static int enter(struct resolution *state, unsigned flags)
 		return 0;
 	}
 
-	struct entry *entry =
-		directory_find(state->tree, &place->directory->directory, place->name);
+	struct entry *entry = place_entry(state->tree, place);
 	struct node *node = entry ? entry->node : NULL;
 
+	if (flags & RESOLVE_IN_LOWER_LAYERS)
+		node = lower_node(state->tree, place, entry);
+	if (node && !S_ISDIR(node->mode) && (flags & RESOLVE_DIRECTORIES_ONLY)) {
+		place->directory = NULL;
+		return 0;
+	}
 	if (node && S_ISLNK(node->mode))
 		return follow(state, node, flags | RESOLVE_ENTER);
 	if (flags & RESOLVE_IMPLY) {
@@ -153,4 +175,22 @@ int path_resolve(struct tree *tree, const char *path, unsigned flags, struct pla
 			return fail_with(error, "'..' is not allowed in a path");
 	*place = (struct place){.directory = tree->root};
 	return resolve(&state, path, flags);
+}
+
+struct node *place_merge_target(struct tree *tree, const struct place *place)
+{
+	const struct entry *entry = place_entry(tree, place);
+	struct node *node = place_node(tree, place);
+	struct place target = *place;
+	struct error loop; /* a symlink that leads nowhere is replaced */
+
+	if (!node || S_ISDIR(node->mode))
+		return node;
+	if (!S_ISLNK(node->mode) || tree->rule != OVERLAY_KEEP_DIRECTORIES ||
+	    entry->layer == tree->layer)
+		return NULL;
+
+	struct resolution state = {.tree = tree, .place = &target, .error = &loop};
+
+	return follow(&state, node, RESOLVE_ENTER) < 0 ? NULL : target.directory;
 }

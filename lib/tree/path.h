@@ -14,10 +14,18 @@ enum resolve_flag {
 	RESOLVE_IMPLY = 1 << 0,  /* makes missing parents, and marks all as this layer's */
 	RESOLVE_FOLLOW = 1 << 1, /* follows a symlink at the end */
 	RESOLVE_ENTER = 1 << 2,  /* takes the last component as one more parent */
+	RESOLVE_DIRECTORIES_ONLY = 1 << 3, /* finds nothing if a parent is a symlink or a file */
+	RESOLVE_IN_LOWER_LAYERS = 1 << 4,  /* see tree/layer.c */
 };
 
 int path_resolve(struct tree *tree, const char *path, unsigned flags, struct place *place,
                  struct error *error);
+
+/* The entry at the place, which may have been removed, or NULL. */
+struct entry *place_entry(const struct tree *tree, const struct place *place);
+
+/* The existing directory that a new one at this place merges with by the overlay rule, or NULL. */
+struct node *place_merge_target(struct tree *tree, const struct place *place);
 
 /* What is at the place, or NULL. */
 struct node *place_node(const struct tree *tree, const struct place *place);

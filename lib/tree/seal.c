@@ -1,7 +1,9 @@
+#include <stdlib.h>
+
+#include "tree/acl_text.h"
 #include "tree/directory.h"
 #include "tree/limits.h"
 #include "tree/walk.h"
-#include "tree/xattr.h"
 
 static void list_node(struct tree *tree, struct node *node, struct node *parent)
 {
@@ -42,8 +44,19 @@ static int seal_node(void *context, struct visit *visit, struct error *error)
 	return node_check_limits(node, error);
 }
 
+static void unseal(struct tree *tree)
+{
+	for (uint32_t i = 0; i < tree->node_count; i++)
+		if (!S_ISDIR(tree->nodes[i]->mode))
+			tree->nodes[i]->parent = NULL;
+	free(tree->nodes);
+	tree->nodes = NULL;
+	tree->node_count = 0;
+}
+
 int tree_seal(struct tree *tree, struct error *error)
 {
+	unseal(tree);
 	if (tree_resolve_acls(tree, error) < 0)
 		return -1;
 	tree->nodes = allocate_zeroed((size_t)tree->listed + 1, sizeof(*tree->nodes), error);

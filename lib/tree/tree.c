@@ -26,8 +26,10 @@ int tree_init(struct tree *tree, struct timestamp implied_time, uint64_t max_ent
 	tree->root = arena_allocate(&tree->arena, sizeof(*tree->root));
 	if (!tree->root)
 		return fail_memory(error);
-	*tree->root =
-		(struct node){.mode = S_IFDIR | 0755, .mtime = implied_time, .parent = tree->root};
+	*tree->root = (struct node){.mode = S_IFDIR | 0755,
+	                            .mtime = implied_time,
+	                            .parent = tree->root,
+	                            .directory.is_implied = true};
 	return 0;
 }
 
@@ -39,14 +41,12 @@ void tree_free(struct tree *tree)
 		directory_free(tree->grown.items[i]);
 	free(tree->grown.items);
 	free(tree->sources.items);
+	free(tree->acl_texts.items);
+	free(tree->hidden.items);
+	free(tree->late_whiteouts.items);
 	free(tree->nodes);
 	arena_free(&tree->arena);
 	*tree = (struct tree){0};
-}
-
-void tree_begin_layer(struct tree *tree)
-{
-	tree->layer++;
 }
 
 int tree_begin_source(struct tree *tree, const char *name, struct error *error)
@@ -55,7 +55,12 @@ int tree_begin_source(struct tree *tree, const char *name, struct error *error)
 
 	if (name && !copy)
 		return fail_memory(error);
-	tree_begin_layer(tree);
+	/* Containers and `docker export` seldom list the root, yet an overlay must not change it.
+	 */
+	if (tree->root->directory.count > 0)
+		tree->root->directory.is_implied = false;
+	tree->layer++;
+	tree->rule = OVERLAY_REPLACE;
 	return array_append(&tree->sources, error, copy);
 }
 

@@ -10,6 +10,19 @@ enum {
 	MAX_TREE_DEPTH = 4096
 };
 
+/* What a directory does to an existing directory or symlink of the same name. */
+enum overlay_rule {
+	/* As in tar: it gives a directory its metadata, and replaces a symlink. */
+	OVERLAY_REPLACE,
+	/*
+	 * As in dpkg: a directory that an earlier source listed keeps its metadata, and an earlier
+	 * source's symlink to a directory stays and is followed.
+	 */
+	OVERLAY_KEEP_DIRECTORIES,
+	/* As OVERLAY_REPLACE, in a layer that may have whiteouts. */
+	OVERLAY_LAYER,
+};
+
 struct tree {
 	struct arena arena;
 	struct node *root;
@@ -18,8 +31,17 @@ struct tree {
 	uint64_t max_entries;
 	uint64_t listed; /* what counts against max_entries, replaced entries too */
 	uint32_t layer;  /* counts the sources and container layers so far */
+	enum overlay_rule rule;
 	uint64_t hash_seed;
-	bool has_unresolved_acls;
+	struct {
+		ARRAY_OF(const char *);
+	} acl_texts; /* of the ACLs that name users or groups, until those are looked up */
+	struct {
+		ARRAY_OF(struct hidden_entry);
+	} hidden; /* the directories and symlinks that the current layer has replaced or removed */
+	struct {
+		ARRAY_OF(struct whiteout);
+	} late_whiteouts; /* those that wait for the end of the current layer */
 	struct {
 		ARRAY_OF(const char *);
 	} sources; /* their names, for messages */
@@ -41,10 +63,7 @@ int tree_init(struct tree *tree, struct timestamp implied_time, uint64_t max_ent
               struct error *error);
 void tree_free(struct tree *tree);
 
-/* Begins the next source. Whiteouts hide only what earlier sources added. */
-void tree_begin_layer(struct tree *tree);
-
-/* The same, and later errors about its nodes begin with this name, unless it is NULL. */
+/* Begins the next source, under OVERLAY_REPLACE. Errors about its nodes begin with the name. */
 int tree_begin_source(struct tree *tree, const char *name, struct error *error);
 
 /* Fails if this many more entries would pass max_entries. */
@@ -60,8 +79,8 @@ struct node *tree_new_node(struct tree *tree, uint16_t mode, struct error *error
 
 /*
  * Gives the node this name, as extracting would: missing parents are implied, and what had the name
- * is replaced, except that a directory over a directory only passes on its metadata. A node that
- * is not a directory may be put many times, which makes hard links.
+ * is replaced, except that directories merge by the tree's overlay rule. A node that is not a
+ * directory may be put many times, which makes hard links.
  */
 int tree_put(struct tree *tree, const char *path, struct node *node, struct error *error);
 
@@ -77,11 +96,11 @@ int tree_follow(struct tree *tree, const char *path, struct node **node, struct 
  */
 int tree_merge(struct tree *tree, struct node *directory, struct error *error);
 
-/* Removes what earlier layers put at or below the path. A missing path is no error. */
-int tree_whiteout(struct tree *tree, const char *path, struct error *error);
+/* Takes the node of this name out of the tree. Sets *node to it, or to NULL if there is none. */
+int tree_take(struct tree *tree, const char *path, struct node **node, struct error *error);
 
-/* Removes what earlier layers put below the directory, which is implied if it is missing. */
-int tree_make_opaque(struct tree *tree, const char *path, struct error *error);
+/* Gives a node from tree_take() a new name, in place of whatever has that name. */
+int tree_put_back(struct tree *tree, const char *path, struct node *node, struct error *error);
 
 /* Takes over the descriptor, also on failure, and closes it with the tree. */
 const struct store *tree_add_store(struct tree *tree, int fd, const char *name, bool can_change,
@@ -91,8 +110,8 @@ const struct store *tree_add_store(struct tree *tree, int fd, const char *name, 
 int tree_check_stores(const struct tree *tree, struct error *error);
 
 /*
- * Sorts, counts and lists the nodes, and refuses what no XFS can hold. The tree must not change
- * afterwards.
+ * Sorts, counts and lists the nodes, and refuses what no XFS can hold. After a change, the tree
+ * must be sealed again.
  */
 int tree_seal(struct tree *tree, struct error *error);
 

@@ -3,7 +3,7 @@
 #include <stdlib.h>
 #include <string.h>
 
-#include "tree/directory.h"
+#include "tree/path.h"
 
 /* A directory whose entries are being visited. */
 struct level {
@@ -43,7 +43,9 @@ static int visit_entry(struct walk *walk, struct entry *entry, struct error *err
 
 	struct visit visit = {walk->tree, entry->node, walk->path.items, walk->path.count, false};
 
-	if (walk->run(walk->context, &visit, error) < 0) {
+	/* A directory that was moved, or merged through a symlink, may have become too deep. */
+	if ((!is_start && check_depth(walk->levels.count - 1, error) < 0) ||
+	    walk->run(walk->context, &visit, error) < 0) {
 		error_prefix(error, "%s", is_start ? visit.path : visit.path + 1);
 		return fail_in_source(error, walk->tree, entry->node);
 	}

@@ -215,8 +215,31 @@ int node_set_permissions(struct arena *arena, struct node *node, uint16_t permis
 	acl_set_mode(acl, old->size, permissions);
 
 	const int result = node_put_xattr(
-		arena, node, (struct xattr){old->name, (uint8_t *)acl, old->size}, error);
+		arena, node, (struct xattr){old->name, (uint8_t *)acl, old->size, old->acl_text},
+		error);
 
 	free(acl);
 	return result;
+}
+
+static bool is_access_acl(const void *context, const char *name)
+{
+	(void)context;
+	return strcmp(name, ACCESS_ACL_XATTR) == 0;
+}
+
+int node_drop_access_acl(struct arena *arena, struct node *node, struct error *error)
+{
+	const struct xattr *xattr = node_find_xattr(node, ACCESS_ACL_XATTR);
+
+	if (!xattr)
+		return 0;
+
+	const struct acl_entry *entry = ((const struct acl *)xattr->value)->entries;
+
+	while (from_le16(entry->tag) != ACL_TAG_OWNING_GROUP)
+		entry++;
+	/* With an ACL, the group bits of the mode are the mask. */
+	node->mode &= (uint16_t)(~S_IRWXG | from_le16(entry->permissions) << 3);
+	return node_remove_xattrs(arena, node, is_access_acl, NULL, error);
 }

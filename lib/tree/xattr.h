@@ -34,17 +34,5 @@ int node_remove_xattrs(struct arena *arena, struct node *node,
 int node_set_permissions(struct arena *arena, struct node *node, uint16_t permissions,
                          struct error *error);
 
-/*
- * Gives the node an ACL in text form, as getfacl or an archive writes it. Names in it are resolved
- * against the tree's own /etc/passwd and /etc/group, once all sources are in. Call it after
- * node_set_xattrs() and before tree_put(); an ACL that came as an xattr wins.
- */
-struct tree;
-int node_set_acl_text(struct tree *tree, struct node *node, bool is_default, const char *text,
-                      size_t length, struct error *error);
-
-/* Until then such an ACL has another name. This gives the one that any xattr will end with. */
-const char *xattr_final_name(const char *name);
-
-/* Resolves the names in those ACLs. Sealing does so too. */
-int tree_resolve_acls(struct tree *tree, struct error *error);
+/* Removes the access ACL, and leaves the owning group only the permissions that it had. */
+int node_drop_access_acl(struct arena *arena, struct node *node, struct error *error);

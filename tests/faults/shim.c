@@ -129,6 +129,9 @@ ssize_t lgetxattr(const char *path, const char *name, void *buffer, size_t size)
 
 int fstat64(int fd, struct stat64 *status) { PASS_ON(fstat64, -1, NULL, fd, status); }
 
+int statx(int fd, const char *path, int flags, unsigned mask, struct statx *status)
+{ PASS_ON(statx, -1, NULL, fd, path, flags, mask, status); }
+
 int fstatat64(int fd, const char *path, struct stat64 *status, int flags)
 { PASS_ON(fstatat64, -1, NULL, fd, path, status, flags); }
 

@@ -20,7 +20,8 @@ from pathlib import Path
 CALLS = {
     "allocations": "malloc calloc realloc aligned_alloc posix_memalign",
     "opens": "open64 openat64",
-    "reads": "read pread64 getdents64 readlinkat llistxattr lgetxattr fstat64 fstatat64 lseek64",
+    "reads": "read pread64 getdents64 readlinkat llistxattr lgetxattr fstat64 fstatat64 statx"
+             " lseek64",
     "writes": "write pwrite64 pwritev64 ftruncate64",
 }
 OUT, IMAGE, MARK = Path("out"), Path("out/image"), Path("fault.mark")

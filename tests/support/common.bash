@@ -119,6 +119,12 @@ mount_tmpfs() {
 	realpath "$1" >>"$BATS_TEST_TMPDIR/.mounts"
 }
 
+# bind_mount SOURCE TARGET
+bind_mount() {
+	mount --bind "$1" "$2"
+	realpath "$2" >>"$BATS_TEST_TMPDIR/.mounts"
+}
+
 # attach_loop FILE [LOSETUP_OPTION]...: prints the new device. Teardown detaches it.
 attach_loop() {
 	losetup --find --show "${@:2}" "$1" | tee -a "$BATS_TEST_TMPDIR/.loops"

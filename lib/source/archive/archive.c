@@ -16,6 +16,7 @@
 #include "source/archive/tar_header.h"
 #include "source/stream/compression.h"
 #include "source/stream/spool.h"
+#include "tree/layer.h"
 
 enum {
 	MAX_COMPRESSION_DEPTH = 3
@@ -160,6 +161,20 @@ static int read_parts(struct reading *reading, struct stream *stream, unsigned d
 	return -1;
 }
 
+static int overlay_parts(struct reading *reading, struct digest *plain_digest, struct error *error)
+{
+	struct tree *tree = reading->context->tree;
+
+	if (reading->has_whiteouts)
+		layer_begin(tree);
+	else
+		tree->rule = OVERLAY_KEEP_DIRECTORIES;
+	if (read_parts(reading, reading->input, reading->is_unpacked ? 1 : 0, plain_digest, error) <
+	    0)
+		return -1;
+	return reading->has_whiteouts ? layer_end(tree, error) : 0;
+}
+
 int read_input(struct reading *reading, int fd, struct digest *digest, struct digest *plain_digest,
                struct error *error)
 {
@@ -176,10 +191,8 @@ int read_input(struct reading *reading, int fd, struct digest *digest, struct di
 	reading->input = stream;
 	reading->locale = newlocale(LC_ALL_MASK, "C", (locale_t)0);
 
-	const int result = reading->locale
-	                           ? read_parts(reading, stream, reading->is_unpacked ? 1 : 0,
-	                                        plain_digest, error)
-	                           : fail_memory(error);
+	const int result =
+		reading->locale ? overlay_parts(reading, plain_digest, error) : fail_memory(error);
 
 	if (reading->locale)
 		freelocale(reading->locale);

@@ -70,10 +70,9 @@ static int read_layer(struct reading *reading, const struct layer *layer, struct
 	return digest_check(&plain, "diff_id", error);
 }
 
-static struct reading begin_layer(struct source_context *context, const struct file_range *range,
-                                  const char *name)
+static struct reading layer_reading(struct source_context *context, const struct file_range *range,
+                                    const char *name)
 {
-	tree_begin_layer(context->tree);
 	/* The digests prove that a layer is whole, and umoci for one writes no end marker. */
 	return (struct reading){.context = context,
 	                        .name = name,
@@ -85,7 +84,7 @@ static struct reading begin_layer(struct source_context *context, const struct f
 int layer_apply(struct source_context *context, const struct layer *layer, const char *name,
                 struct error *error)
 {
-	struct reading reading = begin_layer(context, &layer->range, name);
+	struct reading reading = layer_reading(context, &layer->range, name);
 
 	if (read_layer(&reading, layer, error) == 0)
 		return 0;
@@ -99,7 +98,7 @@ int layer_apply_unpacked(struct source_context *context, const struct unpacked_l
                          const char *name, struct error *error)
 {
 	const struct file_range range = {layer->store->fd, layer->start, layer->size, false};
-	struct reading reading = begin_layer(context, &range, name);
+	struct reading reading = layer_reading(context, &range, name);
 
 	reading.is_unpacked = true;
 	reading.store = layer->store;

@@ -5,6 +5,12 @@
 #include <stdlib.h>
 #include <string.h>
 
+#include "base/arithmetic.h"
+#include "base/text.h"
+#include "source/archive/incremental.h"
+#include "tree/acl_text.h"
+#include "tree/layer.h"
+
 #define WHITEOUT_PREFIX ".wh."
 #define BOOKKEEPING_PREFIX ".wh..wh."
 #define OPAQUE_MARKER ".wh..wh..opq"
@@ -35,7 +41,7 @@ static int apply_whiteout(struct tree *tree, const char *path, struct error *err
 	char *hidden;
 
 	/* Old layers hold the private files of AUFS, which are no part of any image. */
-	if (!is_opaque && strncmp(marker, BOOKKEEPING_PREFIX, strlen(BOOKKEEPING_PREFIX)) == 0)
+	if (!is_opaque && starts_with(marker, BOOKKEEPING_PREFIX))
 		return 0;
 	if (!is_last)
 		return fail_with(error, "the member lies below a whiteout");
@@ -44,11 +50,26 @@ static int apply_whiteout(struct tree *tree, const char *path, struct error *err
 	if (asprintf(&hidden, "%.*s%.*s", (int)(marker - path), path, (int)name_length, name) < 0)
 		return fail_memory(error);
 
-	const int result = is_opaque ? tree_make_opaque(tree, hidden, error)
-	                             : tree_whiteout(tree, hidden, error);
+	const int result = is_opaque ? layer_make_opaque(tree, hidden, error)
+	                             : layer_add_whiteout(tree, hidden, error);
 
 	free(hidden);
 	return result;
+}
+
+/*
+ * What the host that built a layer left on its files. Container runtimes do not apply these.
+ * overlayfs spells "overlay." twice in the names of xattrs that are not its own.
+ */
+static bool is_build_host_xattr(const void *context, const char *name)
+{
+	static const char *const overlayfs[] = {"trusted.overlay.", "user.overlay."};
+
+	(void)context;
+	for (size_t i = 0; i < COUNT_OF(overlayfs); i++)
+		if (starts_with(name, overlayfs[i]))
+			return !starts_with(name + strlen(overlayfs[i]), "overlay.");
+	return strcmp(name, "security.selinux") == 0;
 }
 
 static int set_acl(struct tree *tree, struct node *node, bool is_default, struct slice text,
@@ -113,6 +134,8 @@ static struct node *make_node(const struct reading *reading, const struct member
 	if (set_body(tree, member, node, error) < 0 ||
 	    (member->xattr_count &&
 	     node_set_xattrs(&tree->arena, node, member->xattrs, member->xattr_count, error) < 0) ||
+	    (reading->has_whiteouts &&
+	     node_remove_xattrs(&tree->arena, node, is_build_host_xattr, NULL, error) < 0) ||
 	    set_acl(tree, node, false, member->access_acl, error) < 0 ||
 	    set_acl(tree, node, true, member->default_acl, error) < 0)
 		return NULL;
@@ -136,6 +159,9 @@ int member_add(struct reading *reading, const struct member *member, struct node
 	if (is_whiteout(reading, member->path))
 		return apply_whiteout(tree, member->path, error);
 
+	if (member->dumpdir.bytes && !reading->has_whiteouts &&
+	    apply_dumpdir(tree, member->path, member->dumpdir, error) < 0)
+		return -1;
 	*node = member->linked ? member->linked : make_node(reading, member, error);
 	if (!*node)
 		return -1;
@@ -145,5 +171,9 @@ int member_add(struct reading *reading, const struct member *member, struct node
 				error, "the hard link has data, but its target is no regular file");
 		member->linked->content = member->content;
 	}
+	if (tree->rule == OVERLAY_KEEP_DIRECTORIES &&
+	    selection_omits_redirected(reading->context->selection, tree, member->path,
+	                               S_ISDIR((*node)->mode)))
+		return 0;
 	return tree_put(tree, member->path, *node, error);
 }

@@ -28,6 +28,7 @@ struct member {
 	size_t xattr_count;
 	struct slice access_acl;
 	struct slice default_acl;
+	struct slice dumpdir; /* of a directory in an incremental archive */
 };
 
 /* Whether the path is a layer's instruction, and no file. Its metadata then means nothing. */

@@ -24,6 +24,7 @@ static const char *const KEYS[PAX_KEYS] = {
 	[PAX_SPARSE_MAJOR] = "GNU.sparse.major",
 	[PAX_SPARSE_MINOR] = "GNU.sparse.minor",
 	[PAX_SOLARIS_HOLES] = "SUN.holesdata",
+	[PAX_DUMPDIR] = "GNU.dumpdir",
 };
 
 static bool slice_is(struct slice slice, const char *text)

@@ -82,7 +82,7 @@ static int decode_records(struct pax *pax, struct error *error)
 		const struct pax_xattr *record = &pax->xattrs.items[i];
 		struct xattr xattr = {decode_name(pax, record->name, is_from_libarchive),
 		                      (const uint8_t *)record->value.bytes,
-		                      (uint32_t)record->value.length};
+		                      .size = (uint32_t)record->value.length};
 
 		if (!xattr.name || (record->is_base64 && !decode_value(pax, record->value, &xattr)))
 			return fail_with(error, "xattr %.*s is wrongly encoded",
@@ -95,8 +95,8 @@ static int decode_records(struct pax *pax, struct error *error)
 		const size_t length = strnlen(value, label.length);
 
 		value[length] = '\0';
-		pax->decoded.items[pax->decoded.count++] =
-			(struct xattr){SELINUX_XATTR, (const uint8_t *)value, (uint32_t)length + 1};
+		pax->decoded.items[pax->decoded.count++] = (struct xattr){
+			SELINUX_XATTR, (const uint8_t *)value, .size = (uint32_t)length + 1};
 	}
 	return 0;
 }

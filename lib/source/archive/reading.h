@@ -17,7 +17,7 @@ struct reading {
 	const struct file_range *range; /* NULL for a pipe */
 	const struct store *store;      /* of the range, once members are read in place */
 	bool is_unpacked;               /* the range is decompressed data in a spool */
-	const struct stream *input;     /* of the range or the pipe */
+	struct stream *input;           /* of the range or the pipe */
 	struct stream *stream;          /* of the archive at hand */
 	bool is_in_place;
 

@@ -9,6 +9,7 @@
 enum {
 	HARD_LINK = '1',
 	SYMLINK = '2',
+	INCREMENTAL_DIRECTORY = 'D',
 };
 
 /* Returns the first of the two that is present, as a string in the buffer, or else `fallback`. */
@@ -59,7 +60,7 @@ static int get_type(const struct tar *tar, struct member *member, struct error *
 
 	if (type >= SYMLINK && type <= '6') {
 		member->mode = types[type - SYMLINK];
-	} else if (type == 'D') { /* of an incremental archive; the data lists the names in it */
+	} else if (type == INCREMENTAL_DIRECTORY) {
 		member->mode = S_IFDIR;
 	} else if (type == '\0' || type == '0' || type == '7' || type == 'S') {
 		/* Before POSIX, only a final slash marked a directory. */
@@ -164,6 +165,17 @@ static int read_link_data(struct tar *tar, struct member *member, struct error *
 	return tar_read_data(tar, &member->content, error);
 }
 
+static int read_data(struct tar *tar, struct member *member, struct error *error)
+{
+	if (tar->header->type == HARD_LINK)
+		return read_link_data(tar, member, error);
+	if (tar->header->type == INCREMENTAL_DIRECTORY)
+		return tar_read_dumpdir(tar, &member->dumpdir, error);
+	if (S_ISDIR(member->mode))
+		member->dumpdir = tar->pax.values[PAX_DUMPDIR];
+	return tar_read_data(tar, S_ISREG(member->mode) ? &member->content : NULL, error);
+}
+
 static int add_member(struct tar *tar, struct member *member, struct error *error)
 {
 	const bool is_link = tar->header->type == HARD_LINK;
@@ -174,9 +186,7 @@ static int add_member(struct tar *tar, struct member *member, struct error *erro
 	if (!is_whiteout(tar->reading, member->path) &&
 	    (is_link ? find_linked(tar, member, error) : get_metadata(tar, member, error)) < 0)
 		return -1;
-	if ((is_link ? read_link_data(tar, member, error)
-	             : tar_read_data(tar, S_ISREG(member->mode) ? &member->content : NULL, error)) <
-	    0)
+	if (read_data(tar, member, error) < 0)
 		return -1;
 	return member_add(tar->reading, member, &node, error);
 }
@@ -218,5 +228,6 @@ int read_tar(struct reading *reading, struct error *error)
 	pax_free(&tar.pax);
 	free(tar.path.items);
 	free(tar.link.items);
+	free(tar.dumpdir.items);
 	return result;
 }

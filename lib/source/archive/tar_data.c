@@ -2,7 +2,11 @@
 #include <string.h>
 
 #include "base/arithmetic.h"
+#include "base/text.h"
 #include "source/archive/tar.h"
+
+/* Some ten million names. */
+#define MAX_DUMPDIR_SIZE (256 * MiB)
 
 static bool is_sparse(const struct tar *tar)
 {
@@ -119,4 +123,35 @@ int tar_read_data(struct tar *tar, struct content *content, struct error *error)
 		return fail_with(error, "the headers disagree on the size");
 	/* If the padding is cut, the end marker is missing too, and that is judged next. */
 	return stream_skip(tar->reading->stream, padded - stored, error);
+}
+
+int tar_read_dumpdir(struct tar *tar, struct slice *dumpdir, struct error *error)
+{
+	struct stream *stream = tar->reading->stream;
+	const uint64_t size = (uint64_t)archive_entry_size(tar->feed.entry);
+	struct name_buffer *buffer = &tar->dumpdir;
+	uint64_t passed;
+
+	if (size > MAX_DUMPDIR_SIZE)
+		return fail_with(error, "its list of names passes the limit of %s",
+		                 size_text(MAX_DUMPDIR_SIZE).text);
+	for (buffer->count = 0; buffer->count < size;) {
+		if (stream_peek(stream, 1, error) < 0)
+			return -1;
+
+		const size_t count = (size_t)min_u64(size - buffer->count, stream->available);
+
+		if (count == 0)
+			return fail_truncated(tar->reading, error);
+		if (array_reserve(buffer, count, error) < 0)
+			return -1;
+		memcpy(buffer->items + buffer->count, stream->next, count);
+		buffer->count += count;
+		stream_consume(stream, count);
+	}
+	*dumpdir = (struct slice){size ? buffer->items : NULL, buffer->count};
+	if (reading_charge(tar->reading, size, error) < 0 ||
+	    feed_pass_data(&tar->feed, &passed, error) < 0)
+		return -1;
+	return reading_skip(tar->reading, passed - min_u64(passed, size), error);
 }

@@ -135,6 +135,16 @@ static int add_image(struct source_context *context, struct catalog *catalog, co
 	return tree_check_stores(&catalog->layout->files, error);
 }
 
+const char *source_container_path(struct arena *arena, const char *reference)
+{
+	const char *rest = reference + strlen(transport_of(reference)->prefix);
+	char *path = arena_copy(arena, rest, strlen(rest));
+
+	if (path)
+		split_off_tag(path);
+	return path;
+}
+
 int source_add_container(struct source_context *context, const char *reference, struct error *error)
 {
 	const struct transport *transport = transport_of(reference);

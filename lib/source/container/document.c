@@ -10,9 +10,6 @@
 #include "source/container/layout.h"
 #include "source/stream/digest.h"
 
-/* What registries accept for a manifest. */
-#define MAX_JSON_SIZE (4 * MiB)
-
 static const char BYTE_ORDER_MARK[] = "\xef\xbb\xbf";
 
 static int read_checked(const struct file_range *range, const char *expected, char *text,
@@ -47,7 +44,7 @@ static bool load_with_memory(const char *text, size_t size, json_t **document, j
 	return false;
 }
 
-static json_t *parse(const char *text, size_t size, struct error *error)
+json_t *parse_json(const char *text, size_t size, struct error *error)
 {
 	const size_t mark = strlen(BYTE_ORDER_MARK);
 	const size_t start = size >= mark && memcmp(text, BYTE_ORDER_MARK, mark) == 0 ? mark : 0;
@@ -80,7 +77,7 @@ json_t *layout_read_json(struct container_layout *layout, const struct blob *blo
 	else
 		text = allocate_zeroed((size_t)range.size, 1, error);
 	if (text && read_checked(&range, blob->digest, text, error) == 0)
-		document = parse(text, (size_t)range.size, error);
+		document = parse_json(text, (size_t)range.size, error);
 	if (!document)
 		fail_in(error, "%s", blob->path);
 	free(text);

@@ -3,7 +3,11 @@
 
 #include <jansson.h>
 
+#include "base/arithmetic.h"
 #include "source/archive/archive.h"
+
+/* What registries accept for a manifest. */
+#define MAX_JSON_SIZE (4 * MiB)
 
 struct container_layout {
 	int directory;     /* -1 for an archive */
@@ -32,6 +36,8 @@ int layout_open_blob(struct container_layout *layout, const struct blob *blob,
 /* Reads a JSON document, and checks its digest as well. The caller releases it. */
 json_t *layout_read_json(struct container_layout *layout, const struct blob *blob,
                          struct error *error);
+
+json_t *parse_json(const char *text, size_t size, struct error *error);
 
 /* The value, or an object's member, if that is a string with no NUL in it; otherwise NULL. */
 const char *json_text(const json_t *value);

@@ -153,6 +153,8 @@ static int run_scan(struct scan *scan, const struct host_directory *root, unsign
 	for (unsigned i = 0; i < jobs; i++)
 		scan->scanners[i].scan = scan;
 
+	tree->rule = OVERLAY_KEEP_DIRECTORIES;
+
 	struct node *top = scan_root(scan->scanners, root, error);
 
 	if (!top || tree_check_room(tree, ++scan->listed, error) < 0)
@@ -162,10 +164,6 @@ static int run_scan(struct scan *scan, const struct host_directory *root, unsign
 	    join_links(scan, jobs, error) < 0)
 		return -1;
 	tree->listed += scan->listed;
-	for (unsigned i = 0; i < jobs; i++)
-		if (scan->scanners[i].output_name)
-			monitor_warn(scan->context->monitor, "%s: left out %s, which is the output",
-			             root->name, scan->scanners[i].output_name);
 	return tree_merge(tree, top, error);
 }
 
@@ -182,13 +180,13 @@ static void finish_scanner(struct scanner *scanner, struct tree *tree)
 }
 
 int source_add_directory(struct source_context *context, int fd, const char *name,
-                         const struct directory_options *options, struct error *error)
+                         bool one_file_system, struct error *error)
 {
 	const unsigned jobs = max_u32(context->jobs, 1);
 	const struct host_directory *root = open_root(context->tree, fd, name, error);
 	struct scan scan = {
 		.context = context,
-		.options = options,
+		.one_file_system = one_file_system,
 		.lock = PTHREAD_MUTEX_INITIALIZER,
 		.changed = PTHREAD_COND_INITIALIZER,
 		.scanners = root ? allocate_zeroed(jobs, sizeof(struct scanner), error) : NULL,

@@ -8,7 +8,8 @@
 #include <unistd.h>
 
 #include "source/directory/scan.h"
-#include "tree/directory.h"
+#include "source/directory/status.h"
+#include "tree/path.h"
 
 enum {
 	/* From here on, the detour through /proc costs less than looking up every parent. */
@@ -20,7 +21,9 @@ struct subject {
 	const struct scan_task *task;
 	int directory_fd;
 	const char *name;
-	struct stat status;
+	struct host_status status;
+	struct node *earlier; /* these two are for a directory's task */
+	bool is_redirected;
 };
 
 static size_t prefix_length(const struct scan *scan)
@@ -68,7 +71,7 @@ static int read_xattrs(struct scanner *scanner, const struct subject *subject, s
 	} else if (!has_path) {
 		return fail_with(error, "no path is short enough to read its xattrs; mount /proc");
 	}
-	return host_xattrs_read(&scanner->xattrs, path, scan->options->selection, &scanner->arena,
+	return host_xattrs_read(&scanner->xattrs, path, scan->context->selection, &scanner->arena,
 	                        node, error);
 }
 
@@ -88,7 +91,7 @@ static int read_target(struct scanner *scanner, const struct subject *subject, s
 static struct node *new_node(struct scanner *scanner, const struct subject *subject,
                              struct error *error)
 {
-	const struct stat *status = &subject->status;
+	const struct stat *status = &subject->status.stat;
 	struct node *node = arena_allocate(&scanner->arena, sizeof(*node));
 
 	if (!node) {
@@ -96,6 +99,7 @@ static struct node *new_node(struct scanner *scanner, const struct subject *subj
 		return NULL;
 	}
 	node->mode = (uint16_t)status->st_mode;
+	node->flags = subject->status.flags;
 	node->uid = status->st_uid;
 	node->gid = status->st_gid;
 	node->links = 1;
@@ -103,11 +107,12 @@ static struct node *new_node(struct scanner *scanner, const struct subject *subj
 	node->mtime = (struct timestamp){status->st_mtim.tv_sec, (uint32_t)status->st_mtim.tv_nsec};
 	if (S_ISDIR(node->mode)) {
 		node->parent = subject->task->node;
-	} else if (S_ISREG(node->mode) && status->st_size > 0) {
+	} else if (S_ISREG(node->mode)) {
 		node->content = (struct content){
 			.size = (uint64_t)status->st_size,
 			.kind = CONTENT_HOST,
-			.host = {subject->task->host, subject->name, content_stamp(status)},
+			.host = {subject->task->host, subject->name, content_stamp(status),
+		                 content_identity(status)},
 		};
 	} else if (S_ISCHR(node->mode) || S_ISBLK(node->mode)) {
 		node->device.major = major(status->st_rdev);
@@ -125,19 +130,16 @@ static int add_task(struct scanner *scanner, const struct subject *subject,
 		&scanner->found, error,
 		(struct scan_task){.host = host,
 	                           .node = node,
-	                           .device = subject->status.st_dev,
-	                           .inode = subject->status.st_ino,
+	                           .device = subject->status.stat.st_dev,
+	                           .inode = subject->status.stat.st_ino,
+	                           .earlier = subject->earlier,
+	                           .is_redirected = subject->is_redirected,
 	                           .depth = host->parent ? subject->task->depth + 1 : 0});
 }
 
 static int descend(struct scanner *scanner, const struct subject *subject, struct node *node,
                    struct error *error)
 {
-	const struct scan *scan = scanner->scan;
-
-	if (scan->options->one_file_system && subject->status.st_dev != scan->device)
-		return 0;
-
 	struct host_directory *host = arena_allocate(&scanner->arena, sizeof(*host));
 
 	if (!host)
@@ -146,35 +148,70 @@ static int descend(struct scanner *scanner, const struct subject *subject, struc
 	return add_task(scanner, subject, host, node, error);
 }
 
+/* The tree does not change during the walk, so any thread may look into it. */
+static void find_earlier(const struct scanner *scanner, struct subject *subject,
+                         const struct entry *entry)
+{
+	struct tree *tree = scanner->scan->context->tree;
+	const struct place place = {subject->task->earlier, 0, {entry->name, entry->name_length}};
+
+	subject->earlier =
+		S_ISDIR(subject->status.stat.st_mode) ? place_merge_target(tree, &place) : NULL;
+	subject->is_redirected = subject->task->is_redirected ||
+	                         (subject->earlier && subject->earlier != place_node(tree, &place));
+}
+
+static bool is_omitted(const struct scanner *scanner, const struct subject *subject,
+                       bool is_directory)
+{
+	const struct selection *selection = scanner->scan->context->selection;
+	const char *path = scanner->path.items + prefix_length(scanner->scan);
+
+	if (subject->task->is_redirected)
+		return selection_excludes(selection, path, strlen(path), is_directory);
+	return !subject->is_redirected &&
+	       selection_omits(selection, path, strlen(path), is_directory);
+}
+
+/* A Btrfs subvolume has a device of its own, and a bind mount has its filesystem's. */
+static bool is_other_mount(const struct scan *scan, const struct host_status *status)
+{
+	return scan->one_file_system &&
+	       (status->is_mount_root ||
+	        (S_ISDIR(status->stat.st_mode) && status->stat.st_dev != scan->device));
+}
+
 static int examine(struct scanner *scanner, struct subject *subject, struct entry *entry,
                    struct error *error)
 {
-	const struct directory_options *options = scanner->scan->options;
-	const struct stat *status = &subject->status;
-	const size_t prefix = prefix_length(scanner->scan);
-	const bool is_found = fstatat(subject->directory_fd, entry->name, &subject->status,
-	                              AT_SYMLINK_NOFOLLOW) == 0;
-	const int errnum = errno;
+	const struct stat *status = &subject->status.stat;
 
 	subject->name = entry->name;
+	subject->is_redirected = false;
 	memcpy(scanner->path.items + scanner->path.count, entry->name, entry->name_length + 1U);
-	if (selection_omits(options->selection, scanner->path.items + prefix,
-	                    scanner->path.count + entry->name_length - prefix,
-	                    !is_found || S_ISDIR(status->st_mode))) {
+	if (host_status_read(subject->directory_fd, entry->name, &subject->status) < 0) {
+		const int errnum = errno;
+
+		return is_omitted(scanner, subject, true)
+		               ? 0
+		               : fail_on_listed(error, errnum, "examine");
+	}
+	find_earlier(scanner, subject, entry);
+	if (is_omitted(scanner, subject, S_ISDIR(status->st_mode))) {
 		/* These bear on where other sources' entries go. The rule removes them later. */
-		if (!is_found || !(S_ISDIR(status->st_mode) || S_ISLNK(status->st_mode)))
+		if (subject->is_redirected ||
+		    !(S_ISDIR(status->st_mode) || S_ISLNK(status->st_mode)))
 			return 0;
 		return (entry->node = new_node(scanner, subject, error)) ? 0 : -1;
-	}
-	if (!is_found)
-		return fail_on_listed(error, errnum, "examine");
-	if (S_ISREG(status->st_mode) && options->is_output(options->context, status)) {
-		scanner->output_name = entry->name;
-		return 0;
 	}
 	entry->node = new_node(scanner, subject, error);
 	if (!entry->node || read_xattrs(scanner, subject, entry->node, error) < 0)
 		return -1;
+	if (is_other_mount(scanner->scan, &subject->status)) {
+		if (S_ISREG(status->st_mode))
+			entry->node->content = (struct content){0};
+		return 0;
+	}
 	if (S_ISDIR(status->st_mode))
 		return descend(scanner, subject, entry->node, error);
 	if (status->st_nlink <= 1)
@@ -185,7 +222,8 @@ static int examine(struct scanner *scanner, struct subject *subject, struct entr
 
 int scan_examine(struct scanner *scanner, const struct scan_task *task, struct error *error)
 {
-	struct subject subject = {task, host_cursor_move(&scanner->cursor, task->host), "", {0}};
+	struct subject subject = {.task = task,
+	                          .directory_fd = host_cursor_move(&scanner->cursor, task->host)};
 	struct entry *entries = task->node->directory.entries + task->first;
 
 	if (subject.directory_fd < 0)
@@ -201,16 +239,19 @@ int scan_examine(struct scanner *scanner, const struct scan_task *task, struct e
 struct node *scan_root(struct scanner *scanner, const struct host_directory *root,
                        struct error *error)
 {
-	struct subject subject = {&(struct scan_task){.host = root}, root->fd, ".", {0}};
+	struct subject subject = {.task = &(struct scan_task){.host = root},
+	                          .directory_fd = root->fd,
+	                          .name = ".",
+	                          .earlier = scanner->scan->context->tree->root};
 	struct node *node = NULL;
 
-	if (fstat(root->fd, &subject.status) < 0)
+	if (host_status_read(root->fd, ".", &subject.status) < 0)
 		fail_errno(error, errno, "cannot examine");
 	else if (set_path(scanner, root, error) == 0)
 		node = new_node(scanner, &subject, error);
 	if (!node)
 		return NULL;
-	scanner->scan->device = subject.status.st_dev;
+	scanner->scan->device = subject.status.stat.st_dev;
 	memcpy(scanner->path.items + scanner->path.count, ".", 2);
 	if (read_xattrs(scanner, &subject, node, error) < 0 ||
 	    add_task(scanner, &subject, root, node, error) < 0)

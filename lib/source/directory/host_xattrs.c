@@ -48,6 +48,12 @@ static ssize_t list_names(struct host_xattrs *buffers, const char *path)
 	return size;
 }
 
+/* The rule that drops an access ACL takes the group's permissions from it. */
+static bool is_needed(const struct selection *selection, const char *name)
+{
+	return !selection_omits_xattr(selection, name) || strcmp(name, ACCESS_ACL_XATTR) == 0;
+}
+
 int host_xattrs_read(struct host_xattrs *buffers, const char *path,
                      const struct selection *selection, struct arena *arena, struct node *node,
                      struct error *error)
@@ -65,8 +71,7 @@ int host_xattrs_read(struct host_xattrs *buffers, const char *path,
 	buffers->count = buffers->values.count = 0;
 	for (const char *name = buffers->names; name < buffers->names + size;
 	     name += strlen(name) + 1)
-		if (!selection_omits_xattr(selection, name) &&
-		    read_value(buffers, path, name, error) < 0)
+		if (is_needed(selection, name) && read_value(buffers, path, name, error) < 0)
 			return -1;
 
 	/* Only now have the values stopped moving. */

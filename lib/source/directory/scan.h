@@ -12,6 +12,8 @@
 struct scan_task {
 	const struct host_directory *host;
 	struct node *node;
+	struct node *earlier; /* the directory of earlier sources that it merges with, or NULL */
+	bool is_redirected;   /* by one of their symlinks, so its path in the image is another */
 	dev_t device;
 	ino_t inode;
 	uint32_t depth;
@@ -37,7 +39,7 @@ struct link_list {
 /* What the workers share. */
 struct scan {
 	struct source_context *context;
-	const struct directory_options *options;
+	bool one_file_system;
 	const char *prefix; /* a path that leads to the source, or NULL */
 	bool has_proc;      /* /proc/self/fd leads to open directories */
 	dev_t device;
@@ -59,7 +61,6 @@ struct scanner {
 	struct host_xattrs xattrs;
 	struct task_list found; /* new tasks that are not on the stack yet */
 	struct link_list links;
-	const char *output_name; /* of an output that was left out */
 	struct {
 		ARRAY_OF(char);
 	} path; /* the prefix, and then the path in the source of the directory at hand */

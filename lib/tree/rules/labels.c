@@ -107,7 +107,7 @@ static int put_label(struct labeller *labeller, const struct visit *visit, const
 	}
 	if (node_put_xattr(&visit->tree->arena, node,
 	                   (struct xattr){LABEL_XATTR, (const uint8_t *)label,
-	                                  (uint32_t)strlen(label) + 1},
+	                                  .size = (uint32_t)strlen(label) + 1},
 	                   error) < 0)
 		return -1;
 	labeller->before = before;

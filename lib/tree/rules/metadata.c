@@ -10,19 +10,59 @@
 #include "tree/walk.h"
 #include "tree/xattr.h"
 
+struct owner_change {
+	uint32_t uid;
+	uint32_t gid;
+	struct set_id_programs *programs;
+};
+
+static bool runs_as_another(const struct node *node, uint32_t uid, uint32_t gid)
+{
+	return S_ISREG(node->mode) && (((node->mode & S_ISUID) && node->uid != uid) ||
+	                               ((node->mode & S_ISGID) && node->gid != gid));
+}
+
 static int set_owner(void *context, struct visit *visit, struct error *error)
 {
-	const uint32_t *ids = context;
+	const struct owner_change *change = context;
+	struct node *node = visit->node;
 
-	(void)error;
-	visit->node->uid = ids[0];
-	visit->node->gid = ids[1];
+	if (runs_as_another(node, change->uid, change->gid)) {
+		const struct set_id_program program = {
+			node, arena_copy(&visit->tree->arena, visit->path, visit->path_length),
+			node->uid, node->gid};
+
+		if (!program.path || array_append(change->programs, error, program) < 0)
+			return fail_memory(error);
+	}
+	node->uid = change->uid;
+	node->gid = change->gid;
 	return 0;
 }
 
-int tree_set_owner(struct tree *tree, uint32_t uid, uint32_t gid, struct error *error)
+int tree_set_owner(struct tree *tree, uint32_t uid, uint32_t gid, struct set_id_programs *programs,
+                   struct error *error)
 {
-	return tree_walk(tree, tree->root, set_owner, (uint32_t[]){uid, gid}, error);
+	return tree_walk(tree, tree->root, set_owner, &(struct owner_change){uid, gid, programs},
+	                 error);
+}
+
+void warn_of_set_id_programs(const struct set_id_programs *programs, const struct monitor *monitor)
+{
+	const char *example = NULL;
+	size_t count = 0;
+
+	for (size_t i = 0; i < programs->count; i++) {
+		const struct set_id_program *program = &programs->items[i];
+
+		if (runs_as_another(program->node, program->uid, program->gid) && count++ == 0)
+			example = program->path;
+	}
+	if (count > 0)
+		monitor_warn(monitor,
+		             "--owner makes %zu setuid or setgid %s as another user or group, such "
+		             "as %s",
+		             count, count == 1 ? "file run" : "files run", example);
 }
 
 static int shift_id(uint32_t *id, int64_t offset, struct error *error)
@@ -66,7 +106,8 @@ static int shift_acl(struct arena *arena, struct node *node, const char *name, i
 			result = shift_stored_id(&acl->entries[i].id, offset, error);
 	if (result == 0)
 		result = node_put_xattr(arena, node,
-		                        (struct xattr){name, (uint8_t *)acl, old->size}, error);
+		                        (struct xattr){name, (uint8_t *)acl, .size = old->size},
+		                        error);
 	free(acl);
 	return result;
 }

@@ -11,7 +11,7 @@ sweep_change() {
 	seq 30000 >original/d/file
 	echo private >outside/file
 	find original -exec touch -d @1000 {} +
-	sweep --prepare 'rm -rf tree && cp -a original tree' pread64,fstatat64,openat64 \
+	sweep --prepare 'rm -rf tree && cp -a original tree' pread64,statx,openat64 \
 		"run $1" "${BUILD[@]}" --mtime 0 "${@:2}" tree
 }
 

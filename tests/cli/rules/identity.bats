@@ -83,12 +83,40 @@ default:mask::rw- default:other::---"
 	xfspack plan --exclude dir named.tar
 	xfspack plan --exclude-xattr system.posix_acl_access named.tar
 	mkdir -p upper/dir
-	xfspack plan named.tar upper
+	tar -C upper -cf upper.tar dir
+	xfspack plan --whiteouts named.tar upper.tar
 }
 
 @test "malformed ACL text is refused" {
 	for acl in u::rwx,g::r u::rwz,g::r,o::r u::r,g::r,o::r,m:x:r u::r,g::r,o::r,u:a:r:1:2 u::r,g::r,o; do
 		echo "file SCHILY.acl.access=$acl" | "$SUPPORT/tar_of.py" >bad.tar
 		assert_refused 1 'file: ACL' xfspack plan bad.tar
+	done
+}
+
+@test "--owner counts the setuid and setgid files that now run as someone else" {
+	need_root
+	make_files tree/{chage,expiry,su,plain,shared/file}
+	ln tree/chage tree/link
+	chgrp 42 tree/{chage,expiry,plain,shared}
+	chmod g+s tree/{chage,expiry,shared}
+	chmod u+s tree/su
+	run -0 xfspack build -q --owner 0:0 -o out.img tree
+	assert_contains "$output" '2 setuid or setgid files run as another user or group, such as /chage'
+	assert_equal "${#lines[@]}" 1
+	printf '/%s f 2755 0 42\n' chage expiry >table
+	run -0 xfspack build -q --owner 0:0 --device-table table -o out.img tree
+	assert_equal "$output" ''
+}
+
+@test "dropping an ACL does not give the owning group the permissions of its mask" {
+	make_files tree/file
+	chmod 600 tree/file
+	setfacl -m u:5:rw tree/file
+	archive tree >xattr.tar
+	tar -C tree --acls --format=pax -cf text.tar .
+	for source in tree xattr.tar text.tar; do
+		pack --exclude-xattr 'system.*' "$source"
+		assert_stat file %a 600
 	done
 }

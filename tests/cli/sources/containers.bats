@@ -201,3 +201,35 @@ describe() (
 	assert_refused 1 "there is no index.json" xfspack plan oci:single
 	assert_refused 1 "absent: No such file" xfspack plan oci:absent:tag
 }
+
+@test "a container image without its prefix is refused, with both ways to name it" {
+	make_image single
+	make_image docker_with_link
+	tar -C single -cf oci.tar .
+	tar -C docker_with_link -czf docker.tar.gz .
+	assert_refused 1 'give oci:single for the files in its layers, or dir:single' xfspack plan single
+	assert_refused 1 'give oci-archive:oci.tar for the files in its layers, or tar:oci.tar' \
+		xfspack plan oci.tar
+	assert_refused 1 'give docker-archive:docker.tar.gz' xfspack plan docker.tar.gz
+	assert_refused 1 'give docker-archive:- for the files in its layers, or tar:-' \
+		xfspack plan - < <(cat docker.tar.gz)
+	assert_chooses linked docker-archive:- < <(cat docker.tar.gz)
+	pack blobs.img --mtime 0 dir:single
+	xfspack cat blobs.img index.json | cmp - single/index.json
+	assert_packs_as blobs.img --mtime 0 tar:oci.tar
+	assert_packs_as blobs.img --mtime 0 tar:- < <(cat oci.tar)
+	assert_refused 1 'dir: needs a directory' xfspack plan dir:oci.tar
+	assert_refused 1 'tar: needs an archive' xfspack plan tar:single
+	mkfs.xfspack -q -d file,name=copied.img,size=300m -p single
+	xfspack cat copied.img index.json | cmp - single/index.json
+}
+
+@test "a manifest.json of another kind, or a layout further down, is ordinary content" {
+	mkdir site
+	make_image single
+	mv single site
+	echo '{"name": "app"}' >site/manifest.json
+	xfspack plan site
+	echo '[not json' >site/manifest.json
+	xfspack plan site
+}

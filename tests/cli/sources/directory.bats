@@ -2,6 +2,7 @@
 # A directory as a source: all of it arrives, whatever the host and the number of threads.
 
 load ../../support/common
+load ../../support/delivery
 load ../../support/trees
 
 make_varied_tree() {
@@ -105,22 +106,6 @@ nest() {
 	xfspack plan host/tree/d
 }
 
-@test "a later directory overlays earlier sources as its archive would" {
-	make_files lower/{both/old,both/replaced,was-directory/child,was-file,usr/lib/x}
-	make_files upper/{both/new,both/replaced,was-directory,was-file/child,lib/y}
-	ln -s usr/lib lower/lib
-	chmod 700 upper/both
-	archive lower >lower.tar
-	archive upper >upper.tar
-	assert_same_image 'lower upper' 'lower.tar upper.tar'
-	assert_same_image 'lower.tar upper' 'lower upper.tar'
-	pack lower upper
-	assert_paths both both/{new,old,replaced} lib lib/y usr usr/lib usr/lib/x was-directory \
-		was-file was-file/child
-	assert_equal "$(<m/both/replaced)" upper/both/replaced
-	assert_stat both %a 700
-}
-
 @test "the output is left out of a source that holds it" {
 	make_files tree/file
 	xfspack build -q --mtime 0 -o expected.img tree
@@ -151,4 +136,57 @@ nest() {
 	assert_paths file mounted mounted/inner
 	pack --one-file-system tree
 	assert_paths file mounted
+}
+
+@test "--one-file-system also stops at a bind mount from the same filesystem" {
+	mount_xfs_on host
+	make_files host/tree/{file,directory/covered,kept} host/private/key
+	bind_mount host/private host/tree/directory
+	bind_mount host/private/key host/tree/file
+	pack host/tree
+	assert_paths directory directory/key file kept
+	pack --one-file-system host/tree
+	assert_paths directory file kept
+	assert_stat file %s 0
+	cmp host/tree/kept m/kept
+}
+
+@test "immutable, append-only and nodump flags are kept, with no call for each file" {
+	mount_xfs_on host
+	make_files host/tree/{locked,log,skipped,plain,sealed/file}
+	chattr +i host/tree/{locked,sealed}
+	chattr +a host/tree/log
+	chattr +d host/tree/skipped
+	pack host/tree
+	assert_equal "$(cd m && lsattr -d -- * sealed/file)" "$(cd host/tree && lsattr -d -- * sealed/file)"
+	xfspack verify out.img host/tree
+	traced --trace=ioctl xfspack plan --json host/tree
+	assert_equal "$(grep -c 'FS_IOC_' .trace)" 0
+}
+
+@test "planning first does not change what is written" {
+	make_files tree/file
+	xfspack build -q --mtime 0 -o expected.img tree
+	cp expected.img tree/out.img
+	xfspack build -q --mtime 0 -o with_old.img tree
+	plan_then_write tree '' tree/out.img
+	cmp expected.img tree/out.img
+	plan_then_write tree tree/out.img elsewhere.img
+	cmp with_old.img elsewhere.img
+	archive tree >tree.tar
+	cp tree.tar copy.tar
+	assert_refused 1 'both a source and the output' plan_then_write tree.tar '' tree.tar
+	cmp copy.tar tree.tar
+}
+
+@test "the output may be no file that the build reads" {
+	make_files tree/file
+	echo '/dev d 755 0 0' | tee table >list
+	python3 "$SUPPORT/container_images.py" single layout
+	tar -C layout -cf container .
+	assert_refused 2 'table: is both' xfspack build --device-table table -o table tree
+	assert_refused 2 'list: is both' xfspack build --exclude-from list --bmap list -o out tree
+	assert_refused 2 'container: is both' xfspack build -o container oci-archive:container
+	assert_equal "$(cat table list | uniq)" '/dev d 755 0 0'
+	xfspack plan oci-archive:container
 }

@@ -162,7 +162,7 @@ static inline int read_bytes(void)
 
 	assert_int_equal(write_fully_at(fd, f.bytes, f.size, 0), 0);
 	f.size = 0;
-	tree_begin_layer(&f.tree);
+	assert_int_equal(tree_begin_source(&f.tree, NULL, &f.error), 0);
 
 	const int result = source_add_archive(&f.context, fd, "input", &f.error);
 

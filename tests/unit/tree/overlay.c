@@ -1,6 +1,8 @@
 /* Putting, finding and hiding entries. */
 #include "fixture.h"
 
+#include "tree/layer.h"
+
 static void parents_are_implied_until_a_source_lists_them(void **state)
 {
 	(void)state;
@@ -104,19 +106,20 @@ static void whiteouts_hide_only_earlier_layers(void **state)
 	put_file("d/sub/old");
 	put_file("gone/x");
 	put_file("kept");
-	tree_begin_layer(&tree);
+	layer_begin(&tree);
 	put_file("d/b");
 	put_file("d/sub/new");
 	put_file("fresh");
-	assert_int_equal(tree_make_opaque(&tree, "d/", &error), 0);
-	assert_int_equal(tree_make_opaque(&tree, "implied", &error), 0);
-	assert_int_equal(tree_whiteout(&tree, "gone", &error), 0);
-	assert_int_equal(tree_whiteout(&tree, "fresh", &error), 0);
-	assert_int_equal(tree_whiteout(&tree, "never/was", &error), 0);
+	assert_int_equal(layer_make_opaque(&tree, "d/", &error), 0);
+	assert_int_equal(layer_make_opaque(&tree, "implied", &error), 0);
+	assert_int_equal(layer_add_whiteout(&tree, "gone", &error), 0);
+	assert_int_equal(layer_add_whiteout(&tree, "fresh", &error), 0);
+	assert_int_equal(layer_add_whiteout(&tree, "never/was", &error), 0);
 	put_file("gone/y");
+	assert_int_equal(layer_end(&tree, &error), 0);
 	assert_paths("d d/b d/sub d/sub/new fresh gone gone/y implied kept ");
-	tree_begin_layer(&tree);
-	assert_int_equal(tree_make_opaque(&tree, "", &error), 0);
+	layer_begin(&tree);
+	assert_int_equal(layer_make_opaque(&tree, "", &error), 0);
 	assert_paths("");
 }
 
@@ -135,7 +138,7 @@ static void a_large_directory_is_filled_in_any_order(void **state)
 		snprintf(name, sizeof(name), "%06u", number);
 		put_file(name)->uid = number + (i >= COUNT);
 		if (i >= COUNT)
-			assert_int_equal(tree_make_opaque(&tree, "", &error), 0);
+			assert_int_equal(layer_make_opaque(&tree, "", &error), 0);
 	}
 	assert_int_equal(tree_seal(&tree, &error), 0);
 	assert_int_equal(tree.node_count, COUNT + 1);

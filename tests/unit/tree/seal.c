@@ -92,7 +92,7 @@ static void put_xattr(const char *name, uint32_t size)
 	static const uint8_t zeros[65537];
 
 	assert_int_equal(node_put_xattr(&tree.arena, put_file("file"),
-	                                (struct xattr){name, zeros, size}, &error),
+	                                (struct xattr){name, zeros, .size = size}, &error),
 	                 0);
 }
 

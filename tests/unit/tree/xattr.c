@@ -19,7 +19,8 @@
 	"\0\0\0\x10\xff\xff\xff\xff\0\5\0\0"                                                       \
 	"\0\0\0\x20\xff\xff\xff\xff\0\0\0\0"
 
-#define XATTR(name, value) ((struct xattr){name, (const uint8_t *)(value), sizeof(value) - 1})
+#define XATTR(name, value)                                                                         \
+	((struct xattr){name, (const uint8_t *)(value), .size = sizeof(value) - 1})
 
 static void assert_holds(const struct node *node, uint32_t place, struct xattr expected)
 {
@@ -129,8 +130,8 @@ static int seal_with_acl_of(size_t count)
 	for (size_t i = 5; i < count; i++)
 		acl->entries[i] =
 			(struct acl_entry){to_le16(ACL_TAG_GROUP), to_le16(4), to_le32(i)};
-	assert_int_equal(give(put_file("file"),
-	                      (struct xattr){ACCESS_ACL_XATTR, (uint8_t *)acl, acl_size(count)}),
+	assert_int_equal(give(put_file("file"), (struct xattr){ACCESS_ACL_XATTR, (uint8_t *)acl,
+	                                                       .size = acl_size(count)}),
 	                 0);
 	return tree_seal(&tree, &error);
 }
