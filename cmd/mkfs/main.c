@@ -35,67 +35,68 @@ static enum status choose_log_fill(xfspack *image, const char *device)
 		stat(external ? external : device, &status) == 0 && S_ISBLK(status.st_mode);
 
 	return check(image, xfspack_set_log_stamped(image, !on_device));
-	/* mkfs.xfs copies any directory as it is, even one that holds a container image. */
-	static enum status add_directory(xfspack * image, const char *path)
-	{
-		char source[sizeof("dir:") + PATH_MAX];
+}
 
-		snprintf(source, sizeof(source), "dir:%s", path);
-		return check(image, xfspack_add_path(image, source));
-	}
+/* mkfs.xfs copies any directory as it is, even one that holds a container image. */
+static enum status add_directory(xfspack *image, const char *path)
+{
+	char source[sizeof("dir:") + PATH_MAX];
 
-	static enum status add_prototype(xfspack * image)
-	{
-		const char *path = xfspack_geometry_option(image, 'p', "file");
-		const char *slashes = xfspack_geometry_option(image, 'p', "slashes_are_spaces");
-		struct stat status;
+	snprintf(source, sizeof(source), "dir:%s", path);
+	return check(image, xfspack_add_path(image, source));
+}
 
-		if (!path)
-			return STATUS_DONE;
-		if (stat(path, &status) == 0 && S_ISDIR(status.st_mode))
-			return add_directory(image, path);
-		return check(image, xfspack_add_protofile(image, path,
-		                                          slashes && strcmp(slashes, "1") == 0));
-	}
+static enum status add_prototype(xfspack *image)
+{
+	const char *path = xfspack_geometry_option(image, 'p', "file");
+	const char *slashes = xfspack_geometry_option(image, 'p', "slashes_are_spaces");
+	struct stat status;
 
-	static enum status make_filesystem(xfspack * image, const struct arguments *arguments)
-	{
-		show_progress(image, arguments->quiet);
-		cancel_writing_on_signal();
+	if (!path)
+		return STATUS_DONE;
+	if (stat(path, &status) == 0 && S_ISDIR(status.st_mode))
+		return add_directory(image, path);
+	return check(image,
+	             xfspack_add_protofile(image, path, slashes && strcmp(slashes, "1") == 0));
+}
 
-		const int result = arguments->dry_run
-		                           ? xfspack_plan_path(image, arguments->device)
-		                           : xfspack_write_path(image, arguments->device);
+static enum status make_filesystem(xfspack *image, const struct arguments *arguments)
+{
+	show_progress(image, arguments->quiet);
+	cancel_writing_on_signal();
 
-		end_progress();
-		if (result == 0 && (arguments->dry_run || !arguments->quiet))
-			print_report(image, arguments->device);
-		return check(image, result);
-	}
+	const int result = arguments->dry_run ? xfspack_plan_path(image, arguments->device)
+	                                      : xfspack_write_path(image, arguments->device);
 
-	static enum status run(xfspack * image, int argc, char **argv)
-	{
-		struct arguments arguments = {0};
-		enum status status = set_defaults(image);
+	end_progress();
+	if (result == 0 && (arguments->dry_run || !arguments->quiet))
+		print_report(image, arguments->device);
+	return check(image, result);
+}
 
-		if (status == STATUS_DONE)
-			status = parse_arguments(image, argc, argv, &arguments);
-		if (status != STATUS_DONE || arguments.answered)
-			return status;
-		status = pass_environment(image);
-		if (status == STATUS_DONE)
-			status = choose_log_fill(image, arguments.device);
-		if (status == STATUS_DONE)
-			status = add_prototype(image);
-		return status == STATUS_DONE ? make_filesystem(image, &arguments) : status;
-	}
+static enum status run(xfspack *image, int argc, char **argv)
+{
+	struct arguments arguments = {0};
+	enum status status = set_defaults(image);
 
-	int main(int argc, char **argv)
-	{
-		xfspack *image = xfspack_new();
-		const enum status status = finish_output(run(image, argc, argv));
+	if (status == STATUS_DONE)
+		status = parse_arguments(image, argc, argv, &arguments);
+	if (status != STATUS_DONE || arguments.answered)
+		return status;
+	status = pass_environment(image);
+	if (status == STATUS_DONE)
+		status = choose_log_fill(image, arguments.device);
+	if (status == STATUS_DONE)
+		status = add_prototype(image);
+	return status == STATUS_DONE ? make_filesystem(image, &arguments) : status;
+}
 
-		xfspack_free(image);
-		/* mkfs.xfs has one status for every failure. */
-		return status != STATUS_DONE;
-	}
+int main(int argc, char **argv)
+{
+	xfspack *image = xfspack_new();
+	const enum status status = finish_output(run(image, argc, argv));
+
+	xfspack_free(image);
+	/* mkfs.xfs has one status for every failure. */
+	return status != STATUS_DONE;
+}
