@@ -114,9 +114,11 @@ static int open_volume(xfspack_reader *reader, int fd)
 		return fail_with(error, "offset %" PRIu64 " lies beyond its %" PRIu64 " bytes",
 		                 part.offset, (uint64_t)size);
 	part.size = min_u64(part.size, (uint64_t)size - part.offset);
-	if (volume_open(&reader->volume, fd, part.offset, part.size, error) < 0)
+	if (volume_open(&reader->volume, fd, part.offset, part.size, error) < 0 ||
+	    summarize_volume(&reader->volume, &reader->summary, error) < 0)
 		return -1;
-	return summarize_volume(&reader->volume, &reader->summary, error);
+	reader_name_oldest_kernel(reader);
+	return 0;
 }
 
 /* Takes over the result of a call that opened a descriptor. */

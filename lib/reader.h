@@ -33,5 +33,8 @@ struct xfspack_reader {
 int reader_expect_open(xfspack_reader *reader);
 int reader_expect_clean(xfspack_reader *reader);
 
+/* Completes the summary of an open volume. */
+void reader_name_oldest_kernel(xfspack_reader *reader);
+
 /* Passes the result on. If it is -1, puts the image's name before the error. */
 int reader_finish(xfspack_reader *reader, int result);

@@ -1,6 +1,5 @@
 #include "read/summary.h"
 
-#include <stdio.h>
 #include <string.h>
 #include <uuid/uuid.h>
 
@@ -43,8 +42,7 @@ static void list_features(const struct volume *volume, struct volume_summary *su
 			oldest = max_u32(oldest, features[i].since);
 		}
 	}
-	snprintf(summary->oldest_kernel, sizeof(summary->oldest_kernel), "%u.%u",
-	         oldest / 100 % 100, oldest % 100);
+	summary->first_linux = oldest;
 }
 
 static int find_log_state(struct volume *volume, enum xfspack_log_state *state, struct error *error)

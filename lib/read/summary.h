@@ -10,7 +10,8 @@ struct volume_summary {
 	struct xfspack_summary fields;
 	char label[LABEL_SIZE + 1];
 	char uuid[37];
-	char oldest_kernel[8];
+	unsigned first_linux;   /* that knows the features, as 100 * major + minor */
+	char oldest_kernel[12]; /* left to the caller, since the size of the log counts too */
 	const char *features[20];
 };
 

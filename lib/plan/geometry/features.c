@@ -29,18 +29,14 @@ static const struct feature {
 	{M_REFLINK, offsetof(struct features, reflink), true, {{4, 9}}},
 	{M_BIGTIME, offsetof(struct features, bigtime), true, {{5, 10}, {2, 6}}},
 	{M_INOBTCOUNT, offsetof(struct features, inobtcount), true, {{5, 10}}},
-	{I_NREXT64, offsetof(struct features, nrext64), false, {{5, 19}, {2, 12}}},
+	/* GRUB 2.12 accepts it, but misreads directories of one block. */
+	{I_NREXT64, offsetof(struct features, nrext64), false, {{5, 19}, {2, 14}}},
 	{I_EXCHANGE, offsetof(struct features, exchange), false, {{6, 10}, {2, 14}}},
 	{N_PARENT, offsetof(struct features, parent), false, {{6, 10}, {2, 14}}},
 };
 
 /* Blocks larger than a page, which is 4 KiB on most machines. */
 static const struct reader_version first_with_large_blocks[READER_KINDS] = {{6, 12}};
-
-static bool is_older(struct reader_version a, struct reader_version b)
-{
-	return a.major != b.major ? a.major < b.major : a.minor < b.minor;
-}
 
 /* Reads "X.Y", and skips a patch level after it. */
 static bool read_version(const char *text, struct reader_version *version)
@@ -144,6 +140,17 @@ static int settle_dependencies(const struct geometry_options *options, struct fe
 	if (chosen->parent && !is_given(options, I_EXCHANGE))
 		chosen->exchange = true;
 	return 0;
+}
+
+struct reader_version first_linux_with(const struct features *chosen)
+{
+	struct reader_version first = readers[READER_LINUX].first;
+
+	for (size_t i = 0; i < COUNT_OF(features); i++)
+		if (*(const bool *)((const char *)chosen + features[i].field) &&
+		    is_older(first, features[i].first[READER_LINUX]))
+			first = features[i].first[READER_LINUX];
+	return first;
 }
 
 int choose_features(const struct geometry_options *options, struct geometry *geometry,

@@ -43,6 +43,14 @@ void geometry_warn(const struct geometry_options *options, const struct topology
 /* How many AGs there will be once Linux has grown the filesystem to `bytes`. */
 uint64_t geometry_ags_after_growth(const struct geometry *geometry, uint64_t bytes);
 
+/*
+ * The start of the latest series of Linux releases, from `oldest` on, that find the log large
+ * enough, or `oldest` if none does. Needs only the features, the log, the realtime section, and the
+ * sizes of blocks, sectors, inodes and AGs.
+ */
+struct reader_version geometry_first_linux_for_log(const struct geometry *geometry,
+                                                   struct reader_version oldest);
+
 /* Whether the user chose inode_percent, so that the planner must not raise it. */
 static inline bool geometry_fixes_inode_percent(const struct geometry_options *options)
 {

@@ -34,11 +34,22 @@ uint64_t usual_log_blocks(const struct geometry *geometry, uint64_t bytes)
 	               largest_log(geometry));
 }
 
+/* Without --compat, the log of an image suits every Linux that knows the features. */
+static struct reader_version oldest_linux(const struct geometry_options *options,
+                                          const struct geometry *geometry)
+{
+	const struct reader_version named = options->oldest[READER_LINUX];
+
+	if (named.major || follows_mkfs(options))
+		return named;
+	return first_linux_with(&geometry->features);
+}
+
 static struct log_request make_request(const struct geometry_options *options,
                                        const struct topology *topology,
                                        const struct geometry *geometry)
 {
-	const struct log_demand demand = log_demand(geometry);
+	const struct log_demand demand = log_demand(geometry, oldest_linux(options, geometry));
 	const uint64_t bytes = bytes_in(geometry, geometry->data_blocks);
 	const uint64_t for_growth = usual_log_blocks(geometry, options->grow_to);
 	struct log_request request = {

@@ -8,7 +8,8 @@
  *
  * The figure is part of the format in all but name: Linux still uses old overestimates for it, so
  * that old kernels mount new filesystems. Only those with parent pointers get the corrected ones.
- * Operations that can never be the largest are left out here.
+ * Even so it has changed a few times, in both directions. Operations that can never be the largest
+ * are left out here.
  */
 #include "plan/geometry/heights.h"
 #include "plan/geometry/steps.h"
@@ -26,8 +27,26 @@ enum {
 	PARENT_RENAME_COST = 1192,
 };
 
+/* The releases of Linux fall into eras, each with one way to work out the least log. */
+enum era {
+	ERA_FIRST,
+	ERA_INODE_CHUNKS, /* truncating no longer pays for freeing inodes; creating was reworked */
+	ERA_REALTIME,     /* writing and truncating pay for the realtime bitmap */
+	ERA_WHITEOUTS,    /* renaming pays for a fifth inode */
+	ERA_ATOMIC_WRITES,
+	ERA_NEWEST = ERA_ATOMIC_WRITES,
+};
+
+static const struct reader_version era_starts[] = {
+	[ERA_INODE_CHUNKS] = {4, 16},
+	[ERA_REALTIME] = {5, 5},
+	[ERA_WHITEOUTS] = {6, 1},
+	[ERA_ATOMIC_WRITES] = {6, 16},
+};
+
 /* The bytes that logging each thing takes. */
 struct prices {
+	enum era era;
 	uint64_t block;
 	uint64_t sector;
 	uint64_t inode;
@@ -59,7 +78,7 @@ static uint64_t mapping_blocks(const struct geometry *geometry, uint64_t blocks,
 	return divide_up(blocks, divide_up(capacity, 2)) * (height - 1);
 }
 
-static struct prices price_list(const struct geometry *geometry)
+static struct prices price_list(const struct geometry *geometry, enum era era)
 {
 	const struct features *features = &geometry->features;
 	const uint64_t block = geometry->block_size + BUFFER_OVERHEAD;
@@ -76,6 +95,7 @@ static struct prices price_list(const struct geometry *geometry)
 		directory + mapping_blocks(geometry, directory, data_height);
 
 	return (struct prices){
+		.era = era,
 		.block = block,
 		.sector = geometry->sector_size + BUFFER_OVERHEAD,
 		.inode = geometry->inode_size + INODE_OVERHEAD,
@@ -83,7 +103,8 @@ static struct prices price_list(const struct geometry *geometry)
 		.allocation = allocation,
 		.refcount =
 			features->reflink ? block * split_blocks(max_refcount_height(geometry)) : 0,
-		.realtime = geometry->realtime.blocks ? block * (bitmap + 1) : 0,
+		.realtime =
+			geometry->realtime.blocks && era >= ERA_REALTIME ? block * (bitmap + 1) : 0,
 		.inode_tree = block * max_inode_tree_height(geometry) + allocation,
 		/* A path through the hash tree, a data block and a free-index block. */
 		.entry = block * ((HASH_TREE_HEIGHT + 2) * directory_block + 1),
@@ -118,20 +139,28 @@ static struct reservation writing(const struct geometry *geometry, const struct 
 
 static struct reservation truncating(const struct geometry *geometry, const struct prices *price)
 {
-	uint64_t step = max_u64(price->inode + price->mapping + price->block,
-	                        9 * price->sector + 4 * extent_price(&geometry->features, price));
+	const uint64_t extent = extent_price(&geometry->features, price);
+	/* One more extent, and a record of each buffer that freeing a chunk of inodes cancels. */
+	const uint64_t chunk =
+		extent + BUFFER_OVERHEAD * (7 + (uint64_t)inode_chunk_blocks(geometry) +
+	                                    max_inode_tree_height(geometry));
+	/* Atomic writes reserve as much as this, and there the steps of rmapbt count. */
+	const bool atomic = geometry->features.rmapbt && price->era >= ERA_ATOMIC_WRITES;
+	uint64_t step =
+		max_u64(price->inode + price->mapping + price->block,
+	                9 * price->sector + 4 * extent + (price->era == ERA_FIRST ? chunk : 0));
 
 	if (price->realtime)
 		step = max_u64(step, 5 * price->sector + 2 * (price->realtime + price->allocation));
-	/* Newer kernels reserve as much for atomic writes, and there count the steps of rmapbt. */
-	return (struct reservation){QUOTA_COST + step, max_u64(extent_steps(&geometry->features),
-	                                                       geometry->features.rmapbt ? 4 : 0)};
+	return (struct reservation){QUOTA_COST + step,
+	                            max_u64(extent_steps(&geometry->features), atomic ? 4 : 0)};
 }
 
 static struct reservation renaming(const struct geometry *geometry, const struct prices *price)
 {
 	const bool parent = geometry->features.parent;
-	const uint64_t step = max_u64(5 * price->inode + 2 * price->entry,
+	const uint64_t inodes = price->era >= ERA_WHITEOUTS ? 5 : 4;
+	const uint64_t step = max_u64(inodes * price->inode + 2 * price->entry,
 	                              7 * price->sector + 3 * price->allocation);
 
 	return (struct reservation){QUOTA_COST + step + (parent ? PARENT_RENAME_COST : 0),
@@ -142,13 +171,19 @@ static struct reservation renaming(const struct geometry *geometry, const struct
 static struct reservation creating(const struct geometry *geometry, const struct prices *price)
 {
 	const bool parent = geometry->features.parent;
-	const uint64_t free_inode_tree = geometry->features.finobt ? price->inode_tree : 0;
-	const uint64_t new_chunk =
-		2 * price->sector + geometry->sector_size + price->allocation + price->inode_tree;
-	const uint64_t new_name =
-		2 * price->inode + price->sector + geometry->block_size + price->entry;
+	const bool finobt = geometry->features.finobt;
+	const uint64_t free_inode_tree = finobt ? price->inode_tree : 0;
 	const uint64_t target = KiB + BUFFER_OVERHEAD;
+	uint64_t new_chunk =
+		2 * price->sector + geometry->sector_size + price->allocation + price->inode_tree;
+	uint64_t new_name = 2 * price->inode + price->sector + geometry->block_size + price->entry;
 
+	if (price->era == ERA_FIRST) {
+		/* A new chunk paid for no split of the inode trees, and a name for one more block.
+		 */
+		new_chunk -= (1U + finobt) * price->allocation;
+		new_name += finobt ? geometry->block_size : 0;
+	}
 	return (struct reservation){QUOTA_COST + max_u64(new_chunk, new_name) + free_inode_tree +
 	                                    target + (parent ? PARENT_ADD_COST : 0),
 	                            parent ? 3 + PARENT_STEPS : 3};
@@ -160,6 +195,8 @@ static struct reservation freeing_inode(const struct geometry *geometry, const s
 		max_u32(geometry->inode_size * INODES_PER_CHUNK / 2, geometry->block_size);
 	const uint64_t chunk = price->allocation + inode_chunk_blocks(geometry) * BUFFER_OVERHEAD;
 
+	if (price->era == ERA_FIRST) /* it never cost more than truncating */
+		return (struct reservation){0};
 	return (struct reservation){QUOTA_COST + price->inode + 4 * price->sector + 2 * cluster +
 	                                    chunk +
 	                                    (1U + geometry->features.finobt) * price->inode_tree,
@@ -195,9 +232,9 @@ static struct reservation setting_attribute(const struct geometry *geometry,
 	                            3};
 }
 
-static struct reservation largest_reservation(const struct geometry *geometry)
+static struct reservation largest_reservation(const struct geometry *geometry, enum era era)
 {
-	const struct prices price = price_list(geometry);
+	const struct prices price = price_list(geometry, era);
 	const struct reservation candidates[] = {
 		writing(geometry, &price),       truncating(geometry, &price),
 		renaming(geometry, &price),      creating(geometry, &price),
@@ -223,20 +260,64 @@ static uint64_t in_records(uint64_t step, uint64_t record_size)
 	return body + records * (OPERATION_HEADER + header) + header;
 }
 
-struct log_demand log_demand(const struct geometry *geometry)
+static uint64_t least_blocks(const struct geometry *geometry, struct reservation largest,
+                             uint64_t record_size)
 {
-	const struct reservation largest = largest_reservation(geometry);
 	const uint64_t stripe = geometry->log.stripe_unit;
 	const uint64_t padding = stripe ? stripe : BASIC_BLOCK_SIZE;
-	/* mkfs.xfs reckons with the largest records, Linux with those that it will write. */
-	const uint64_t step = max_u64(in_records(largest.step, MAX_LOG_STRIPE_UNIT),
-	                              in_records(largest.step, max_u64(stripe, 32 * KiB)));
+	const uint64_t step = in_records(largest.step, record_size);
 	const uint64_t chain = round_up((step + 2 * padding) * largest.steps, padding);
 	const uint64_t slack = 2 * (stripe ? stripe : MAX_LOG_STRIPE_UNIT);
 
-	return (struct log_demand){
-		.minimum_blocks = max_u64(divide_up(3 * (chain + slack), geometry->block_size),
-	                                  MIN_LOG_BLOCKS),
-		.transaction = largest.step * largest.steps,
-	};
+	return divide_up(3 * (chain + slack), geometry->block_size);
+}
+
+/* What Linux writes unless it is mounted with logbsize. */
+static uint64_t default_record_size(const struct geometry *geometry)
+{
+	return max_u64(geometry->log.stripe_unit, 32 * KiB);
+}
+
+static enum era era_of(struct reader_version version)
+{
+	enum era era = ERA_NEWEST;
+
+	while (is_older(version, era_starts[era]))
+		era--;
+	return era;
+}
+
+struct log_demand log_demand(const struct geometry *geometry, struct reader_version oldest)
+{
+	struct log_demand demand = {.minimum_blocks = MIN_LOG_BLOCKS};
+
+	for (enum era era = oldest.major ? era_of(oldest) : ERA_NEWEST; era <= ERA_NEWEST; era++) {
+		const struct reservation largest = largest_reservation(geometry, era);
+		/* mkfs.xfs reckons with the largest records, Linux with those that it will write.
+		 */
+		const uint64_t blocks =
+			max_u64(least_blocks(geometry, largest, MAX_LOG_STRIPE_UNIT),
+		                least_blocks(geometry, largest, default_record_size(geometry)));
+
+		demand.minimum_blocks = max_u64(demand.minimum_blocks, blocks);
+		demand.transaction = largest.step * largest.steps;
+	}
+	return demand;
+}
+
+struct reader_version geometry_first_linux_for_log(const struct geometry *geometry,
+                                                   struct reader_version oldest)
+{
+	bool refused_before = false;
+
+	for (enum era era = era_of(oldest); era <= ERA_NEWEST; era++) {
+		const bool refused = geometry->log.blocks <
+		                     least_blocks(geometry, largest_reservation(geometry, era),
+		                                  default_record_size(geometry));
+
+		if (refused_before && !refused)
+			oldest = era_starts[era];
+		refused_before = refused;
+	}
+	return oldest;
 }

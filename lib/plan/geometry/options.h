@@ -122,6 +122,11 @@ struct reader_version {
 	uint16_t minor;
 };
 
+static inline bool is_older(struct reader_version a, struct reader_version b)
+{
+	return a.major != b.major ? a.major < b.major : a.minor < b.minor;
+}
+
 /* Zeroed, it asks for the defaults. */
 struct geometry_options {
 	enum geometry_rules rules;

@@ -26,6 +26,7 @@ assert_super() {
 	need_kernel
 	local line blocks
 	while read -ra line; do
+		line+=(--compat linux-6.18)
 		build --size 200M "${line[@]}"
 		mount_image a.img mnt
 		umount mnt
@@ -131,7 +132,41 @@ assert_super() {
 	assert_super features_incompat 0x1
 	assert_super features_ro_compat 0x1
 	assert_equal "$(grub-fstest a.img cat '(loop0)/etc/motd')" hello
-	assert_refused 2 "needs GRUB 2.12, but --compat names 2.06" build --compat grub-2.06 -i nrext64
+	assert_refused 2 "needs GRUB 2.14, but --compat names 2.12" build --compat grub-2.12 -i nrext64
+}
+
+oldest_kernel() {
+	xfspack info --json a.img | jq -r .oldest_kernel
+}
+
+@test "Linux before 4.16 gets the larger log that it needs, and info counts the log" {
+	build --compat linux-4.15 -s size=512
+	assert_sound a.img
+	assert_super logblocks 1604
+	assert_equal "$(oldest_kernel)" 4.9
+	build -s size=512 -m bigtime=0,inobtcount=0
+	assert_super logblocks 1604
+	assert_refused 2 "needs 1604 " build --compat linux-4.9 -s size=512 -l size=1368b
+
+	build --compat linux-4.16 -s size=512
+	assert_super logblocks 1368
+	assert_equal "$(oldest_kernel)" 4.16
+	# With its default mount options, Linux 4.10 asks for 1580 blocks.
+	build --compat linux-4.16 -s size=512 -l size=1579b
+	assert_equal "$(oldest_kernel)" 4.16
+	build --compat linux-4.16 -s size=512 -l size=1580b
+	assert_equal "$(oldest_kernel)" 4.9
+}
+
+@test "without --compat, the log suits the first Linux that knows the features" {
+	# Linux 5.10 asks for 1596 blocks here, and the newest for fewer.
+	local options=(--size 200M -m 'rmapbt=1,reflink=0')
+	build "${options[@]}"
+	assert_super logblocks 1605
+	assert_equal "$(oldest_kernel)" 5.10
+	assert_refused 2 "needs 1605 " build "${options[@]}" -l size=1500b
+	build "${options[@]}" -l size=1500b --compat linux-6.16
+	assert_equal "$(oldest_kernel)" 6.16
 }
 
 @test "the automatic size rises to what the options need" {

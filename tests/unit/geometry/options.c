@@ -125,7 +125,7 @@ static void compat_keeps_to_the_oldest_reader(void **state)
 	geometry = geometry_of("@:grub-2.02", GiB);
 	assert_memory_equal(&geometry.features, &grub_2_02, sizeof(usual));
 
-	assert_refuses(build, "i:nrext64 @:grub-2.06", GiB, ERROR_USAGE, "needs GRUB 2.12");
+	assert_refuses(build, "i:nrext64 @:grub-2.06", GiB, ERROR_USAGE, "needs GRUB 2.14");
 	assert_refuses(build, "@:linux-6.9 n:parent", GiB, ERROR_USAGE, "needs Linux 6.10");
 	assert_refuses(build, "@:linux-6.1 b:size=16k", GiB, ERROR_USAGE, "needs Linux 6.12");
 	assert_refuses(build, "@:linux-3.10", GiB, ERROR_USAGE, "only since 3.15");
