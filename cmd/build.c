@@ -2,6 +2,7 @@
 #include <time.h>
 
 #include "commands.h"
+#include "common/outcome.h"
 #include "common/progress.h"
 #include "options/geometry.h"
 #include "options/output.h"
@@ -43,12 +44,14 @@ static enum status run_with(xfspack *image, const struct command *command, int a
 		return status;
 
 	const struct summary summary = {image, output.path, is_plan, now() - start};
-	FILE *stream = !is_plan && output_is_stdout(&output) ? stderr : stdout;
+	FILE *stream = !is_plan && output_takes_stdout(&output) ? stderr : stdout;
 
 	if (running.json)
 		print_summary_json(stream, &summary);
 	else if (!running.quiet)
 		print_summary(stream, &summary);
+	if (!is_plan)
+		finish_report();
 	return STATUS_DONE;
 }
 

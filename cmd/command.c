@@ -15,8 +15,10 @@ struct option_table {
 	struct {
 		const struct option_spec *spec;
 		void *context;
+		unsigned binding_bit;
 	} rows[MAX_OPTIONS];
 	int count;
+	unsigned used_bindings;
 	struct option long_options[MAX_OPTIONS + 2];
 	char letters[2 * MAX_OPTIONS + 3];
 };
@@ -34,7 +36,7 @@ static void fill_table(struct option_table *table, const struct option_binding *
 	char *next_letter = stpcpy(table->letters, ":h");
 
 	*next_long++ = (struct option){"help", no_argument, NULL, 'h'};
-	for (; bindings->group; bindings++) {
+	for (unsigned bit = 1; bindings->group; bindings++, bit <<= 1) {
 		for (const struct option_spec *spec = bindings->group->options; spec->apply;
 		     spec++) {
 			const int row = table->count++;
@@ -42,6 +44,7 @@ static void fill_table(struct option_table *table, const struct option_binding *
 			assert(row < MAX_OPTIONS);
 			table->rows[row].spec = spec;
 			table->rows[row].context = bindings->context;
+			table->rows[row].binding_bit = bit;
 			if (spec->name)
 				*next_long++ = (struct option){spec->name,
 				                               spec->argument ? required_argument
@@ -83,14 +86,17 @@ static void print_help(const struct command *command, const struct option_bindin
 	printf("\nSee %s(1) for details.\n", program_name);
 }
 
-static enum status apply_option(const struct command *command, const struct option_table *table,
-                                int code, char **argv)
+static enum status apply_option(const struct command *command, struct option_table *table, int code,
+                                char **argv)
 {
 	const char *word = argv[optind - 1];
 
-	for (int row = 0; row < table->count; row++)
-		if (code_of(table, row) == code)
-			return table->rows[row].spec->apply(table->rows[row].context, optarg);
+	for (int row = 0; row < table->count; row++) {
+		if (code_of(table, row) != code)
+			continue;
+		table->used_bindings |= table->rows[row].binding_bit;
+		return table->rows[row].spec->apply(table->rows[row].context, optarg);
+	}
 	if (code == ':')
 		return complain(STATUS_USAGE, "option '%s' needs a value", word);
 
@@ -128,7 +134,7 @@ bool parse_command_line(const struct command *command, const struct option_bindi
 		if (*status != STATUS_DONE)
 			return false;
 	}
-	*operands = (struct operands){argv + optind, argc - optind};
+	*operands = (struct operands){argv + optind, argc - optind, table.used_bindings};
 	*status = check_operands(command, operands);
 	return *status == STATUS_DONE;
 }

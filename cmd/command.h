@@ -35,6 +35,7 @@ struct command {
 struct operands {
 	char **items;
 	int count;
+	unsigned used_bindings; /* bit N is set if an option of the Nth binding was given */
 };
 
 /*

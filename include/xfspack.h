@@ -231,6 +231,10 @@ enum xfspack_format {
 	XFSPACK_FORMAT_QCOW2, /* version 3, with only the clusters in use */
 };
 
+/*
+ * Unless this is called, the suffix of a file that xfspack_write_path() creates or replaces picks
+ * the format, and one such as .xz or .vmdk is refused. All other output is raw.
+ */
 int xfspack_set_format(xfspack *image, enum xfspack_format format);
 /* Also writes a block map for bmaptool, for a raw file or stream. NULL means none. */
 int xfspack_set_bmap(xfspack *image, const char *path);
@@ -247,12 +251,20 @@ int xfspack_set_partition(xfspack *image, unsigned number);
  * where it is. The geometry option "-d file" creates or empties it instead. Off by default.
  */
 int xfspack_set_in_place(xfspack *image, bool in_place);
-/* Whether to write in place over a filesystem or partition table. Off by default. */
+/*
+ * Whether to write in place over a filesystem, a partition or its table, and to replace a file that
+ * is partitioned or that a virtual machine or loop device writes to. Off by default.
+ */
 int xfspack_set_force(xfspack *image, bool force);
 /* Whether a device, or a range of a disk image, is discarded first. On by default. */
 int xfspack_set_discard(xfspack *image, bool discard);
 /* Whether a file is on stable storage when the write returns. A device always is. */
 int xfspack_set_sync(xfspack *image, bool sync);
+/*
+ * Whether a file is flushed before it replaces another, so that a power cut leaves one of the two.
+ * On by default. xfspack_set_sync() flushes in any case.
+ */
+int xfspack_set_flush_on_replace(xfspack *image, bool flush);
 
 /* Reads the sources and plans the image, which gives its figures and geometry. Writes nothing. */
 int xfspack_plan(xfspack *image);

@@ -18,6 +18,7 @@ int xfspack_set_format(xfspack *image, enum xfspack_format format)
 	if (format != XFSPACK_FORMAT_RAW && format != XFSPACK_FORMAT_QCOW2)
 		return fail_usage(&image->error, "there is no format %d", (int)format);
 	image->output.format = format;
+	image->output.has_format = true;
 	return 0;
 }
 
@@ -79,6 +80,14 @@ int xfspack_set_discard(xfspack *image, bool discard)
 	if (!image)
 		return -1;
 	image->output.never_discard = !discard;
+	return 0;
+}
+
+int xfspack_set_flush_on_replace(xfspack *image, bool flush)
+{
+	if (!image)
+		return -1;
+	image->output.never_flush_on_replace = !flush;
 	return 0;
 }
 

@@ -5,6 +5,7 @@
 
 #include "base/text.h"
 #include "build.h"
+#include "output_suffix.h"
 
 static const char *const ROLE_NAMES[OUTPUT_ROLES] = {"the image", "the log", "the realtime section",
                                                      "the block map"};
@@ -25,8 +26,6 @@ static int check_options(xfspack *image)
 
 	if (part->has_offset && part->partition)
 		return fail_usage(error, "--offset and --partition both say where; give one");
-	if (options->bmap && options->format != XFSPACK_FORMAT_RAW)
-		return fail_usage(error, "--bmap describes a raw image; leave out --format qcow2");
 	if (!is_whole_disk(part) && (whole_file_option(options) || image->geometry.data_is_file))
 		return fail_usage(
 			error, "%s writes into an existing raw disk; leave out %s", option_of(part),
@@ -49,6 +48,22 @@ static int check_data(xfspack *image, const struct destination *data)
 		return fail_usage(&image->error,
 		                  "%s is written in place, but %s needs a new file or a stream",
 		                  data->name, whole_file_option(options));
+	return 0;
+}
+
+static int choose_format(xfspack *image, struct outputs *outputs)
+{
+	const struct output_options *options = &image->output;
+	const struct destination *data = &outputs->of[OUTPUT_DATA];
+
+	outputs->format = options->format;
+	if (!options->has_format && !options->in_place && data->kind == DESTINATION_FILE &&
+	    format_by_suffix(data, &outputs->format, &image->error) < 0)
+		return -1;
+	if (options->bmap && outputs->format != XFSPACK_FORMAT_RAW)
+		return fail_usage(&image->error, "--bmap describes a raw image; %s",
+		                  options->has_format ? "leave out --format qcow2"
+		                                      : "the output's suffix asks for qcow2");
 	return 0;
 }
 
@@ -111,6 +126,7 @@ static int open_bmap(xfspack *image, struct outputs *outputs)
 {
 	const struct destination_request request = {
 		.path = image->output.bmap,
+		.force = image->output.force,
 		.only_looking = outputs->only_looking,
 	};
 	struct stat status;
@@ -201,6 +217,7 @@ int outputs_plan(xfspack *image, struct outputs *outputs)
 	};
 
 	if (check_options(image) < 0 || check_data(image, data) < 0 ||
+	    choose_format(image, outputs) < 0 ||
 	    open_section(image, outputs, OUTPUT_LOG, geometry->log_device, geometry->log_is_file,
 	                 &topology.log_device_size) < 0 ||
 	    open_section(image, outputs, OUTPUT_REALTIME, geometry->realtime_device,

@@ -15,6 +15,7 @@ enum output_role {
 /* Zeroed, it has no destinations. */
 struct outputs {
 	struct destination of[OUTPUT_ROLES];
+	enum xfspack_format format; /* of the data, once planned */
 	bool only_looking;
 };
 

@@ -7,6 +7,7 @@
 #include "sink/bmap.h"
 #include "sink/disk.h"
 #include "sink/file.h"
+#include "sink/name_locks.h"
 #include "sink/qcow2.h"
 #include "sink/stream.h"
 
@@ -58,6 +59,7 @@ static struct sink *open_plain(struct delivery *delivery, enum output_role role)
 		/* Asked to write the image out, Linux would begin with the older spool. */
 		.keep_cached = image->inputs.has_spooled_data,
 		.sync = image->output.sync,
+		.flush_on_replace = !image->output.never_flush_on_replace,
 	};
 
 	if (destination->kind == DESTINATION_DISK)
@@ -72,7 +74,7 @@ static struct sink *open_data(struct delivery *delivery)
 	xfspack *image = delivery->image;
 	struct sink *plain = open_plain(delivery, OUTPUT_DATA);
 
-	if (plain && image->output.format == XFSPACK_FORMAT_QCOW2)
+	if (plain && delivery->outputs.format == XFSPACK_FORMAT_QCOW2)
 		return qcow2_sink_new(plain, &image->error);
 	if (!plain || !image->output.bmap)
 		return plain;
@@ -113,8 +115,22 @@ static int begin_realtime(struct delivery *delivery)
 	            : 0;
 }
 
+static int commit_all_or_none(struct sink *const *sinks, size_t count, struct error *error)
+{
+	size_t done = 0;
+
+	while (done < count && sink_commit(sinks[done], error) == 0)
+		done++;
+	if (done == count)
+		return 0;
+	for (size_t i = 0; i < count; i++)
+		sink_revert(sinks[i]);
+	return -1;
+}
+
 static int commit(struct delivery *delivery)
 {
+	/* The image comes last, so it is never new in a run that fails. */
 	struct sink *const sinks[] = {delivery->realtime, delivery->log, delivery->data};
 	xfspack *image = delivery->image;
 
@@ -122,12 +138,14 @@ static int commit(struct delivery *delivery)
 		if (sink_seal(sinks[i], &image->error) < 0)
 			return -1;
 	/* Sealing may take long, and this is the last moment to cancel. */
-	if (monitor_advance(&image->monitor, 0, &image->error) < 0)
+	if (monitor_advance(&image->monitor, 0, &image->error) < 0 ||
+	    lock_names(delivery->outputs.of, OUTPUT_ROLES, &image->monitor, &image->error) < 0)
 		return -1;
-	for (size_t i = 0; i < COUNT_OF(sinks); i++)
-		if (sink_commit(sinks[i], &image->error) < 0)
-			return -1;
-	return 0;
+
+	const int result = commit_all_or_none(sinks, COUNT_OF(sinks), &image->error);
+
+	unlock_names(delivery->outputs.of, OUTPUT_ROLES);
+	return result;
 }
 
 static int deliver(struct delivery *delivery)

@@ -3,14 +3,18 @@
 #include <signal.h>
 #include <stdatomic.h>
 #include <stddef.h>
+#include <stdlib.h>
 
 static atomic_bool deferring;
+static atomic_bool has_succeeded;
 static atomic_int pending;
 static void (*before_death)(void);
 
 static void die_of(int number)
 {
 	before_death();
+	if (has_succeeded)
+		_Exit(EXIT_SUCCESS);
 	signal(number, SIG_DFL);
 	raise(number);
 }
@@ -47,6 +51,13 @@ void defer_signals(void)
 bool signal_is_pending(void)
 {
 	return pending != 0;
+}
+
+void succeed_on_signal(void)
+{
+	has_succeeded = true;
+	pending = 0;
+	signal(SIGPIPE, SIG_IGN);
 }
 
 void deliver_signals(void)

@@ -10,5 +10,8 @@ void catch_signals(void (*last_words)(void));
 void defer_signals(void);
 bool signal_is_pending(void);
 
+/* The work is done for good: from now on a signal ends the process with status 0. */
+void succeed_on_signal(void);
+
 /* Stops deferring, and dies of the signal that was noted, if any. */
 void deliver_signals(void);

@@ -5,6 +5,7 @@
 #include <time.h>
 
 #include "common/environment.h"
+#include "common/outcome.h"
 #include "common/progress.h"
 #include "mkfs/arguments.h"
 #include "mkfs/report.h"
@@ -60,18 +61,31 @@ static enum status add_prototype(xfspack *image)
 	             xfspack_add_protofile(image, path, slashes && strcmp(slashes, "1") == 0));
 }
 
+static enum status plan_filesystem(xfspack *image, const struct arguments *arguments)
+{
+	const int result = xfspack_plan_path(image, arguments->device);
+
+	end_progress();
+	if (result == 0)
+		print_report(image, arguments->device);
+	return check(image, result);
+}
+
 static enum status make_filesystem(xfspack *image, const struct arguments *arguments)
 {
 	show_progress(image, arguments->quiet);
+	if (arguments->dry_run)
+		return plan_filesystem(image, arguments);
 	cancel_writing_on_signal();
 
-	const int result = arguments->dry_run ? xfspack_plan_path(image, arguments->device)
-	                                      : xfspack_write_path(image, arguments->device);
+	const enum status status =
+		finish_writing(image, xfspack_write_path(image, arguments->device));
 
-	end_progress();
-	if (result == 0 && (arguments->dry_run || !arguments->quiet))
+	if (status == STATUS_DONE && !arguments->quiet) {
 		print_report(image, arguments->device);
-	return check(image, result);
+		finish_report();
+	}
+	return status;
 }
 
 static enum status run(xfspack *image, int argc, char **argv)
@@ -93,6 +107,9 @@ static enum status run(xfspack *image, int argc, char **argv)
 
 int main(int argc, char **argv)
 {
+	if (reserve_standard_descriptors() != STATUS_DONE)
+		return STATUS_FAILED;
+
 	xfspack *image = xfspack_new();
 	const enum status status = finish_output(run(image, argc, argv));
 

@@ -5,6 +5,7 @@
 #include <sys/stat.h>
 #include <unistd.h>
 
+#include "common/outcome.h"
 #include "common/progress.h"
 #include "common/values.h"
 
@@ -46,24 +47,35 @@ static enum status set_bmap(void *context, const char *value)
 {
 	if (strcmp(value, "-") == 0)
 		return complain(STATUS_USAGE, "--bmap cannot go to standard output; name a file");
+	((struct output_choice *)context)->bmap = value;
 	return check(image_of(context), xfspack_set_bmap(image_of(context), value));
 }
 
 static enum status set_offset(void *context, const char *value)
 {
+	struct output_choice *choice = context;
 	uint64_t offset;
 
 	if (parse_size("--offset", value, &offset) != STATUS_DONE)
 		return STATUS_USAGE;
+	if (choice->has_offset && choice->offset != offset)
+		return complain(STATUS_USAGE, "--offset is given twice; one run writes one image");
+	choice->has_offset = true;
+	choice->offset = offset;
 	return check(image_of(context), xfspack_set_offset(image_of(context), offset));
 }
 
 static enum status set_partition(void *context, const char *value)
 {
+	struct output_choice *choice = context;
 	uint64_t number;
 
 	if (parse_number("--partition", value, 1, INT_MAX, &number) != STATUS_DONE)
 		return STATUS_USAGE;
+	if (choice->partition && choice->partition != number)
+		return complain(STATUS_USAGE,
+		                "--partition is given twice; one run writes one image");
+	choice->partition = number;
 	return check(image_of(context), xfspack_set_partition(image_of(context), (unsigned)number));
 }
 
@@ -73,20 +85,32 @@ static enum status set_sync(void *context, const char *value)
 	return check(image_of(context), xfspack_set_sync(image_of(context), true));
 }
 
+static enum status set_no_sync(void *context, const char *value)
+{
+	xfspack *image = image_of(context);
+
+	(void)value;
+	if (xfspack_set_sync(image, false) < 0)
+		return check(image, -1);
+	return check(image, xfspack_set_flush_on_replace(image, false));
+}
+
 static const struct option_spec options[] = {
 	{'o', "output", "IMAGE", "write to this file or device; - is standard output", set_output},
-	{'f', "force", NULL, "overwrite a filesystem on a device or partition", set_force},
-	{0, "format", "raw|qcow2", "the format of the image file (default: raw)", set_format},
+	{'f', "force", NULL, "overwrite a filesystem or a partitioned disk", set_force},
+	{0, "format", "raw|qcow2", "the format (default: by the file's suffix, or raw)",
+         set_format},
 	{0, "bmap", "FILE", "also write a block map for bmaptool", set_bmap},
 	{0, "offset", "SIZE", "write into an existing disk, this far from its start", set_offset},
 	{0, "partition", "N", "write into this partition of an existing disk", set_partition},
 	{0, "sync", NULL, "wait until the image is on stable storage", set_sync},
+	{0, "no-sync", NULL, "replace a file without flushing the new one first", set_no_sync},
 	{0},
 };
 
 const struct option_group output_options = {"Output", options};
 
-bool output_is_stdout(const struct output_choice *choice)
+static bool output_is_stdout(const struct output_choice *choice)
 {
 	static const char *const names[] = {"-", "/dev/stdout", "/dev/fd/1", "/proc/self/fd/1"};
 
@@ -94,6 +118,23 @@ bool output_is_stdout(const struct output_choice *choice)
 		if (strcmp(choice->path, names[i]) == 0)
 			return true;
 	return false;
+}
+
+/* As /dev/fd/3 is after 3>&1. */
+static bool leads_to_stdout(const char *path)
+{
+	struct stat file;
+	struct stat standard;
+
+	return path && stat(path, &file) == 0 && !S_ISCHR(file.st_mode) &&
+	       fstat(STDOUT_FILENO, &standard) == 0 && file.st_dev == standard.st_dev &&
+	       file.st_ino == standard.st_ino;
+}
+
+bool output_takes_stdout(const struct output_choice *choice)
+{
+	return output_is_stdout(choice) || leads_to_stdout(choice->path) ||
+	       leads_to_stdout(choice->bmap);
 }
 
 static enum status finish(const xfspack *image, int result)
@@ -110,11 +151,11 @@ enum status write_output(const struct output_choice *choice)
 	if (!choice->path)
 		return complain(STATUS_USAGE, "no output given; name it with -o IMAGE");
 	if (output_is_stdout(choice))
-		return finish(image, xfspack_write_fd(image, STDOUT_FILENO));
-	/* Only a file leaves anything to remove, and a stream may block for ever. */
-	if (stat(choice->path, &status) < 0 || S_ISREG(status.st_mode))
+		return finish_writing(image, xfspack_write_fd(image, STDOUT_FILENO));
+	/* A stream leaves nothing to clean up, and may block for ever. */
+	if (stat(choice->path, &status) < 0 || S_ISREG(status.st_mode) || S_ISBLK(status.st_mode))
 		cancel_writing_on_signal();
-	return finish(image, xfspack_write_path(image, choice->path));
+	return finish_writing(image, xfspack_write_path(image, choice->path));
 }
 
 enum status plan_output(const struct output_choice *choice)

@@ -31,7 +31,7 @@ static enum status compare_with(struct session *session, xfspack_reader *other)
 	struct difference_printer printer = {
 		.session = session,
 		.keys = {"first", "second"},
-		.names = {session->operands.items[0], session->operands.items[1]}};
+		.names = {session->image_names[0], session->image_names[1]}};
 
 	if (session->wants_json) {
 		json_begin_object(json, NULL);
@@ -57,7 +57,7 @@ static enum status compare_with(struct session *session, xfspack_reader *other)
 static enum status compare(struct session *session, void *context)
 {
 	xfspack_reader *other = NULL;
-	enum status status = open_image(session, session->operands.items[1], &other);
+	enum status status = open_image(session, 1, &other);
 
 	(void)context;
 	if (status == STATUS_DONE)
@@ -68,9 +68,9 @@ static enum status compare(struct session *session, void *context)
 
 enum status run_diff(const struct command *command, int argc, char **argv)
 {
-	struct session session = {0};
+	struct session session = {.has_second_image = true};
 	const struct option_binding bindings[] = {
-		{&json_options, &session}, {&place_options, &session}, {0}};
+		{&json_options, &session}, {&two_place_options, &session}, {0}};
 
 	return run_session(command, bindings, argc, argv, &session, compare, NULL);
 }

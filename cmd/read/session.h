@@ -1,22 +1,37 @@
 /* What the reading commands share: their options, and opening the image. */
 #pragma once
 
+#include <limits.h>
+
 #include "command.h"
 #include "common/json.h"
+
+enum {
+	MAX_IMAGES = 2
+};
+
+/* Where a filesystem lies in a disk image. */
+struct image_place {
+	bool is_partition;
+	uint64_t value; /* the partition's number, or the offset */
+};
 
 struct session {
 	xfspack_reader *reader;
 	struct operands operands;
 
-	uint64_t offset;
-	bool has_offset;
-	unsigned partition;
+	bool has_second_image;
+	struct image_place places[MAX_IMAGES]; /* one for all images, or one for each */
+	int place_count;
+	char image_names[MAX_IMAGES][PATH_MAX + 40]; /* for messages, once the image is open */
+
 	bool wants_json;
 	struct json json;
 };
 
 /* Their context is the session. */
 extern const struct option_group place_options;
+extern const struct option_group two_place_options;
 extern const struct option_group json_options;
 
 /* `context` is what was given to run_session(). */
@@ -27,8 +42,8 @@ enum status run_session(const struct command *command, const struct option_bindi
                         int argc, char **argv, struct session *session, session_function *work,
                         void *context);
 
-/* The caller frees *reader, also after a failure. "-" is standard input. */
-enum status open_image(const struct session *session, const char *path, xfspack_reader **reader);
+/* Opens that operand; "-" is standard input. The caller frees *reader, also after a failure. */
+enum status open_image(struct session *session, int index, xfspack_reader **reader);
 
 /* Turns the result of a library call into a status, and prints the error if there was one. */
 enum status check_reader(const xfspack_reader *reader, int64_t result);

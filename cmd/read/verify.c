@@ -6,6 +6,11 @@
 #include "options/sources.h"
 #include "read/differences.h"
 
+/* Where rule_options stands among the bindings. */
+enum {
+	RULES_BINDING = 3
+};
+
 struct verification {
 	struct session session;
 	xfspack *sources;
@@ -107,6 +112,9 @@ static enum status verify(struct session *session, void *context)
 
 	if (status != STATUS_DONE)
 		return status;
+	if (source_count == 0 && (session->operands.used_bindings & 1U << RULES_BINDING))
+		return complain(STATUS_USAGE, "the options for sources and rules check nothing "
+		                              "without a SOURCE; name the sources after the image");
 	if (session->wants_json) {
 		json_begin_object(json, NULL);
 		json_begin_array(json, "findings");
@@ -132,11 +140,12 @@ static enum status verify(struct session *session, void *context)
 enum status run_verify(const struct command *command, int argc, char **argv)
 {
 	struct verification verification = {.sources = xfspack_new()};
-	const struct option_binding bindings[] = {{&json_options, &verification.session},
-	                                          {&quiet_options, &verification},
-	                                          {&place_options, &verification.session},
-	                                          {&rule_options, verification.sources},
-	                                          {0}};
+	const struct option_binding bindings[] = {
+		{&json_options, &verification.session},
+		{&quiet_options, &verification},
+		{&place_options, &verification.session},
+		[RULES_BINDING] = {&rule_options, verification.sources},
+		{0}};
 	const enum status status = run_session(command, bindings, argc, argv, &verification.session,
 	                                       verify, &verification);
 

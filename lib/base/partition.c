@@ -5,12 +5,22 @@
 #include <limits.h>
 #include <stdbool.h>
 #include <stddef.h>
+#include <string.h>
 #include <sys/stat.h>
+
+#include "base/io.h"
 
 /* libblkid gives places and sizes in these units, whatever the sector size. */
 enum {
 	BLKID_UNIT = 512
 };
+
+enum {
+	MBR_SIGNATURE_OFFSET = 510, /* a GPT has it too, in its protective MBR */
+	GPT_ENTRIES_SIZE = 16384,   /* beside a header sector, at each end of the disk */
+};
+
+#define OVERLAP_ADVICE "; check --offset and --size, or use -f (--force) to overwrite it"
 
 struct table {
 	blkid_probe probe;
@@ -102,6 +112,57 @@ static int pick_offset(const struct table *table, uint64_t offset, struct partit
 			return describe(table, entry, found, error);
 	}
 	return 0;
+}
+
+static int refuse_overlap(const struct table *table, uint64_t start, uint64_t end,
+                          struct error *error)
+{
+	if (table->count <= 0)
+		return 0;
+	for (int i = 0; i < table->count; i++) {
+		blkid_partition entry = blkid_partlist_get_partition(table->list, i);
+		const uint64_t size = (uint64_t)blkid_partition_get_size(entry) * BLKID_UNIT;
+
+		if (start < start_of(entry) + size && start_of(entry) < end)
+			return fail_with(error, "the range overlaps partition %d" OVERLAP_ADVICE,
+			                 blkid_partition_get_partno(entry));
+	}
+
+	const char *type = blkid_parttable_get_type(blkid_partlist_get_table(table->list));
+	const uint64_t sector = blkid_probe_get_sectorsize(table->probe);
+	const uint64_t gpt_size = type && strcmp(type, "gpt") == 0 ? sector + GPT_ENTRIES_SIZE : 0;
+
+	if (start < sector + gpt_size ||
+	    (gpt_size > 0 && end + gpt_size > (uint64_t)blkid_probe_get_size(table->probe)))
+		return fail_with(error, "the range overlaps the partition table" OVERLAP_ADVICE);
+	return 0;
+}
+
+int partition_count(int fd, struct error *error)
+{
+	uint8_t signature[2] = {0};
+
+	/* This is asked before each replacement, and most files need no probe. */
+	if (read_fully_at(fd, signature, sizeof(signature), MBR_SIGNATURE_OFFSET) < 0)
+		return fail_errno(error, errno, "cannot read the partition table");
+	if (signature[0] != 0x55 || signature[1] != 0xaa)
+		return 0;
+
+	struct table table = {0};
+	const bool failed = read_table(fd, &table, error) < 0;
+
+	blkid_free_probe(table.probe);
+	return failed ? -1 : table.count > 0 ? table.count : 0;
+}
+
+int partition_refuse_overlap(int fd, uint64_t offset, uint64_t size, struct error *error)
+{
+	struct table table = {0};
+	const bool failed = read_table(fd, &table, error) < 0 ||
+	                    refuse_overlap(&table, offset, offset + size, error) < 0;
+
+	blkid_free_probe(table.probe);
+	return failed ? -1 : 0;
 }
 
 int partition_by_number(int fd, unsigned number, struct partition *found, struct error *error)

@@ -166,7 +166,15 @@ static int commit_bmap(struct sink *sink, struct error *error)
 {
 	const struct bmap_sink *self = (struct bmap_sink *)sink;
 
-	return sink_commit(self->image, error) < 0 ? -1 : sink_commit(self->map, error);
+	return sink_commit(self->map, error) < 0 ? -1 : sink_commit(self->image, error);
+}
+
+static void revert_bmap(struct sink *sink)
+{
+	const struct bmap_sink *self = (struct bmap_sink *)sink;
+
+	sink_revert(self->image);
+	sink_revert(self->map);
 }
 
 static void close_bmap(struct sink *sink)
@@ -188,6 +196,7 @@ struct sink *bmap_sink_new(struct sink *image, struct sink *map, struct error *e
 		.zero = sink_write_zeros,
 		.seal = seal_bmap,
 		.commit = commit_bmap,
+		.revert = revert_bmap,
 		.close = close_bmap,
 	};
 	struct bmap_sink *self = allocate_zeroed(1, sizeof(*self), error);

@@ -7,6 +7,8 @@
 
 #include "base/clock.h"
 #include "sink/disk_probe.h"
+#include "sink/file_users.h"
+#include "sink/old_file.h"
 
 static int open_as(struct destination *destination, int flags, struct error *error)
 {
@@ -45,6 +47,17 @@ static int open_stream(struct destination *destination, const struct destination
 	if (open_as(destination, O_WRONLY, error) < 0)
 		return -1;
 	return refuse_terminal(destination, error);
+}
+
+/* The file behind a path such as /dev/fd/3 is emptied, and then takes a stream. */
+static int open_descriptor(struct destination *destination,
+                           const struct destination_request *request, struct error *error)
+{
+	if (open_stream(destination, request, error) < 0)
+		return -1;
+	if (destination->owns_fd && claim_file_range(destination->fd, (struct span){0}, error) < 0)
+		return fail_in(error, "%s", request->path);
+	return 0;
 }
 
 static int open_disk(struct destination *destination, const struct destination_request *request,
@@ -88,6 +101,7 @@ static int open_missing(struct destination *destination, const struct destinatio
 		return fail_errno(error, ENOENT, "%s", request->path);
 	if (place_find(request->path, &destination->place, error) < 0)
 		return -1;
+	destination->must_be_new = request->in_place;
 	return open_file(destination, request, error);
 }
 
@@ -95,7 +109,11 @@ int destination_open(struct destination *destination, const struct destination_r
                      struct error *error)
 {
 	*destination = (struct destination){
-		.name = request->path, .opened_at = clock_nanoseconds(), .fd = -1};
+		.name = request->path,
+		.opened_at = clock_nanoseconds(),
+		.force = request->force,
+		.fd = -1,
+	};
 	destination->exists = stat(request->path, &destination->status) == 0;
 	if (!destination->exists)
 		return errno == ENOENT ? open_missing(destination, request, error)
@@ -113,8 +131,10 @@ int destination_open(struct destination *destination, const struct destination_r
 		return -1;
 	if (request->in_place || !is_whole_disk(&request->part))
 		return open_disk(destination, request, error);
+	if (check_old_file(destination, error) < 0)
+		return -1;
 	if (destination->place.is_descriptor)
-		return open_stream(destination, request, error);
+		return open_descriptor(destination, request, error);
 	return open_file(destination, request, error);
 }
 

@@ -48,16 +48,18 @@ struct destination {
 	const char *name;
 	uint64_t opened_at; /* by clock_nanoseconds(), for a path; a build begins with that */
 	bool exists;
+	bool force;
+	bool must_be_new; /* it would have been written in place, had it existed */
 	struct stat status;
 	bool owns_fd;
-	int fd;                  /* of a stream or a disk */
+	int fd;                  /* of a stream or a disk; of a file's directory, while locked */
 	struct host_place place; /* of a regular file */
 
 	struct span range; /* of a disk; its length is 0 if the file will take the image's size */
 	struct disk_shape shape;
 };
 
-/* A block device stays claimed until it is closed. Close a destination even if these fail. */
+/* A disk stays claimed until it is closed. Close a destination even if these fail. */
 int destination_open(struct destination *destination, const struct destination_request *request,
                      struct error *error);
 int destination_from_fd(struct destination *destination, int fd, struct error *error);

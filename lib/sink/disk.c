@@ -176,9 +176,21 @@ static int begin_disk(struct sink *sink, const struct image_outline *outline, st
 
 static int commit_disk(struct sink *sink, struct error *error)
 {
-	(void)error;
-	((struct disk_sink *)sink)->incomplete = false;
+	struct disk_sink *self = (struct disk_sink *)sink;
+	struct stat status;
+
+	/* No lock stops a rename. A file that never had a name is reached by its descriptor. */
+	if (!self->is_device && !self->disk->place.is_descriptor &&
+	    fstat(self->disk->fd, &status) == 0 && status.st_nlink == 0)
+		return fail_with(error, "%s: the file was removed or replaced while it was written",
+		                 self->disk->name);
+	self->incomplete = false;
 	return 0;
+}
+
+static void revert_disk(struct sink *sink)
+{
+	((struct disk_sink *)sink)->incomplete = true;
 }
 
 static void close_disk(struct sink *sink)
@@ -201,6 +213,7 @@ struct sink *disk_sink_new(const struct destination *disk, const struct disk_opt
 		.barrier = flush_disk,
 		.seal = flush_disk,
 		.commit = commit_disk,
+		.revert = revert_disk,
 		.close = close_disk,
 	};
 	struct disk_sink *self = allocate_zeroed(1, sizeof(*self), error);

@@ -4,10 +4,13 @@
 #include <errno.h>
 #include <inttypes.h>
 #include <linux/fs.h>
+#include <string.h>
 #include <sys/ioctl.h>
 
 #include "base/arithmetic.h"
+#include "base/io.h"
 #include "base/partition.h"
+#include "sink/file_users.h"
 #include "sink/signature.h"
 
 /* Plain disks report their sector as their smallest I/O, and that is no stripe. */
@@ -82,6 +85,31 @@ static int find_offset(const struct destination *disk, const struct destination_
 		                 offset);
 	found->offset = offset;
 	found->size = disk->range.length - offset;
+	if (found->sector_size == 0 || request->force)
+		return 0;
+	return partition_refuse_overlap(disk->fd, offset, min_u64(request->size, found->size),
+	                                error);
+}
+
+/* An offset in such a file is not that offset of the disk that it holds. */
+static int refuse_container(const struct destination *disk, struct error *error)
+{
+	static const struct {
+		const char *magic;
+		const char *name;
+	} containers[] = {{"QFI\xfb", "qcow2"},
+	                  {"KDMV", "VMDK"},
+	                  {"vhdxfile", "VHDX"},
+	                  {"conectix", "VHD"},
+	                  {"<<< ", "VDI"}};
+	char head[8] = {0};
+
+	if (read_fully_at(disk->fd, head, sizeof(head), 0) < 0)
+		return fail_errno(error, errno, "cannot read it");
+	for (size_t i = 0; i < COUNT_OF(containers); i++)
+		if (memcmp(head, containers[i].magic, strlen(containers[i].magic)) == 0)
+			return fail_with(error, "it is a %s file, not a raw disk; convert it first",
+			                 containers[i].name);
 	return 0;
 }
 
@@ -91,6 +119,8 @@ static int narrow_to_part(struct destination *disk, const struct destination_req
 	struct disk_shape *shape = &disk->shape;
 	struct partition found = {0};
 
+	if (S_ISREG(disk->status.st_mode) && refuse_container(disk, error) < 0)
+		return -1;
 	if (request->part.has_offset
 	            ? find_offset(disk, request, &found, error) < 0
 	            : partition_by_number(disk->fd, request->part.partition, &found, error) < 0)
@@ -109,14 +139,37 @@ static int narrow_to_part(struct destination *disk, const struct destination_req
 	return 0;
 }
 
-static int refuse_signature(const struct destination *disk,
-                            const struct destination_request *request, struct error *error)
+/* After an offset, what lies beyond the filesystem may be someone else's. */
+static struct span range_to_write(const struct destination *disk,
+                                  const struct destination_request *request)
 {
 	struct span range = disk->range;
-	struct signature signature;
 
 	if (request->part.has_offset && request->size > 0)
 		range.length = min_u64(range.length, request->size);
+	return range;
+}
+
+static int claim_file(struct destination *disk, const struct destination_request *request,
+                      struct error *error)
+{
+	if (!is_whole_disk(&request->part))
+		return claim_file_range(disk->fd, range_to_write(disk, request), error);
+	if (claim_file_range(disk->fd, (struct span){0}, error) < 0)
+		return -1;
+	/* The last holder of the lock may have changed the size. */
+	if (fstat(disk->fd, &disk->status) < 0)
+		return fail_errno(error, errno, "cannot find its size");
+	disk->range.length = (uint64_t)disk->status.st_size;
+	return 0;
+}
+
+static int refuse_signature(const struct destination *disk,
+                            const struct destination_request *request, struct error *error)
+{
+	const struct span range = range_to_write(disk, request);
+	struct signature signature;
+
 	if (signature_find(disk->fd, &range, &signature, error) < 0)
 		return -1;
 	if (!signature.type[0])
@@ -137,6 +190,9 @@ int disk_probe(struct destination *disk, const struct destination_request *reque
 	if (S_ISBLK(disk->status.st_mode) && measure_device(disk, request->only_looking, error) < 0)
 		return -1;
 	if (!is_whole_disk(&request->part) && narrow_to_part(disk, request, error) < 0)
+		return -1;
+	if (S_ISREG(disk->status.st_mode) && !request->only_looking &&
+	    claim_file(disk, request, error) < 0)
 		return -1;
 	if (request->recreate)
 		disk->range.length = 0;

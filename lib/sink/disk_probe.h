@@ -3,6 +3,6 @@
 
 #include "sink/destination.h"
 
-/* Fills the range and shape of an open disk, and refuses one that holds something of value. */
+/* Fills the range and shape of an open disk, locks a file, and refuses what holds other data. */
 int disk_probe(struct destination *disk, const struct destination_request *request,
                struct error *error);

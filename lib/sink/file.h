@@ -6,10 +6,11 @@
 #include "sink/sink.h"
 
 struct file_options {
-	struct monitor *monitor; /* these two serve the preparing of a file on tmpfs */
-	unsigned jobs;
+	struct monitor *monitor;
+	unsigned jobs;    /* for preparing a file on tmpfs */
 	bool keep_cached; /* even if the cache is slow to grow */
 	bool sync;
+	bool flush_on_replace;
 };
 
 struct sink *file_sink_new(const struct destination *destination,

@@ -74,6 +74,11 @@ static int commit_qcow2(struct sink *sink, struct error *error)
 	return sink_commit(((struct qcow2_sink *)sink)->inner, error);
 }
 
+static void revert_qcow2(struct sink *sink)
+{
+	sink_revert(((struct qcow2_sink *)sink)->inner);
+}
+
 static void close_qcow2(struct sink *sink)
 {
 	struct qcow2_sink *self = (struct qcow2_sink *)sink;
@@ -93,6 +98,7 @@ struct sink *qcow2_sink_new(struct sink *inner, struct error *error)
 		.share = share_qcow2,
 		.seal = seal_qcow2,
 		.commit = commit_qcow2,
+		.revert = revert_qcow2,
 		.close = close_qcow2,
 	};
 	struct qcow2_sink *self = allocate_zeroed(1, sizeof(*self), error);

@@ -19,6 +19,12 @@ int sink_commit(struct sink *sink, struct error *error)
 	return sink && sink->operations->commit ? sink->operations->commit(sink, error) : 0;
 }
 
+void sink_revert(struct sink *sink)
+{
+	if (sink && sink->operations->revert)
+		sink->operations->revert(sink);
+}
+
 void sink_close(struct sink *sink)
 {
 	if (sink)

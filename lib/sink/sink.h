@@ -39,6 +39,8 @@ struct sink_operations {
 	int (*seal)(struct sink *sink, struct error *error);
 	/* May be NULL. Puts the sealed output in its place. */
 	int (*commit)(struct sink *sink, struct error *error);
+	/* May be NULL. Takes a commit back, because it or another sink's has failed. */
+	void (*revert)(struct sink *sink);
 	/* Frees the sink. Without a commit, it undoes what can be undone. */
 	void (*close)(struct sink *sink);
 };
@@ -53,6 +55,7 @@ struct sink {
 int sink_barrier(struct sink *sink, struct error *error);
 int sink_seal(struct sink *sink, struct error *error);
 int sink_commit(struct sink *sink, struct error *error);
+void sink_revert(struct sink *sink);
 void sink_close(struct sink *sink);
 
 /* Zeroes a range by writing to it, which leaves no hole. */

@@ -56,46 +56,66 @@ static void try_nameless(struct staged_file *file, mode_t mode)
 	}
 }
 
-/* As far as this user and this filesystem allow. */
-static int inherit_permissions(int fd, const struct stat *old)
+int staged_file_create(struct staged_file *file, const struct host_place *place, mode_t mode)
 {
-	if (fchown(fd, old->st_uid, old->st_gid) < 0 && fchown(fd, (uid_t)-1, old->st_gid) < 0 &&
-	    errno == EIO)
-		return -1;
-	if (fchmod(fd, old->st_mode & ACCESSPERMS) < 0 && errno != EPERM && errno != EOPNOTSUPP &&
-	    errno != ENOSYS)
-		return -1;
-	return 0;
-}
-
-int staged_file_create(struct staged_file *file, const struct host_place *place,
-                       const struct stat *old)
-{
-	const mode_t mode = old ? old->st_mode & ACCESSPERMS : DEFFILEMODE;
-
+	file->name = place->name;
 	file->directory = open(place->directory, O_PATH | O_DIRECTORY | O_CLOEXEC);
 	if (file->directory < 0)
 		return -1;
 	try_nameless(file, mode);
-	if (file->fd < 0 && take_hidden_name(file, mode) < 0)
-		return -1;
-	return old ? inherit_permissions(file->fd, old) : 0;
+	return file->fd < 0 ? take_hidden_name(file, mode) : 0;
 }
 
-int staged_file_seal(struct staged_file *file, bool sync)
+int staged_file_seal(struct staged_file *file)
 {
-	const int fd = file->fd;
-
-	if ((sync && fsync(fd) < 0) || (!file->hidden_name[0] && take_hidden_name(file, 0) < 0))
+	if (!file->hidden_name[0] && take_hidden_name(file, 0) < 0)
 		return -1;
-	file->fd = -1;
-	/* Network filesystems report failed writes only now. */
-	return close(fd);
+
+	/* Network filesystems report failed writes only when a descriptor is closed. */
+	const int copy = fcntl(file->fd, F_DUPFD_CLOEXEC, 0);
+
+	return copy < 0 ? -1 : close(copy);
 }
 
-static int sync_directory(int directory)
+static int take_name(struct staged_file *file, unsigned flags, enum staged_state state)
 {
-	const int fd = openat(directory, ".", O_RDONLY | O_DIRECTORY | O_CLOEXEC);
+	if (renameat2(file->directory, file->hidden_name, file->directory, file->name, flags) < 0)
+		return -1;
+	file->state = state;
+	if (state != STAGED_EXCHANGED)
+		file->hidden_name[0] = '\0';
+	return 0;
+}
+
+/* NFS and some FUSE filesystems take no flags for a rename. */
+static bool is_unsupported(int errnum)
+{
+	return errnum == EINVAL || errnum == ENOSYS || errnum == EOPNOTSUPP;
+}
+
+int staged_file_add(struct staged_file *file)
+{
+	struct stat status;
+
+	if (take_name(file, RENAME_NOREPLACE, STAGED_ADDED) == 0)
+		return 0;
+	if (!is_unsupported(errno))
+		return -1;
+	if (fstatat(file->directory, file->name, &status, AT_SYMLINK_NOFOLLOW) == 0)
+		errno = EEXIST;
+	return errno == ENOENT ? take_name(file, 0, STAGED_ADDED) : -1;
+}
+
+int staged_file_replace(struct staged_file *file)
+{
+	if (take_name(file, RENAME_EXCHANGE, STAGED_EXCHANGED) == 0)
+		return 0;
+	return is_unsupported(errno) || errno == ENOENT ? take_name(file, 0, STAGED_FINAL) : -1;
+}
+
+int staged_file_sync_name(const struct staged_file *file)
+{
+	const int fd = openat(file->directory, ".", O_RDONLY | O_DIRECTORY | O_CLOEXEC);
 
 	if (fd < 0)
 		return -1;
@@ -107,12 +127,13 @@ static int sync_directory(int directory)
 	return problem ? -1 : 0;
 }
 
-int staged_file_publish(struct staged_file *file, const struct host_place *place, bool sync)
+bool staged_file_revert(struct staged_file *file)
 {
-	if (renameat(file->directory, file->hidden_name, file->directory, place->name) < 0)
-		return -1;
-	file->hidden_name[0] = '\0';
-	return sync ? sync_directory(file->directory) : 0;
+	if (file->state == STAGED_ADDED)
+		return unlinkat(file->directory, file->name, 0) == 0;
+	if (file->state == STAGED_EXCHANGED)
+		return take_name(file, 0, STAGED_HIDDEN) == 0;
+	return file->state == STAGED_HIDDEN;
 }
 
 void staged_file_close(struct staged_file *file)

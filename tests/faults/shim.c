@@ -151,8 +151,8 @@ int fallocate64(int fd, int mode, off64_t at, off64_t size)
 int linkat(int from, const char *old, int to, const char *name, int flags)
 { PASS_ON(linkat, -1, NULL, from, old, to, name, flags); }
 
-int renameat(int from, const char *old, int to, const char *name)
-{ PASS_ON(renameat, -1, NULL, from, old, to, name); }
+int renameat2(int from, const char *old, int to, const char *name, unsigned flags)
+{ PASS_ON(renameat2, -1, NULL, from, old, to, name, flags); }
 /* clang-format on */
 
 ssize_t pwritev64(int fd, const struct iovec *pieces, int count, off64_t at)

@@ -139,12 +139,12 @@ def find_damage(options, references):
 def find_fault(options, result, references):
     if os.listdir(OUT) != [IMAGE.name]:
         return f"the directory holds {os.listdir(OUT)}"
+    if result.returncode == 0:
+        return None if content_of(IMAGE) in references else "it wrote a wrong image"
     if options.action.startswith("SIG"):
         if result.returncode != -signal.Signals[options.action]:
             return "it did not die of the signal"
-        return None if content_of(IMAGE) in references else find_damage(options, references)
-    if result.returncode == 0:
-        return None if content_of(IMAGE) in references else "it wrote a wrong image"
+        return find_damage(options, references)
     if result.returncode != 1 or not ONE_LINE.fullmatch(result.stderr):
         return "it did not end in status 1 and one line"
     return find_damage(options, references)

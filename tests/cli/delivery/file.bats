@@ -124,13 +124,6 @@ setup_file() {
 	assert_sound a.img
 }
 
-@test "--sync flushes the file before the rename and the directory after it" {
-	traced '--trace=fsync,?renameat,?renameat2' xfspack build -q --sync -o a.img "$TREE"
-	assert_equal "$(grep -oE 'fsync|rename' .trace | xargs)" 'fsync rename fsync'
-	traced '--trace=fsync,?renameat,?renameat2' xfspack build -q -o a.img "$TREE"
-	assert_equal "$(grep -oE 'fsync|rename' .trace | xargs)" rename
-}
-
 @test "an external log and a realtime section get files of their own" {
 	for _ in created replaced; do
 		xfspack build -q -m reflink=0 -l logdev=log,size=16m -r rtdev=rt,size=20m -o a.img "$TREE"

@@ -63,7 +63,7 @@ assert_written() {
 	cp disk before
 	local device
 	device=$(attach_loop disk --sector-size 4096)
-	assert_refused 2 '4096-byte sectors' xfspack build --offset 512 --size 64M -o "$device" "$TREE"
+	assert_refused 2 '4096-byte sectors' xfspack build -f --offset 512 --size 64M -o "$device" "$TREE"
 	xfspack build -q --partition 1 --log-fill zero -o "$device" "$TREE"
 	assert_written $((257 * 4096)) $((64 * MiB))
 }
@@ -85,6 +85,30 @@ assert_written() {
 	cmp before disk
 	xfspack build -q --offset 1M -o disk "$TREE"
 	assert_written $MiB $((64 * MiB))
+}
+
+@test "an offset between partitions may overlap neither them nor the table" {
+	make_disk 'label: gpt' 'start=2MiB, size=2MiB' 'start=40MiB, size=2MiB'
+	assert_refused 1 'overlaps partition 1' xfspack build --offset 3M --size 36M -o disk "$TREE"
+	assert_refused 1 'overlaps partition 2' xfspack build --offset 5M --size 36M -o disk "$TREE"
+	assert_refused 1 'overlaps the partition table' xfspack build --offset 4K --size 1M -o disk "$TREE"
+	assert_refused 1 'overlaps the partition table' xfspack build --offset 44M --size 36M -o disk "$TREE"
+	cmp before disk
+	xfspack build -q --offset 4M --size 36M -o disk "$TREE"
+	assert_written $((4 * MiB)) $((36 * MiB))
+	xfspack build -q --force --offset 5M --size 36M -o disk "$TREE"
+}
+
+@test "an offset into a disk that is not raw is refused" {
+	for format in qcow2 vmdk vhdx vpc vdi; do
+		qemu-img create -q -f $format disk 80M
+		assert_refused 1 'not a raw disk' xfspack build -f --offset 512 -o disk "$TREE"
+	done
+}
+
+@test "two different places are wrong usage" {
+	assert_refused 2 'given twice' xfspack build --partition 1 --partition 2 -o disk "$TREE"
+	assert_refused 2 'given twice' xfspack build --offset 0 --offset 1M -o disk "$TREE"
 }
 
 @test "a filesystem in the partition needs --force" {

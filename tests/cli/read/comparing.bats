@@ -97,3 +97,29 @@ assert_differences() {
 	run -1 xfspack diff a.img b.img
 	assert_equal "${lines[0]}" "layout: bytes outside files, from offset $offset"
 }
+
+@test "diff takes a place for each image, and names the sides by them" {
+	mkdir slot
+	truncate -s 82M ab.img
+	printf '%s\n' 'label: gpt' size=40MiB size=40MiB | sfdisk -q ab.img
+	xfspack build -q --partition 1 -o ab.img slot
+	touch slot/new
+	xfspack build -q --partition 2 -o ab.img slot
+
+	run -1 xfspack diff --partition 1 --partition 2 ab.img ab.img
+	assert_contains "$output" 'only in ab.img (partition 2)'
+	run -1 xfspack diff --offset 41M --partition 1 ab.img ab.img
+	assert_contains "$output" 'only in ab.img (offset 42991616)'
+	xfspack diff --partition 2 --offset 41M ab.img ab.img
+	assert_refused 1 'ab.img (offset 512): ' xfspack diff --partition 1 --offset 512 ab.img ab.img
+	assert_refused 2 'three times' xfspack diff --partition 1 --partition 2 --offset 0 ab.img ab.img
+	for command in info ls verify map export; do
+		assert_refused 2 'given twice' xfspack $command --partition 1 --partition 2 ab.img
+	done
+}
+
+@test "verify refuses rules that it has no source to apply to" {
+	mkdir bare
+	xfspack build -q -o bare.img bare
+	assert_refused 2 'without a SOURCE' xfspack verify --owner 0:0 bare.img
+}

@@ -8,7 +8,7 @@ load ../../support/faults
 	make_source
 	tar -C tree -czf tree.tgz .
 	sweep writes SIGKILL "${BUILD[@]}" tree.tgz
-	sweep writes,linkat,renameat SIGINT "${BUILD[@]}" tree.tgz
+	sweep writes,linkat,renameat2 SIGINT "${BUILD[@]}" tree.tgz
 	sweep --step 3 writes SIGTERM "${BUILD[@]}" -j3 tree
 }
 

@@ -22,7 +22,7 @@ load ../../support/faults
 @test "writing the spool and the image, and giving it its name" {
 	make_source
 	tar -C tree -czf tree.tgz .
-	sweep writes,linkat,renameat ENOSPC "${BUILD[@]}" tree.tgz
+	sweep writes,linkat,renameat2 ENOSPC "${BUILD[@]}" tree.tgz
 	assert_reported 'No space left on device'
 	assert_contains "$output" 'built 0'
 }
