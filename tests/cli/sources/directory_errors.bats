@@ -53,8 +53,8 @@ load ../../support/trees
 @test "a source is never replaced by its own image" {
 	make_files tree/file
 	archive tree | tee copy.tar >tree.tar
-	assert_refused 2 'both a source and the output' xfspack build -o tree.tar ./tree.tar
-	assert_refused 2 'both a source and the output' sh -c 'xfspack build -o tree.tar - <tree.tar'
+	assert_refused 2 'both a source and the output' xfspack build --format raw -o tree.tar ./tree.tar
+	assert_refused 2 'both a source and the output' sh -c 'xfspack build --format raw -o tree.tar - <tree.tar'
 	cmp tree.tar copy.tar
 }
 
