@@ -13,10 +13,8 @@ PARALLEL = $(if $(findstring -j,$(MAKEFLAGS)),,-j$(shell nproc))
 
 # ISA-L speeds up gzip and CRC32C. ISAL=no builds with zlib and the portable CRC instead.
 ISAL ?= $(shell $(PKG_CONFIG) --exists libisal 2>/dev/null && echo yes || echo no)
-# liburing speeds up reading small files. URING=no builds without it.
-URING ?= $(shell $(PKG_CONFIG) --exists 'liburing >= 2.2' 2>/dev/null && echo yes || echo no)
 PACKAGES = libarchive uuid libxxhash blkid zlib liblzma libzstd liblz4 jansson nettle libselinux inih \
-	$(if $(filter yes,$(ISAL)),libisal) $(if $(filter yes,$(URING)),liburing)
+	$(if $(filter yes,$(ISAL)),libisal)
 PACKAGE_CFLAGS = $(eval PACKAGE_CFLAGS := $$(patsubst -I%,-isystem %, \
 	$$(shell $(PKG_CONFIG) --cflags $(PACKAGES))))$(PACKAGE_CFLAGS)
 LIBS = $(shell $(PKG_CONFIG) --libs $(PACKAGES)) -pthread
@@ -24,7 +22,7 @@ LIBS = $(shell $(PKG_CONFIG) --libs $(PACKAGES)) -pthread
 WARNINGS := -Wall -Wextra -Wconversion -Wshadow -Wstrict-prototypes -Wmissing-prototypes \
 	-Wformat=2 -Wvla -Wwrite-strings
 LANGUAGE = -std=c11 -D_GNU_SOURCE -D_FILE_OFFSET_BITS=64 -D_TIME_BITS=64 -pthread -Iinclude \
-	$(if $(filter yes,$(ISAL)),-DHAVE_ISAL) $(if $(filter yes,$(URING)),-DHAVE_LIBURING) \
+	$(if $(filter yes,$(ISAL)),-DHAVE_ISAL) \
 	$(PACKAGE_CFLAGS)
 COMPILE = $(CC) $(LANGUAGE) $(WARNINGS) $(CPPFLAGS) $(CFLAGS) -MMD -MP
 LINK = $(CC) $(CFLAGS) -Wl,--as-needed $(LDFLAGS)
@@ -60,8 +58,8 @@ $(BUILD)/libxfspack.a: $(LIB_OBJECTS)
 	rm -f $@
 	$(AR) rcsD $@ $(BUILD)/libxfspack.o
 
-$(BUILD)/libxfspack.so: $(LIB_OBJECTS) lib/xfspack.map
-	$(LINK) -shared -Wl,-soname,$(SONAME),--version-script,lib/xfspack.map \
+$(BUILD)/libxfspack.so: $(LIB_OBJECTS) lib/api/xfspack.map
+	$(LINK) -shared -Wl,-soname,$(SONAME),--version-script,lib/api/xfspack.map \
 		-o $(BUILD)/$(SONAME) $(LIB_OBJECTS) $(LIBS)
 	ln -sf $(SONAME) $@
 

@@ -91,7 +91,7 @@ int xfspack_set_platform(xfspack *image, const char *platform);
 int xfspack_set_whiteouts(xfspack *image, bool whiteouts);
 /* Whether a tar may lack its end marker, though it may then have been cut short. */
 int xfspack_set_allow_unterminated(xfspack *image, bool allow);
-/* Where piped and compressed data waits if it cannot beside the output. The default is /tmp. */
+/* Fallback directory for the temporary copy of piped or compressed input. The default is /tmp. */
 int xfspack_set_spool_directory(xfspack *image, const char *directory);
 
 /* The most entries that the sources may list. The default is 50 million. */
@@ -117,6 +117,18 @@ enum xfspack_special {
 /* With NULL as the data, the file holds `size` zeros. */
 int xfspack_add_file(xfspack *image, const char *path, unsigned permissions, const void *data,
                      uint64_t size);
+
+/*
+ * Fills the buffer with `size` bytes of a file from `offset` on and returns 0, or else fails the
+ * work and may set errno. Calls come from several threads at once, in any order, and may repeat.
+ * The same range must give the same bytes each time.
+ */
+typedef int xfspack_read_function(void *context, uint64_t offset, void *buffer, size_t size);
+
+/* A file whose data the function supplies while the image is planned, written or compared. */
+int xfspack_add_file_callback(xfspack *image, const char *path, unsigned permissions, uint64_t size,
+                              xfspack_read_function *function, void *context);
+
 int xfspack_add_directory(xfspack *image, const char *path, unsigned permissions);
 int xfspack_add_symlink(xfspack *image, const char *path, const char *target);
 /* One more name for `existing`, which an earlier entry or source gave. */

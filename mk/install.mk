@@ -32,7 +32,7 @@ install: all
 	ln -sf $(SONAME) '$(DESTDIR)$(LIBDIR)/libxfspack.so'
 	sed -e 's|@PREFIX@|$(PREFIX)|; s|@VERSION@|$(VERSION)|; s|@PACKAGES@|$(strip $(PACKAGES))|' \
 		-e 's|@LIBDIR@|$(LIBDIR)|; s|@INCLUDEDIR@|$(INCLUDEDIR)|; s|dir=$(PREFIX)/|dir=$${prefix}/|' \
-		lib/xfspack.pc.in | $(INSTALL) -D -m 644 /dev/stdin '$(DESTDIR)$(LIBDIR)/pkgconfig/xfspack.pc'
+		lib/api/xfspack.pc.in | $(INSTALL) -D -m 644 /dev/stdin '$(DESTDIR)$(LIBDIR)/pkgconfig/xfspack.pc'
 	$(foreach page,$(MANUALS),$(INSTALL) -D -m 644 $(page) '$(DESTDIR)$(call manual_path,$(page))'$(newline))
 	$(INSTALL) -D -m 644 completion/xfspack.bash '$(DESTDIR)$(BASHDIR)/xfspack'
 	ln -sf xfspack '$(DESTDIR)$(BASHDIR)/mkfs.xfspack'

@@ -46,6 +46,6 @@ lint:
 		tools/lint $(FILES)
 
 format:
-	clang-format -i $(or $(FILES),$(shell find cmd include lib samples tests -name '*.[ch]'))
+	clang-format -i $(filter %.c %.h,$(or $(FILES),$(shell find cmd include lib samples tests)))
 
 -include $(UNIT_TESTS:.t=.d) $(TEST_PROGRAMS:=.d)

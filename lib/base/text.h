@@ -11,6 +11,11 @@ static inline bool starts_with(const char *text, const char *prefix)
 	return strncmp(text, prefix, strlen(prefix)) == 0;
 }
 
+static inline bool is_decimal(const char *text)
+{
+	return *text && text[strspn(text, "0123456789")] == '\0';
+}
+
 /* The length of the valid UTF-8 sequence at the start of the bytes, or 0. */
 size_t utf8_sequence_length(const char *bytes, size_t length);
 

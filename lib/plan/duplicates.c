@@ -89,7 +89,7 @@ static int read_next(struct scanner *scanner, size_t side, struct cursor *cursor
 		cursor->size = (size_t)min_u64(SCAN_BUFFER_SIZE, end - cursor->offset);
 		if (monitor_advance(scanner->monitor, 0, error) < 0)
 			return -1;
-		return content_read(scanner->readers[side], cursor->content, cursor->offset,
+		return content_read(&scanner->readers[side], cursor->content, cursor->offset,
 		                    scanner->buffers[side], cursor->size, error);
 	}
 	return 0;
@@ -150,7 +150,7 @@ static int link_copies(struct layout *layout, const struct plan_request *request
 	for (uint32_t slot = FIRST_CHILD_SLOT; slot < layout->slot_count; slot++) {
 		const struct node *node = layout_node(layout, slot);
 
-		if (S_ISREG(node->mode) && node->content.kind != CONTENT_RESERVED &&
+		if (S_ISREG(node->mode) && !content_is_reserved(&node->content) &&
 		    layout_file_blocks(layout, slot) > 0 &&
 		    array_append(list, error,
 		                 (struct candidate){node->content.size, {0}, slot, slot}) < 0)

@@ -3,7 +3,7 @@
 #include <stdlib.h>
 #include <string.h>
 
-#include "base/io.h"
+#include "base/bytes.h"
 #include "plan/scan.h"
 
 #define WINDOW (64 * KiB)
@@ -16,7 +16,7 @@ static int is_zero_window(struct scanner *scanner, const struct content *content
 
 	*is_zero = true;
 	for (size_t i = 0; i < COUNT_OF(steps) && *is_zero; i++) {
-		if (content_read(scanner->readers[0], content, offset, scanner->buffers[0],
+		if (content_read(&scanner->readers[0], content, offset, scanner->buffers[0],
 		                 steps[i], error) < 0)
 			return -1;
 		*is_zero = is_all_zero(scanner->buffers[0], steps[i]);
@@ -33,7 +33,7 @@ static int start_readahead(struct scanner *scanner, const struct content *conten
 {
 	if (!cache_was_missed(&scanner->watch))
 		return 0;
-	return content_read(scanner->readers[0], content, 0, scanner->buffers[0],
+	return content_read(&scanner->readers[0], content, 0, scanner->buffers[0],
 	                    (size_t)min_u64(content->size, SCAN_BUFFER_SIZE), error);
 }
 
@@ -60,7 +60,7 @@ static int map_range(struct scanner *scanner, const struct content *content, uin
 	for (; start < end; start += SCAN_BUFFER_SIZE) {
 		const uint32_t size = (uint32_t)min_u64(SCAN_BUFFER_SIZE, end - start);
 
-		if (content_read(scanner->readers[0], content, start, buffer, size, error) < 0 ||
+		if (content_read(&scanner->readers[0], content, start, buffer, size, error) < 0 ||
 		    monitor_advance(scanner->monitor, 0, error) < 0)
 			return -1;
 		for (uint32_t at = 0; at < size; at += block_size)
@@ -78,7 +78,7 @@ static int map_file(struct scanner *scanner, const struct content *content,
 
 	scanner->runs.count = 0;
 	for (uint64_t start, end = 0; end < content->size;) {
-		if (content_find_data(scanner->readers[0], content, end, &start, &end, error) < 0)
+		if (content_find_data(&scanner->readers[0], content, end, &start, &end, error) < 0)
 			return -1;
 		if (start >= content->size)
 			break;
@@ -128,7 +128,7 @@ int find_holes(struct layout *layout, const struct plan_request *request, struct
 		const struct node *node = layout_node(layout, slot);
 
 		if (S_ISREG(node->mode) && node->content.size >= WINDOW &&
-		    node->content.kind != CONTENT_RESERVED)
+		    !content_is_reserved(&node->content))
 			result = array_append(&slots, error, slot);
 	}
 	if (result == 0)

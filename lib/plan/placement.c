@@ -206,7 +206,7 @@ static int place_file(struct placer *placer, uint32_t slot)
 {
 	const struct layout *layout = placer->layout;
 	const uint32_t stripe_width = layout->geometry.stripe_width;
-	const bool reserved = layout_node(layout, slot)->content.kind == CONTENT_RESERVED;
+	const bool reserved = content_is_reserved(&layout_node(layout, slot)->content);
 	struct block_run whole;
 	const struct block_run *runs;
 	const size_t count = layout_file_runs(layout, slot, &whole, &runs);

@@ -1,7 +1,7 @@
 /* Turns a sealed tree and options into a layout. */
 #pragma once
 
-#include "plan/geometry/geometry.h"
+#include "geometry/geometry.h"
 #include "plan/layout.h"
 
 struct plan_request {

@@ -13,19 +13,15 @@ struct scan {
 
 static int equip(struct scanner *scanner, struct error *error)
 {
-	for (size_t i = 0; i < COUNT_OF(scanner->readers); i++) {
-		if (!scanner->readers[i] && !(scanner->readers[i] = content_reader_new(error)))
-			return -1;
-		if (!scanner->buffers[i] && !(scanner->buffers[i] = malloc(SCAN_BUFFER_SIZE)))
-			return fail_memory(error);
-	}
+	for (size_t i = 0; i < COUNT_OF(scanner->buffers); i++)
+ if (!scanner->buffers[i] && !(scanner->buffers[i] = malloc(SCAN_BUFFER_SIZE))) return fail_memory(error);
 	return 0;
 }
 
 static void dismiss(struct scanner *scanner)
 {
 	for (size_t i = 0; i < COUNT_OF(scanner->readers); i++) {
-		content_reader_free(scanner->readers[i]);
+		content_reader_free(&scanner->readers[i]);
 		free(scanner->buffers[i]);
 	}
 	free(scanner->runs.items);
@@ -38,8 +34,8 @@ static int scan_one(void *context, size_t index, unsigned worker, struct error *
 	struct scanner *scanner = &scan->scanners[worker];
 
 	if (equip(scanner, error) < 0 || scan->run(scanner, scan->context, index, error) < 0 ||
-	    content_finish(scanner->readers[0], error) < 0 ||
-	    content_finish(scanner->readers[1], error) < 0)
+	    content_finish(&scanner->readers[0], error) < 0 ||
+	    content_finish(&scanner->readers[1], error) < 0)
 		return -1;
 	return monitor_advance(scanner->monitor, 1, error);
 }
@@ -73,7 +69,7 @@ int scan_is_swap(struct scanner *scanner, const struct content *content, bool *i
 	     page *= 2) {
 		char found[sizeof(signature)];
 
-		if (content_read(scanner->readers[0], content, page - sizeof(found), found,
+		if (content_read(&scanner->readers[0], content, page - sizeof(found), found,
 		                 sizeof(found), error) < 0)
 			return -1;
 		*is_swap = memcmp(found, signature, sizeof(found)) == 0;

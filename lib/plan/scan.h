@@ -1,7 +1,7 @@
 /* Reads regular files in parallel, for the steps whose result depends on content. */
 #pragma once
 
-#include "base/cache_watch.h"
+#include "host/cache_watch.h"
 #include "plan/plan.h"
 
 #define SCAN_BUFFER_SIZE (256 * KiB)
@@ -10,7 +10,7 @@
 struct scanner {
 	struct layout *layout;
 	struct monitor *monitor;
-	struct content_reader *readers[2]; /* two, to compare files */
+	struct content_reader readers[2]; /* two, to compare files */
 	uint8_t *buffers[2];
 	struct cache_watch watch;
 	struct arena arena; /* passes to the layout */

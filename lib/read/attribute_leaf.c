@@ -2,7 +2,7 @@
 #include <stdlib.h>
 #include <string.h>
 
-#include "base/io.h"
+#include "base/bytes.h"
 #include "read/attributes.h"
 #include "read/checksum.h"
 #include "read/hash_tree.h"

@@ -6,7 +6,7 @@
 
 #include <string.h>
 
-#include "base/io.h"
+#include "base/bytes.h"
 #include "format/disk/log.h"
 
 enum {

@@ -8,7 +8,7 @@
 #include <string.h>
 
 #include "base/arithmetic.h"
-#include "base/io.h"
+#include "host/io.h"
 
 enum {
 	BUFFER_SIZE = 256 * 1024,

@@ -2,10 +2,9 @@
 
 #include <errno.h>
 #include <string.h>
-#include <unistd.h>
 
-#include "base/io.h"
 #include "format/disk/ag.h"
+#include "host/io.h"
 #include "read/checksum.h"
 
 int volume_read(struct volume *volume, uint64_t position, void *buffer, size_t size,
@@ -25,19 +24,11 @@ int volume_read(struct volume *volume, uint64_t position, void *buffer, size_t s
 void volume_find_data(const struct volume *volume, uint64_t position, uint64_t *start,
                       uint64_t *end)
 {
-	const uint64_t size = volume_bytes(volume);
-	const off_t data = lseek(volume->fd, (off_t)(volume->offset + position), SEEK_DATA);
-
-	*start = data < 0 && errno == ENXIO ? size : position;
-	*end = size;
-	if (data < 0)
-		return;
-
-	const off_t hole = lseek(volume->fd, data, SEEK_HOLE);
-
-	*start = min_u64((uint64_t)data - volume->offset, size);
-	if (hole > data)
-		*end = min_u64((uint64_t)hole - volume->offset, size);
+	*start = volume->offset + position;
+	*end = volume->offset + volume_bytes(volume);
+	narrow_to_data(volume->fd, start, end);
+	*start -= volume->offset;
+	*end -= volume->offset;
 }
 
 uint64_t internal_inode_number(const struct volume *volume, enum internal_inode which)

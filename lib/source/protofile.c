@@ -6,9 +6,10 @@
  *   directory = MODE UID GID { NAME entry } "$"
  *   entry     = directory | MODE UID GID [ SOURCE | SIZE | TARGET | MAJOR MINOR ]
  */
+#include "source/protofile.h"
+
 #include <ctype.h>
 #include <errno.h>
-#include <fcntl.h>
 #include <inttypes.h>
 #include <stdlib.h>
 #include <string.h>
@@ -16,8 +17,10 @@
 
 #include "base/arithmetic.h"
 #include "base/array.h"
-#include "base/text_file.h"
-#include "source/source.h"
+#include "host/text_file.h"
+#include "source/archive/archive.h"
+#include "source/host_file.h"
+#include "tree/reservation.h"
 
 #define MAX_PROTOFILE_SIZE (1024 * MiB)
 
@@ -32,9 +35,6 @@ struct protofile {
 	} path; /* of the current entry, with a NUL after it; empty for the root */
 	struct error *error;
 };
-
-/* Source files are named from the working directory. */
-static const struct host_directory working_directory = {.name = "", .fd = AT_FDCWD};
 
 /* Only spaces and tabs part words, since names may hold any other blank. NULL at the end. */
 static char *next_word(struct protofile *proto)
@@ -61,51 +61,27 @@ static const char *expect_word(struct protofile *proto, const char *what)
 	return word;
 }
 
-/* The bytes in a size's unit, or 0. */
-static uint64_t unit_of(const struct source_context *context, const char *suffix)
+static int fail_not_number(struct protofile *proto, const char *what, const char *word)
 {
-	static const char powers[] = "kmgtpe";
-	const int letter = tolower((unsigned char)*suffix);
-
-	if (!letter || suffix[1])
-		return !letter;
-	if (letter == 'b' || letter == 's')
-		return letter == 'b' ? context->block_size : context->sector_size;
-
-	const char *power = strchr(powers, letter);
-
-	return power ? KiB << (10 * (power - powers)) : 0;
+	return fail_with(proto->error, "expected the %s, but '%s' is not a number", what, word);
 }
 
-/* Reads a number in C's notation. Only a size, which may pass 32 bits, has a unit. */
-static int expect_number(struct protofile *proto, const char *what, uint64_t highest,
-                         uint64_t *number)
+/* Reads a number in C's notation. */
+static int expect_u32(struct protofile *proto, const char *what, uint32_t highest, uint32_t *value)
 {
 	const char *word = expect_word(proto, what);
-	char *suffix;
+	char *end;
 
 	if (!word)
 		return -1;
-	*number = strtoull(word, &suffix, 0);
 
-	const uint64_t unit = highest > UINT32_MAX ? unit_of(proto->context, suffix) : !*suffix;
+	const uint64_t number = strtoull(word, &end, 0);
 
-	if (!isdigit((unsigned char)*word) || !unit)
-		return fail_with(proto->error, "expected the %s, but '%s' is not a number", what,
-		                 word);
-	if (*number > highest / unit)
-		return fail_with(proto->error, "the %s %s is more than %" PRIu64, what, word,
+	if (!isdigit((unsigned char)*word) || *end)
+		return fail_not_number(proto, what, word);
+	if (number > highest)
+		return fail_with(proto->error, "the %s %s is more than %" PRIu32, what, word,
 		                 highest);
-	*number *= unit;
-	return 0;
-}
-
-static int expect_u32(struct protofile *proto, const char *what, uint32_t highest, uint32_t *value)
-{
-	uint64_t number;
-
-	if (expect_number(proto, what, highest, &number) < 0)
-		return -1;
 	*value = (uint32_t)number;
 	return 0;
 }
@@ -168,21 +144,27 @@ static int read_source(struct protofile *proto, struct content *content)
 		return 0;
 	if (!S_ISREG(status.st_mode))
 		return fail_with(proto->error, "its source %s is not a regular file", source);
-	if (status.st_size > 0)
-		*content = (struct content){
-			.size = (uint64_t)status.st_size,
-			.kind = CONTENT_HOST,
-			.host = {&working_directory, path, content_stamp(&status),
-		                 content_identity(&status)},
-		};
+	*content = host_file_content(&WORKING_DIRECTORY, path, &status);
 	return 0;
 }
 
-static int read_reservation(struct protofile *proto, struct content *content)
+static int read_reservation(struct protofile *proto, struct node *node)
 {
-	if (expect_number(proto, "size", INT64_MAX, &content->size) < 0)
+	const char *word = expect_word(proto, "size");
+	struct size size;
+
+	if (!word)
 		return -1;
-	content->kind = content->size ? CONTENT_RESERVED : CONTENT_ZEROS;
+	if (!isdigit((unsigned char)*word) || !size_parse(word, SIZE_AS_MKFS, &size))
+		return fail_not_number(proto, "size", word);
+	if (size.count > INT64_MAX)
+		return fail_with(proto->error, "the size %s is more than %" PRId64, word,
+		                 INT64_MAX);
+	if (size.count == 0)
+		return 0;
+	if (size.unit != SIZE_IN_BYTES)
+		return tree_reserve_units(proto->context->tree, node, size, proto->error);
+	node->content = (struct content){.size = size.count, .origin = &RESERVED_SPACE};
 	return 0;
 }
 
@@ -195,7 +177,7 @@ static int read_details(struct protofile *proto, char type, struct node *node)
 	case '-':
 		return read_source(proto, &node->content);
 	case 'r':
-		return read_reservation(proto, &node->content);
+		return read_reservation(proto, node);
 	case 'b':
 	case 'c':
 		if (expect_u32(proto, "major number", UINT32_MAX, &node->device.major) < 0)
@@ -304,12 +286,13 @@ static int read_tree(struct protofile *proto)
 	                 proto->path.count ? proto->path.items + 1 : "the root");
 }
 
-int source_add_protofile(struct source_context *context, int fd, const char *name,
-                         bool slashes_are_spaces, struct error *error)
+static int read_protofile(struct source_context *context, const struct source *source, int fd,
+                          struct error *error)
 {
+	const char *name = source->name;
 	struct protofile proto = {
 		.context = context,
-		.slashes_are_spaces = slashes_are_spaces,
+		.slashes_are_spaces = source->type == &SPACED_PROTOFILE_SOURCE,
 		.is_first_source = context->tree->root->directory.count == 0,
 		.error = error,
 	};
@@ -330,3 +313,6 @@ int source_add_protofile(struct source_context *context, int fd, const char *nam
 	text_file_free(&proto.file);
 	return result;
 }
+
+const struct source_type PROTOFILE_SOURCE = {.read = read_protofile};
+const struct source_type SPACED_PROTOFILE_SOURCE = {.read = read_protofile};

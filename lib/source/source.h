@@ -1,58 +1,62 @@
-/* What every source is given. Each only adds entries to the tree. */
+/* A source turns one input into changes to a tree. source/types.c lists the kinds. */
 #pragma once
 
 #include "base/monitor.h"
-#include "tree/rules/selection.h"
+#include "rules/selection.h"
 
-struct spool; /* holds the data of pipes and compressed archives; made on first use */
+/* How sources are read. */
+struct source_options {
+	bool one_file_system;
+	bool whiteouts; /* plain archives are layers */
+	bool allow_unterminated;
+	const char *platform; /* OS/ARCH[/VARIANT], or NULL */
+	uint64_t max_entries;
+	uint64_t max_input; /* bytes of file data that archives may store */
+};
 
+/* Pipes and compressed archives can be read only once, so their file data is copied to a spool. */
+struct spool_options {
+	const char *directories[2]; /* tried in order; either may be NULL */
+	uint64_t limit;             /* in bytes, or 0 */
+};
+
+/* What the sources of one tree share while they are read. */
 struct source_context {
 	struct tree *tree;
 	struct monitor *monitor; /* in STAGE_READING */
 	unsigned jobs;
+	struct source_options options;
 	const struct selection *selection; /* what it omits need not be read; may be NULL */
 
-	const char *spool_directories[2]; /* tried in order; either may be NULL */
-	struct spool *spool;
-	uint64_t max_input;     /* bytes of file data that archives may store */
-	uint64_t image_size;    /* a fixed size, which is such a limit too, or 0 */
-	uint64_t input_bytes;   /* stored so far */
-	uint64_t spooled_bytes; /* those of them that are kept in a spool */
-	bool whiteouts;         /* plain archives are layers */
-	bool allow_unterminated;
-	const char *platform; /* OS/ARCH[/VARIANT], or NULL */
-	uint32_t block_size;  /* of the image, or 0 if unknown; a protofile may count in these */
-	uint32_t sector_size;
+	struct spool_options spool_options;
+	struct spool *spool;    /* made on first use */
+	uint64_t input_bytes;   /* that archives have stored so far */
+	uint64_t spooled_bytes; /* those of them that are in a spool */
 };
 
-/* Reads an archive from the descriptor's position on. The caller keeps the descriptor. */
-int source_add_archive(struct source_context *context, int fd, const char *name,
-                       struct error *error);
+struct source {
+	const struct source_type *type;
+	const char *name; /* for messages */
+	const char *path; /* on the host, or NULL */
+	const char *tag;  /* what followed the path and a colon, or NULL */
+	int fd;           /* in place of a path, or -1 */
+	void *details;    /* the type's own */
+};
 
-/*
- * Whether a seekable file begins, at the descriptor's position, like an archive or like compressed
- * data. The position stays. A file that cannot be read holds none.
- */
-bool source_is_archive(int fd);
+struct source_type {
+	const char *prefix; /* by which the user names it, or NULL */
+	bool takes_tag;     /* PREFIX:PATH:TAG */
+	/* Gets the source's path open, or its descriptor, or else -1. Errors begin with the name.
+	 */
+	int (*read)(struct source_context *context, const struct source *source, int fd,
+	            struct error *error);
+	void (*free_details)(void *details); /* may be NULL */
+};
 
-/* Whether the text begins with oci:, oci-archive: or docker-archive:. */
-bool source_is_container(const char *reference);
-int source_add_container(struct source_context *context, const char *reference,
-                         struct error *error);
+/* Overlays the tree with the source, and closes the source's descriptor. */
+int source_read(struct source_context *context, struct source *source, struct error *error);
 
-/* The directory or archive in such a reference, or NULL if memory ran out. */
-const char *source_container_path(struct arena *arena, const char *reference);
-
-/*
- * Fails if the directory or archive that was added last is itself a container image. The user may
- * have meant the files in its layers.
- */
-int source_refuse_container(struct source_context *context, const char *name, bool is_directory,
-                            struct error *error);
-
-/* Reads a protofile of mkfs.xfs, likewise from a descriptor. */
-int source_add_protofile(struct source_context *context, int fd, const char *name,
-                         bool slashes_are_spaces, struct error *error);
+void source_free(struct source *source);
 
 /* Frees what reading needed. The tree keeps the spooled data. */
 void source_context_free(struct source_context *context);

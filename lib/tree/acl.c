@@ -63,7 +63,7 @@ int acl_normalize(struct acl *acl, size_t size, struct error *error)
 	if ((tags & REQUIRED_TAGS) != REQUIRED_TAGS)
 		return fail_with(error, "ACL lacks an entry for the owner, the group or others");
 	if ((tags & NAMED_TAGS) && !(tags & ACL_TAG_MASK))
-		return fail_with(error, "ACL names users or groups but lacks a mask");
+		return fail_with(error, ACL_LACKS_MASK_MESSAGE);
 	return 0;
 }
 

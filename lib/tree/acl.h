@@ -8,6 +8,7 @@
 #include "base/error.h"
 
 #define ACL_NO_ID UINT32_MAX
+#define ACL_LACKS_MASK_MESSAGE "ACL names users or groups but lacks a mask"
 
 enum {
 	ACL_XATTR_VERSION = 2
@@ -31,6 +32,18 @@ struct acl_entry {
 struct acl {
 	le32 version;
 	struct acl_entry entries[];
+};
+
+/*
+ * The entries of an ACL that give a user or group by name. The names are those of the image's own
+ * /etc/passwd and /etc/group, which a later source may bring, so a rule adds these entries.
+ */
+struct acl_names {
+	size_t count;
+	struct acl_name {
+		struct acl_entry entry; /* but for its id */
+		const char *name;
+	} items[];
 };
 
 static inline size_t acl_size(size_t count)

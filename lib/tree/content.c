@@ -1,215 +1,88 @@
 #include "tree/content.h"
 
-#include <errno.h>
-#include <fcntl.h>
 #include <stdlib.h>
 #include <string.h>
-#include <unistd.h>
-#include <xxhash.h>
 
 #include "base/arithmetic.h"
-#include "base/array.h"
-#include "base/io.h"
-#include "tree/host.h"
 
-struct content_reader {
-	struct host_cursor cursor;
-	struct content file; /* the host file that is open */
-	int fd;              /* or -1 */
-	bool met_others_file;
+struct method_state {
+	const struct content_methods *methods;
+	void *state;
 };
 
-uint64_t content_stamp(const struct stat *status)
+static int read_zeros(void *state, const struct content *content, uint64_t offset, void *buffer,
+                      size_t size, struct error *error)
 {
-	const uint64_t fields[] = {
-		status->st_dev,
-		status->st_ino,
-		(uint64_t)status->st_size,
-		(uint64_t)status->st_mtim.tv_sec,
-		(uint64_t)status->st_mtim.tv_nsec,
-		(uint64_t)status->st_ctim.tv_sec,
-		(uint64_t)status->st_ctim.tv_nsec,
-	};
-
-	return XXH3_64bits(fields, sizeof(fields));
+	(void)state, (void)content, (void)offset, (void)error;
+	memset(buffer, 0, size);
+	return 0;
 }
 
-uint64_t content_identity(const struct stat *status)
+static int find_no_data(void *state, const struct content *content, uint64_t *start, uint64_t *end,
+                        struct error *error)
 {
-	const bool is_device = S_ISBLK(status->st_mode);
-	const uint64_t fields[] = {is_device ? status->st_rdev : status->st_dev,
-	                           is_device ? 0 : status->st_ino};
-
-	return max_u64(XXH3_64bits(fields, sizeof(fields)), 1);
+	(void)state, (void)error;
+	*start = *end = content->size;
+	return 0;
 }
 
-struct content_reader *content_reader_new(struct error *error)
-{
-	struct content_reader *reader = allocate_zeroed(1, sizeof(*reader), error);
+static const struct content_methods ZEROS = {.read = read_zeros, .find_data = find_no_data};
 
-	if (reader)
-		reader->fd = -1;
-	return reader;
+const struct content_origin RESERVED_SPACE = {&ZEROS};
+
+static const struct content_methods *methods_of(const struct content *content)
+{
+	return content->origin ? content->origin->methods : &ZEROS;
+}
+
+/* A reader meets only a few kinds of content, so a list will do. NULL on failure. */
+static void *state_for(struct content_reader *reader, const struct content_methods *methods,
+                       struct error *error)
+{
+	for (size_t i = 0; i < reader->count; i++)
+		if (reader->items[i].methods == methods)
+			return reader->items[i].state;
+	if (array_reserve(reader, 1, error) < 0)
+		return NULL;
+
+	void *state = allocate_zeroed(methods->state_size, 1, error);
+
+	if (state)
+		reader->items[reader->count++] = (struct method_state){methods, state};
+	return state;
 }
 
 void content_reader_free(struct content_reader *reader)
 {
-	if (!reader)
-		return;
-	if (reader->fd >= 0)
-		close(reader->fd);
-	host_cursor_close(&reader->cursor);
-	free(reader);
-}
-
-static int fail_changed(const struct content *file, struct error *error)
-{
-	error_set(error, ERROR_FAILED, 0, CHANGED_MESSAGE);
-	return fail_at_host(error, file->host.directory, file->host.name);
-}
-
-static int fail_call(const struct content *file, int errnum, const char *action,
-                     struct error *error)
-{
-	return fail_host_call(error, errnum, action, file->host.directory, file->host.name);
-}
-
-int content_finish(struct content_reader *reader, struct error *error)
-{
-	struct stat status;
-
-	if (reader->fd < 0)
-		return 0;
-
-	const int errnum = fstat(reader->fd, &status) < 0 ? errno : 0;
-
-	close(reader->fd);
-	reader->fd = -1;
-	if (errnum)
-		return fail_call(&reader->file, errnum, "check it", error);
-	if (content_stamp(&status) != reader->file.host.stamp)
-		return fail_changed(&reader->file, error);
-	return 0;
-}
-
-/* A new file's first read would write its access time. Only its owner may prevent that. */
-static int open_quietly(struct content_reader *reader, int at, const char *name, int flags)
-{
-	if (!reader->met_others_file) {
-		const int fd = openat(at, name, flags | O_NOATIME);
-
-		if (fd >= 0 || errno != EPERM)
-			return fd;
-		reader->met_others_file = true;
+	for (size_t i = 0; i < reader->count; i++) {
+		if (reader->items[i].methods->free_state)
+			reader->items[i].methods->free_state(reader->items[i].state);
+		free(reader->items[i].state);
 	}
-	return openat(at, name, flags);
-}
-
-/* Finishes with another host file, and opens the content if it is one. */
-static int move_to(struct content_reader *reader, const struct content *content,
-                   struct error *error)
-{
-	if (content->kind == CONTENT_HOST && reader->fd >= 0 &&
-	    content->host.name == reader->file.host.name &&
-	    content->host.directory == reader->file.host.directory)
-		return 0;
-	if (content_finish(reader, error) < 0)
-		return -1;
-	if (content->kind != CONTENT_HOST)
-		return 0;
-
-	const int at = host_cursor_move(&reader->cursor, content->host.directory);
-	/* The user's own path may be a symlink. A FIFO in the file's place must not block. */
-	const int flags =
-		O_RDONLY | O_CLOEXEC | O_NOCTTY | O_NONBLOCK | (at == AT_FDCWD ? 0 : O_NOFOLLOW);
-
-	reader->file = *content;
-	reader->fd = at == -1 ? -1 : open_quietly(reader, at, content->host.name, flags);
-	return reader->fd < 0 ? fail_call(content, errno, "open", error) : 0;
-}
-
-static int read_host(struct content_reader *reader, uint64_t offset, void *buffer, size_t size,
-                     struct error *error)
-{
-	const ssize_t count = read_fully_at(reader->fd, buffer, size, offset);
-	const int errnum = errno;
-
-	if (count >= 0 && (size_t)count == size)
-		return 0;
-	if (content_finish(reader, error) < 0)
-		return -1;
-	return count < 0 ? fail_call(&reader->file, errnum, "read", error)
-	                 : fail_changed(&reader->file, error);
-}
-
-static int read_store(const struct store *store, uint64_t offset, void *buffer, size_t size,
-                      struct error *error)
-{
-	const ssize_t count = read_fully_at(store->fd, buffer, size, offset);
-
-	if (count < 0)
-		return fail_errno(error, errno, "%s: cannot read", store->name);
-	return (size_t)count == size ? 0 : fail_with(error, "%s: " CHANGED_MESSAGE, store->name);
-}
-
-/* The place of the first segment that ends after the offset, or the count. */
-static size_t find_segment(const struct segment_map *map, uint64_t offset)
-{
-	size_t low = 0;
-
-	for (size_t high = map->count; low < high;) {
-		const size_t middle = low + (high - low) / 2;
-
-		if (map->segments[middle].offset + map->segments[middle].length <= offset)
-			low = middle + 1;
-		else
-			high = middle;
-	}
-	return low;
-}
-
-static int read_segments(const struct content *content, uint64_t offset, char *buffer, size_t size,
-                         struct error *error)
-{
-	const struct segment_map *map = content->stored.map;
-
-	memset(buffer, 0, size);
-	for (size_t i = find_segment(map, offset);
-	     i < map->count && map->segments[i].offset < offset + size; i++) {
-		const struct segment *segment = &map->segments[i];
-		const uint64_t start = max_u64(offset, segment->offset);
-		const uint64_t end = min_u64(offset + size, segment->offset + segment->length);
-
-		if (read_store(content->stored.store,
-		               segment->stored_at + (start - segment->offset),
-		               buffer + (start - offset), (size_t)(end - start), error) < 0)
-			return -1;
-	}
-	return 0;
+	free(reader->items);
+	*reader = (struct content_reader){0};
 }
 
 int content_read(struct content_reader *reader, const struct content *content, uint64_t offset,
                  void *buffer, size_t size, struct error *error)
 {
-	if (move_to(reader, content, error) < 0)
-		return -1;
+	const struct content_methods *methods = methods_of(content);
+
 	if (size == 0)
 		return 0;
-	switch (content->kind) {
-	case CONTENT_HOST:
-		return read_host(reader, offset, buffer, size, error);
-	case CONTENT_STORED:
-		if (content->stored.map)
-			return read_segments(content, offset, buffer, size, error);
-		return read_store(content->stored.store, content->stored.offset + offset, buffer,
-		                  size, error);
-	case CONTENT_MEMORY:
-		memcpy(buffer, content->memory + offset, size);
-		break;
-	case CONTENT_ZEROS:
-	case CONTENT_RESERVED:
-		memset(buffer, 0, size);
-		break;
+
+	void *state = state_for(reader, methods, error);
+
+	return state ? methods->read(state, content, offset, buffer, size, error) : -1;
+}
+
+int content_finish(struct content_reader *reader, struct error *error)
+{
+	for (size_t i = 0; i < reader->count; i++) {
+		const struct method_state *item = &reader->items[i];
+
+		if (item->methods->finish && item->methods->finish(item->state, error) < 0)
+			return -1;
 	}
 	return 0;
 }
@@ -217,75 +90,55 @@ int content_read(struct content_reader *reader, const struct content *content, u
 char *content_read_all(const struct content *content, struct error *error)
 {
 	char *text = allocate_zeroed((size_t)content->size + 1, 1, error);
-	struct content_reader *reader = text ? content_reader_new(error) : NULL;
+	struct content_reader reader = {0};
 
-	if (!reader || content_read(reader, content, 0, text, (size_t)content->size, error) < 0 ||
-	    content_finish(reader, error) < 0) {
+	if (text && (content_read(&reader, content, 0, text, (size_t)content->size, error) < 0 ||
+	             content_finish(&reader, error) < 0)) {
 		free(text);
 		text = NULL;
 	}
-	content_reader_free(reader);
+	content_reader_free(&reader);
 	return text;
 }
 
 int content_prefetch(struct content_reader *reader, const struct content *content, uint64_t offset,
                      size_t size, struct error *error)
 {
-	if (move_to(reader, content, error) < 0)
-		return -1;
-	if (content->kind == CONTENT_HOST)
-		posix_fadvise(reader->fd, (off_t)offset, (off_t)size, POSIX_FADV_WILLNEED);
-	else if (content->kind == CONTENT_STORED && !content->stored.map)
-		posix_fadvise(content->stored.store->fd, (off_t)(content->stored.offset + offset),
-		              (off_t)size, POSIX_FADV_WILLNEED);
-	return 0;
-}
+	const struct content_methods *methods = methods_of(content);
 
-int content_open(struct content_reader *reader, const struct content *content, struct error *error)
-{
-	return move_to(reader, content, error) < 0 ? -1 : reader->fd;
-}
+	if (!methods->prefetch)
+		return 0;
 
-/* Narrows the range. Where the host cannot tell, all of it may be data. */
-static void ask_host_for_data(int fd, uint64_t *start, uint64_t *end)
-{
-	const off_t data = lseek(fd, (off_t)*start, SEEK_DATA);
+	void *state = state_for(reader, methods, error);
 
-	if (data < 0 && errno == ENXIO)
-		*start = *end;
-	if (data < 0 || (uint64_t)data < *start)
-		return;
-	*start = min_u64((uint64_t)data, *end);
-
-	const off_t hole = lseek(fd, data, SEEK_HOLE);
-
-	if (hole > data)
-		*end = min_u64((uint64_t)hole, *end);
+	return state ? methods->prefetch(state, content, offset, size, error) : -1;
 }
 
 int content_find_data(struct content_reader *reader, const struct content *content, uint64_t offset,
                       uint64_t *start, uint64_t *end, struct error *error)
 {
-	const struct segment_map *map =
-		content->kind == CONTENT_STORED ? content->stored.map : NULL;
+	const struct content_methods *methods = methods_of(content);
 
-	*start = *end = content->size;
-	if (move_to(reader, content, error) < 0)
-		return -1;
-	if (offset >= content->size || content->kind == CONTENT_ZEROS ||
-	    content->kind == CONTENT_RESERVED)
+	*start = min_u64(offset, content->size);
+	*end = content->size;
+	if (!methods->find_data || *start == *end)
 		return 0;
-	if (map) {
-		const size_t i = find_segment(map, offset);
 
-		if (i < map->count) {
-			*start = max_u64(offset, map->segments[i].offset);
-			*end = map->segments[i].offset + map->segments[i].length;
-		}
+	void *state = state_for(reader, methods, error);
+
+	return state ? methods->find_data(state, content, start, end, error) : -1;
+}
+
+int content_open_file(struct content_reader *reader, const struct content *content, int *fd,
+                      struct error *error)
+{
+	const struct content_methods *methods = methods_of(content);
+
+	*fd = -1;
+	if (!methods->open_file)
 		return 0;
-	}
-	*start = offset;
-	if (content->kind == CONTENT_HOST)
-		ask_host_for_data(reader->fd, start, end);
-	return 0;
+
+	void *state = state_for(reader, methods, error);
+
+	return state ? methods->open_file(state, content, fd, error) : -1;
 }

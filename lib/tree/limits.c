@@ -1,9 +1,11 @@
 #include "tree/limits.h"
 
 #include <inttypes.h>
+#include <stdlib.h>
 #include <string.h>
 
 #include "base/arithmetic.h"
+#include "base/text.h"
 #include "format/disk/attribute.h"
 #include "format/disk/inode.h"
 #include "tree/acl.h"
@@ -92,4 +94,12 @@ int node_check_limits(const struct node *node, struct error *error)
 	if (S_ISCHR(node->mode) || S_ISBLK(node->mode))
 		return check_device_numbers(node->device.major, node->device.minor, error);
 	return S_ISLNK(node->mode) ? check_target(node->target, error) : 0;
+}
+
+bool parse_id(const char *text, uint32_t *id)
+{
+	const unsigned long long value = is_decimal(text) ? strtoull(text, NULL, 10) : UINT64_MAX;
+
+	*id = (uint32_t)value;
+	return value <= LAST_ID;
 }

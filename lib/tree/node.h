@@ -21,7 +21,7 @@ struct xattr {
 	const char *name;
 	const uint8_t *value;
 	uint32_t size;
-	uint32_t acl_text; /* unless 0, the ACL's ids are placeholders; see tree/acl_text.h */
+	const struct acl_names *acl_names; /* entries that an ACL still lacks, or NULL */
 };
 
 /* Sorted by name with strcmp(), and never changed, so nodes may share one. */

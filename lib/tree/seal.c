@@ -1,6 +1,5 @@
 #include <stdlib.h>
 
-#include "tree/acl_text.h"
 #include "tree/directory.h"
 #include "tree/limits.h"
 #include "tree/walk.h"
@@ -57,8 +56,7 @@ static void unseal(struct tree *tree)
 int tree_seal(struct tree *tree, struct error *error)
 {
 	unseal(tree);
-	if (tree_resolve_acls(tree, error) < 0)
-		return -1;
+	
 	tree->nodes = allocate_zeroed((size_t)tree->listed + 1, sizeof(*tree->nodes), error);
 	if (!tree->nodes)
 		return -1;

@@ -12,8 +12,7 @@ bool identity_list_has(struct identity_list list, uint64_t identity)
 
 static bool is_among(const struct node *node, struct identity_list files)
 {
-	return S_ISREG(node->mode) && node->content.kind == CONTENT_HOST &&
-	       identity_list_has(files, node->content.host.identity);
+	return S_ISREG(node->mode) && identity_list_has(files, node->content.identity);
 }
 
 static bool has_any(const struct tree *tree, struct identity_list files)

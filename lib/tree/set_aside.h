@@ -6,7 +6,7 @@
 
 #include "tree/tree.h"
 
-/* The values of content_identity() for some files. */
+/* The values of file_identity() for some files. */
 struct identity_list {
 	const uint64_t *items;
 	size_t count;

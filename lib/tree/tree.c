@@ -1,15 +1,13 @@
 #include "tree/tree.h"
 
-#include <errno.h>
 #include <inttypes.h>
 #include <stdlib.h>
 #include <string.h>
 #include <sys/random.h>
-#include <unistd.h>
 
 #include "base/arithmetic.h"
 #include "tree/directory.h"
-#include "tree/reverse_path.h"
+#include "base/reverse_path.h"
 
 /* No file can then have more links than XFS counts. */
 #define MOST_ENTRIES (INT32_MAX - 2)
@@ -35,13 +33,14 @@ int tree_init(struct tree *tree, struct timestamp implied_time, uint64_t max_ent
 
 void tree_free(struct tree *tree)
 {
-	for (const struct store *store = tree->stores; store; store = store->next)
-		close(store->fd);
+	for (size_t i = 0; i < tree->origins.count; i++)
+ tree->origins.items[i]->methods->free_origin(tree->origins.items[i]);
 	for (size_t i = 0; i < tree->grown.count; i++)
 		directory_free(tree->grown.items[i]);
 	free(tree->grown.items);
 	free(tree->sources.items);
-	free(tree->acl_texts.items);
+	free(tree->origins.items);
+	free(tree->reservations.items);
 	free(tree->hidden.items);
 	free(tree->late_whiteouts.items);
 	free(tree->nodes);
@@ -89,45 +88,21 @@ struct node *tree_new_node(struct tree *tree, uint16_t mode, struct error *error
 	return node;
 }
 
-static int read_stamp(const struct store *store, uint64_t *stamp, struct error *error)
+int tree_add_origin(struct tree *tree, const struct content_origin *origin, struct error *error)
 {
-	struct stat status;
-
-	if (fstat(store->fd, &status) < 0)
-		return fail_errno(error, errno, "%s", store->name);
-
-	/* It is held open, so it may be renamed or deleted, which changes only this time. */
-	status.st_ctim = (struct timespec){0};
-	*stamp = content_stamp(&status);
-	return 0;
+	if (array_append(&tree->origins, error, origin) == 0)
+		return 0;
+	origin->methods->free_origin(origin);
+	return -1;
 }
 
-const struct store *tree_add_store(struct tree *tree, int fd, const char *name, bool can_change,
-                                   struct error *error)
+int tree_check_origins(const struct tree *tree, struct error *error)
 {
-	struct store *store = arena_allocate(&tree->arena, sizeof(*store));
-	const char *copy = arena_copy(&tree->arena, name, strlen(name));
+	for (size_t i = 0; i < tree->origins.count; i++) {
+		const struct content_origin *origin = tree->origins.items[i];
 
-	if (!store || !copy) {
-		close(fd);
-		fail_memory(error);
-		return NULL;
-	}
-	*store = (struct store){
-		.fd = fd, .name = copy, .can_change = can_change, .next = tree->stores};
-	tree->stores = store;
-	return can_change && read_stamp(store, &store->stamp, error) < 0 ? NULL : store;
-}
-
-int tree_check_stores(const struct tree *tree, struct error *error)
-{
-	for (const struct store *store = tree->stores; store; store = store->next) {
-		uint64_t stamp = store->stamp;
-
-		if (store->can_change && read_stamp(store, &stamp, error) < 0)
+		if (origin->methods->check_origin && origin->methods->check_origin(origin, error) < 0)
 			return -1;
-		if (stamp != store->stamp)
-			return fail_with(error, "%s: changed while it was being read", store->name);
 	}
 	return 0;
 }

@@ -26,16 +26,19 @@ enum overlay_rule {
 struct tree {
 	struct arena arena;
 	struct node *root;
-	struct store *stores;
 	struct timestamp implied_time; /* of directories that no source lists */
 	uint64_t max_entries;
 	uint64_t listed; /* what counts against max_entries, replaced entries too */
 	uint32_t layer;  /* counts the sources and container layers so far */
 	enum overlay_rule rule;
 	uint64_t hash_seed;
+	bool has_acl_names;
 	struct {
-		ARRAY_OF(const char *);
-	} acl_texts; /* of the ACLs that name users or groups, until those are looked up */
+		ARRAY_OF(const struct content_origin *);
+	} origins;
+	struct {
+		ARRAY_OF(struct reservation);
+	} reservations; /* those that count blocks or sectors */
 	struct {
 		ARRAY_OF(struct hidden_entry);
 	} hidden; /* the directories and symlinks that the current layer has replaced or removed */
@@ -102,12 +105,11 @@ int tree_take(struct tree *tree, const char *path, struct node **node, struct er
 /* Gives a node from tree_take() a new name, in place of whatever has that name. */
 int tree_put_back(struct tree *tree, const char *path, struct node *node, struct error *error);
 
-/* Takes over the descriptor, also on failure, and closes it with the tree. */
-const struct store *tree_add_store(struct tree *tree, int fd, const char *name, bool can_change,
-                                   struct error *error);
+/* The tree will check the origin, and free it with itself; after a failure it is freed at once. */
+int tree_add_origin(struct tree *tree, const struct content_origin *origin, struct error *error);
 
-/* Fails if a store has been written to since it was added. */
-int tree_check_stores(const struct tree *tree, struct error *error);
+/* Fails if an origin has changed since it was added. */
+int tree_check_origins(const struct tree *tree, struct error *error);
 
 /*
  * Sorts, counts and lists the nodes, and refuses what no XFS can hold. After a change, the tree

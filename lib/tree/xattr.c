@@ -215,7 +215,7 @@ int node_set_permissions(struct arena *arena, struct node *node, uint16_t permis
 	acl_set_mode(acl, old->size, permissions);
 
 	const int result = node_put_xattr(
-		arena, node, (struct xattr){old->name, (uint8_t *)acl, old->size, old->acl_text},
+		arena, node, (struct xattr){old->name, (uint8_t *)acl, old->size, old->acl_names},
 		error);
 
 	free(acl);

@@ -50,7 +50,7 @@ static void describe_content(const struct layout *layout, uint32_t slot, be64 wo
 
 	if (S_ISREG(node->mode)) {
 		words[0] = to_be64(node->content.size);
-		words[1] = to_be64((uint64_t)(node->content.kind == CONTENT_RESERVED) << 32 |
+		words[1] = to_be64((uint64_t)(content_is_reserved(&node->content)) << 32 |
 		                   layout->inodes[slot].file.original);
 	} else if (is_special_file(node->mode)) {
 		words[0] = to_be64(node->device.major);

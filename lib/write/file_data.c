@@ -59,13 +59,6 @@ static bool next_portion(const struct layout *layout, const struct piece *piece,
 	return true;
 }
 
-static int equip(struct filler *filler, struct error *error)
-{
-	if (!filler->reader)
-		filler->reader = content_reader_new(error);
-	return filler->reader ? 0 : -1;
-}
-
 /* Lets the storage work on all of the piece's files at once. Within a file, Linux reads ahead. */
 static int prefetch(struct filler *filler, const struct piece *piece, struct error *error)
 {
@@ -73,7 +66,7 @@ static int prefetch(struct filler *filler, const struct piece *piece, struct err
 
 	for (struct portion portion = {0}; next_portion(layout, piece, &portion);)
 		if (portion.room < size_of(layout, piece) &&
-		    content_prefetch(filler->reader, portion.content, portion.offset, portion.size,
+		    content_prefetch(&filler->reader, portion.content, portion.offset, portion.size,
 		                     error) < 0)
 			return -1;
 	return 0;
@@ -105,18 +98,17 @@ static int read_piece(struct filler *filler, const struct piece *piece, struct e
 	for (struct portion portion = {0}; next_portion(filler->image->layout, piece, &portion);) {
 		uint8_t *bytes = filler->buffer + portion.at;
 
-		if (content_batch_read(&filler->batch, filler->reader, portion.content,
+		if (content_read(&filler->reader, portion.content,
 		                       portion.offset, bytes, portion.size, error) < 0)
 			return -1;
 		memset(bytes + portion.size, 0, portion.room - portion.size);
 	}
-	return content_batch_flush(&filler->batch, filler->reader, error);
+	return 0;
 }
 
 int fill_file_data(struct filler *filler, const struct piece *piece, bool hash, struct error *error)
 {
-	if (equip(filler, error) < 0 ||
-	    (cache_was_missed(&filler->watch) && prefetch(filler, piece, error) < 0) ||
+	if ((cache_was_missed(&filler->watch) && prefetch(filler, piece, error) < 0) ||
 	    read_piece(filler, piece, error) < 0)
 		return -1;
 	if (hash)
@@ -133,7 +125,7 @@ int share_file_data(struct filler *filler, const struct piece *pieces, size_t co
 	size_t whole = 0;
 
 	*shared = 0;
-	if (!sink->operations->share || first.content->kind != CONTENT_HOST ||
+	if (!sink->operations->share || 
 	    first.content->size < SMALLEST_SHARED_FILE)
 		return 0;
 	/* Only full pieces, so that no page of the host holds both shared and written bytes. */
@@ -142,12 +134,11 @@ int share_file_data(struct filler *filler, const struct piece *pieces, size_t co
 	if (whole == 0)
 		return 0;
 
-	const int fd =
-		equip(filler, error) < 0 ? -1 : content_open(filler->reader, first.content, error);
+	int fd;
 
-	if (fd < 0)
-		return -1;
-	if (sink->operations->share(sink, pieces->block * block_size, fd,
+if (content_open_file(&filler->reader, first.content, &fd, error) < 0)
+ return -1;
+if (fd >= 0 && sink->operations->share(sink, pieces->block * block_size, fd,
 	                            (struct span){first.offset, whole * PIECE_SIZE}))
 		*shared = whole;
 	return 0;

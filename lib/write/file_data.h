@@ -1,7 +1,7 @@
 /* Brings the data of files into pieces of the kind PIECE_DATA. */
 #pragma once
 
-#include "sink/sink.h"
+#include "output/sink.h"
 #include "write/filler.h"
 
 /* Fills the filler's buffer, which has room for the piece. */

@@ -100,8 +100,7 @@ int fill_piece(struct filler *filler, const struct piece *piece, bool hash, stru
 void filler_free(struct filler *filler)
 {
 	free(filler->buffer);
-	content_batch_free(&filler->batch);
-	content_reader_free(filler->reader);
+	content_reader_free(&filler->reader);
 	attribute_list_free(&filler->attributes);
 	free(filler->records.items);
 	free(filler->btree_blocks.items);

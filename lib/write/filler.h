@@ -1,10 +1,9 @@
 /* Makes the bytes of pieces. Each thread has a filler of its own. */
 #pragma once
 
-#include "base/cache_watch.h"
 #include "format/superblock.h"
+#include "host/cache_watch.h"
 #include "plan/attributes.h"
-#include "tree/content_batch.h"
 #include "write/digest.h"
 #include "write/pieces.h"
 
@@ -20,8 +19,7 @@ struct filler {
 	const struct image *image;
 	uint8_t *buffer; /* holds the piece that was filled last */
 	size_t buffer_size;
-	struct content_reader *reader;
-	struct content_batch batch;
+	struct content_reader reader;
 	struct cache_watch watch;
 	struct tree_digest digest;
 

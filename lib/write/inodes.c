@@ -62,7 +62,7 @@ static int fill_data_fork(struct filler *filler, uint32_t slot, uint8_t *inode,
 
 	if (S_ISREG(node->mode)) {
 		/* As from mkfs.xfs, a reserved file is empty, with blocks waiting past its end. */
-		if (node->content.kind != CONTENT_RESERVED)
+		if (!content_is_reserved(&node->content))
 			values->size = node->content.size;
 		else if (node->content.size > 0)
 			values->flags |= INODE_PREALLOCATED;

@@ -152,8 +152,8 @@ int run_pass(const struct pass *pass, struct error *error)
 	int result = run_tasks(pass->jobs, pass->count, task, &run, pass->monitor, error);
 
 	for (unsigned i = 0; i < pass->jobs; i++) {
-		if (result == 0 && run.fillers[i].reader)
-			result = content_finish(run.fillers[i].reader, error);
+		if (result == 0)
+			result = content_finish(&run.fillers[i].reader, error);
 		if (pass->digest)
 			digest_merge(pass->digest, run.fillers[i].digest);
 		filler_free(&run.fillers[i]);
@@ -161,5 +161,5 @@ int run_pass(const struct pass *pass, struct error *error)
 	free(run.fillers);
 	pthread_cond_destroy(&run.turn_passed);
 	pthread_mutex_destroy(&run.lock);
-	return result < 0 ? -1 : tree_check_stores(pass->image->layout->tree, error);
+	return result < 0 ? -1 : tree_check_origins(pass->image->layout->tree, error);
 }

@@ -2,7 +2,7 @@
 #pragma once
 
 #include "base/monitor.h"
-#include "sink/sink.h"
+#include "output/sink.h"
 #include "write/filler.h"
 
 enum pass_scope {

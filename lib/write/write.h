@@ -2,8 +2,8 @@
 #pragma once
 
 #include "base/monitor.h"
+#include "output/sink.h"
 #include "plan/layout.h"
-#include "sink/sink.h"
 
 struct write_request {
 	char label[LABEL_SIZE];

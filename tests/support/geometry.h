@@ -6,7 +6,7 @@
 
 #include "support/unit.h"
 
-#include "plan/geometry/geometry.h"
+#include "geometry/geometry.h"
 
 struct trial {
 	struct geometry_options options;

@@ -156,7 +156,7 @@ class Case:
                                                               os.getegid(), 0)
         random_trees.write_directory(layer, "layer")
         self.tree.update({**layer, b".": root})
-        self.sources.insert(0, "layer")
+        self.sources.append("layer")
         plan = self.plan()
         self.options += ["--size", str(plan["size"])]
 

@@ -1,7 +1,7 @@
 /* The fields of the primary superblock that reading does not depend on, and its copies. */
 #include <string.h>
 
-#include "base/io.h"
+#include "base/bytes.h"
 #include "read/check/audit.h"
 
 #define FIELD(name, text)                                                                          \

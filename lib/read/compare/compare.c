@@ -65,7 +65,7 @@ static int finish(struct comparison *comparison, bool failed)
 
 		snapshot_free(&side->snapshot);
 		extent_map_free(&side->map);
-		content_reader_free(side->reader);
+		content_reader_free(&side->reader);
 		free(side->buffer);
 	}
 	free(comparison->path.items);
@@ -86,15 +86,14 @@ int compare_with_tree(struct named_volume image, const struct tree *tree,
 {
 	struct comparison comparison = {.sides = {{.image = image},
 	                                          {.root = tree->root,
-	                                           .node_count = tree->node_count,
-	                                           .reader = content_reader_new(error)}},
+	                                           .node_count = tree->node_count}},
 	                                .listener = listener,
 	                                .error = error};
 
-	return finish(&comparison, !comparison.sides[1].reader || begin(&comparison) < 0 ||
+	return finish(&comparison,  begin(&comparison) < 0 ||
 	                                   load_side(&comparison, &comparison.sides[0]) < 0 ||
 	                                   compare_trees(&comparison) < 0 ||
-	                                   tree_check_stores(tree, error) < 0);
+	                                   tree_check_origins(tree, error) < 0);
 }
 
 static bool has_feature(const struct xfspack_summary *summary, const char *name)

@@ -21,7 +21,7 @@ struct side {
 	const struct node *node;
 	struct inode inode;
 	struct extent_map map;
-	struct content_reader *reader;
+	struct content_reader reader;
 };
 
 struct comparison {
@@ -53,7 +53,7 @@ int compare_inodes(struct comparison *comparison);
 /* Reserved blocks lie past the end of an empty file. */
 static inline uint64_t size_of_file(const struct node *node)
 {
-	return node->content.kind == CONTENT_RESERVED ? 0 : node->content.size;
+	return content_is_reserved(&node->content) ? 0 : node->content.size;
 }
 
 const char *type_name(uint16_t mode);

@@ -9,7 +9,7 @@ static int find_data(struct comparison *comparison, struct side *side, uint64_t 
 	const struct content *content = &side->node->content;
 
 	if (!side->image.volume)
-		return content_find_data(side->reader, content, at, start, end, comparison->error);
+		return content_find_data(&side->reader, content, at, start, end, comparison->error);
 	find_file_data(side->image.volume, &side->map, content->size, at, start, end);
 	return 0;
 }
@@ -19,7 +19,7 @@ static int read_piece(struct comparison *comparison, struct side *side, uint64_t
 	struct error *error = comparison->error;
 
 	if (!side->image.volume)
-		return content_read(side->reader, &side->node->content, at, side->buffer, size,
+		return content_read(&side->reader, &side->node->content, at, side->buffer, size,
 		                    error);
 	if (read_file_bytes(side->image.volume, &side->map, at, side->buffer, size, error) < 0)
 		return fail_on_side(comparison, side);
@@ -78,5 +78,5 @@ int compare_data(struct comparison *comparison)
 	if (compare_bytes(comparison,
 	                  min_u64(size_of_file(sides[0].node), size_of_file(sides[1].node))) < 0)
 		return -1;
-	return sides[1].reader ? content_finish(sides[1].reader, comparison->error) : 0;
+	return content_finish(&comparison->sides[1].reader, comparison->error);
 }

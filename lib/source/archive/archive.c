@@ -10,12 +10,12 @@
 #include <unistd.h>
 
 #include "base/arithmetic.h"
-#include "base/io.h"
+#include "host/io.h"
 #include "source/archive/cpio_header.h"
 #include "source/archive/reading.h"
 #include "source/archive/tar_header.h"
+#include "source/spool.h"
 #include "source/stream/compression.h"
-#include "source/stream/spool.h"
 #include "tree/layer.h"
 
 enum {
@@ -70,7 +70,7 @@ static int prepare_store(struct reading *reading, struct error *error)
 	if (!reading->is_in_place) {
 		if (!context->spool)
 			context->spool =
-				spool_new(context->tree, context->spool_directories, error);
+				spool_new(context->tree, context->spool_options.directories, error);
 		reading->stream->spool = context->spool;
 		return context->spool ? 0 : -1;
 	}
@@ -82,7 +82,7 @@ static int prepare_store(struct reading *reading, struct error *error)
 	if (fd < 0)
 		return fail_errno(error, errno, "cannot keep the file open");
 	reading->store =
-		tree_add_store(context->tree, fd, reading->name, reading->range->can_change, error);
+		store_add(context->tree, fd, reading->name, reading->range->can_change, error);
 	return reading->store ? 0 : -1;
 }
 
@@ -205,13 +205,18 @@ int source_add_archive(struct source_context *context, int fd, const char *name,
 {
 	struct reading reading = {.context = context,
 	                          .name = name,
-	                          .has_whiteouts = context->whiteouts,
-	                          .may_lack_end = context->allow_unterminated};
+	                          .has_whiteouts = context->options.whiteouts,
+	                          .may_lack_end = context->options.allow_unterminated};
 	struct file_range range = {.fd = fd, .can_change = true};
 	struct stat status;
 
 	if (fstat(fd, &status) < 0)
 		return fail_errno(error, errno, "%s", name);
+
+	if (S_ISDIR(status.st_mode))
+		return fail_with(
+			error,
+			"%s: this prefix needs an archive; for a directory use dir: or oci:", name);
 
 	const off_t position = S_ISREG(status.st_mode) ? lseek(fd, 0, SEEK_CUR) : -1;
 
@@ -226,6 +231,14 @@ int source_add_archive(struct source_context *context, int fd, const char *name,
 		return fail_with(error, "%s: the archive is empty", name);
 	return 0;
 }
+
+static int read_archive(struct source_context *context, const struct source *source, int fd,
+                        struct error *error)
+{
+	return source_add_archive(context, fd, source->name, error);
+}
+
+const struct source_type ARCHIVE_SOURCE = {.prefix = "tar:", .read = read_archive};
 
 bool source_is_archive(int fd)
 {

@@ -4,7 +4,7 @@
 #include <string.h>
 
 #include "base/arithmetic.h"
-#include "base/io.h"
+#include "host/io.h"
 #include "source/archive/reading.h"
 #include "source/archive/tar_header.h"
 #include "source/stream/digest.h"

@@ -7,8 +7,8 @@
 
 #include "base/arithmetic.h"
 #include "base/text.h"
+#include "archive/acl_text.h"
 #include "source/archive/incremental.h"
-#include "tree/acl_text.h"
 #include "tree/layer.h"
 
 #define WHITEOUT_PREFIX ".wh."

@@ -2,7 +2,7 @@
 
 #include "base/arithmetic.h"
 #include "base/text.h"
-#include "source/stream/spool.h"
+#include "source/spool.h"
 
 int reading_open_feed(struct reading *reading, struct feed *feed, int (*enable)(struct archive *),
                       struct error *error)
@@ -42,20 +42,20 @@ int reading_charge(struct reading *reading, uint64_t size, struct error *error)
 {
 	struct source_context *context = reading->context;
 
-	if (size > context->max_input - context->input_bytes)
+	if (size > context->options.max_input - context->input_bytes)
 		return fail_with(error,
 		                 "the archives store more than the limit of %s; raise --max-input",
-		                 size_text(context->max_input).text);
+		                 size_text(context->options.max_input).text);
 	context->input_bytes += size;
 
 	/* Data in place costs nothing to pass over, and the plan will then know the size needed. */
-	if (!is_spooled(reading) || !context->image_size ||
-	    context->spooled_bytes + size <= context->image_size)
+	if (!is_spooled(reading) || !context->spool_options.limit ||
+	    context->spooled_bytes + size <= context->spool_options.limit)
 		return 0;
 	return fail_as(
 		error, ERROR_TOO_SMALL,
 		"the archives store more than --size, which is %s; raise it, or leave it out",
-		size_text(context->image_size).text);
+		size_text(context->spool_options.limit).text);
 }
 
 int reading_keep(struct reading *reading, uint64_t size, struct content *content, uint32_t *sum,
@@ -68,9 +68,9 @@ int reading_keep(struct reading *reading, uint64_t size, struct content *content
 		return 0;
 	if (is_spooled(reading))
 		reading->context->spooled_bytes += size;
-	content->kind = CONTENT_STORED;
-	content->stored.store = spool ? spool_store(spool) : reading->store;
-	content->stored.offset = spool ? spool_end(spool) : reading->range->start + stream->offset;
+	*content = spool ? stored_content(spool_store(spool), spool_end(spool), content->size)
+	                 : stored_content(reading->store, reading->range->start + stream->offset,
+	                                  content->size);
 	if (!spool && !sum)
 		return reading_skip(reading, size, error);
 

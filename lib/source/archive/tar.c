@@ -4,7 +4,7 @@
 #include <string.h>
 
 #include "base/arithmetic.h"
-#include "base/io.h"
+#include "base/bytes.h"
 
 enum {
 	HARD_LINK = '1',

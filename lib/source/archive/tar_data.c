@@ -57,6 +57,8 @@ static int read_map(struct tar *tar, uint64_t stored, struct content *content, s
 	la_int64_t length;
 	uint64_t end = 0;
 	uint64_t total = 0;
+	uint64_t start;
+	const struct store *store = store_of(content, &start);
 
 	if (!map)
 		return fail_memory(error);
@@ -67,7 +69,7 @@ static int read_map(struct tar *tar, uint64_t stored, struct content *content, s
 			return fail_sparse_map(error);
 		if (length > 0)
 			map->segments[map->count++] = (struct segment){
-				(uint64_t)offset, (uint64_t)length, content->stored.offset + total};
+				(uint64_t)offset, (uint64_t)length, start + total};
 		end = (uint64_t)offset + (uint64_t)length;
 		total += (uint64_t)length;
 	}
@@ -77,7 +79,7 @@ static int read_map(struct tar *tar, uint64_t stored, struct content *content, s
 	if (total != stored) /* or it had no memory for one */
 		return tar->feed.lacked_memory ? fail_memory(error) : fail_sparse_map(error);
 	if (stored > 0)
-		content->stored.map = map;
+		*content = stored_sparse_content(store, map, content->size);
 	return 0;
 }
 

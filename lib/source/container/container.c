@@ -1,49 +1,12 @@
 /* Turns a reference such as oci:DIR:TAG into an image, and applies its layers in order. */
+#include "source/container/container.h"
+
 #include <stdio.h>
 #include <stdlib.h>
-#include <string.h>
-#include <unistd.h>
 
 #include "base/arithmetic.h"
 #include "base/array.h"
 #include "source/container/unpack.h"
-
-static const struct transport {
-	const char *prefix;
-	bool is_archive;
-	/* The usual one, and one that people mistake for it. */
-	const struct catalog_format *formats[2];
-} TRANSPORTS[] = {
-	{"oci:", false, {&OCI_FORMAT, &DOCKER_FORMAT}},
-	{"oci-archive:", true, {&OCI_FORMAT, &DOCKER_FORMAT}},
-	{"docker-archive:", true, {&DOCKER_FORMAT, &OCI_FORMAT}},
-};
-
-static const struct transport *transport_of(const char *reference)
-{
-	for (size_t i = 0; i < COUNT_OF(TRANSPORTS); i++)
-		if (strncmp(reference, TRANSPORTS[i].prefix, strlen(TRANSPORTS[i].prefix)) == 0)
-			return &TRANSPORTS[i];
-	return NULL;
-}
-
-bool source_is_container(const char *reference)
-{
-	return transport_of(reference) != NULL;
-}
-
-/* Both a path and a tag may hold colons, so the path is the longest start that exists. */
-static const char *split_off_tag(char *path)
-{
-	char *cut = NULL;
-
-	for (char *colon; access(path, F_OK) < 0 && (colon = strrchr(path, ':')); cut = colon) {
-		if (cut)
-			*cut = ':';
-		*colon = '\0';
-	}
-	return cut && cut[1] ? cut + 1 : NULL;
-}
 
 static int add_layer(struct source_context *context, struct container_layout *layout,
                      const char *name, const struct blob *blob, const char *diff_id,
@@ -106,25 +69,31 @@ static const json_t *read_diff_ids(struct catalog *catalog, const struct contain
 }
 
 static const struct container_image *choose_image(struct catalog *catalog,
-                                                  const struct transport *transport,
+                                                  const struct source_type *type,
                                                   const struct platform *platform,
                                                   struct error *error)
 {
-	for (size_t i = 0; i < COUNT_OF(transport->formats); i++)
-		if (layout_has(catalog->layout, transport->formats[i]->index_path))
-			return catalog_choose(catalog, transport->formats[i], platform, error);
+	/* The usual one, and the one that people mistake for it. */
+	const bool is_docker = type == &DOCKER_ARCHIVE_SOURCE;
+	const struct catalog_format *formats[] = {is_docker ? &DOCKER_FORMAT : &OCI_FORMAT,
+	                                          is_docker ? &OCI_FORMAT : &DOCKER_FORMAT};
+
+	for (size_t i = 0; i < COUNT_OF(formats); i++)
+		if (layout_has(catalog->layout, formats[i]->index_path))
+			return catalog_choose(catalog, formats[i], platform, error);
 	fail_with(error,
 	          "there is no %s, so this is no container image; name a plain %s without '%s'",
-	          transport->formats[0]->index_path,
-	          transport->is_archive ? "archive" : "directory", transport->prefix);
+	          formats[0]->index_path, type == &OCI_SOURCE ? "directory" : "archive",
+	          type->prefix);
 	return NULL;
 }
 
-static int add_image(struct source_context *context, struct catalog *catalog, const char *reference,
-                     const struct platform *platform, struct error *error)
+static int add_image(struct source_context *context, struct catalog *catalog,
+                     const struct source *source, const struct platform *platform,
+                     struct error *error)
 {
-	const struct container_image *image =
-		choose_image(catalog, transport_of(reference), platform, error);
+	const char *reference = source->name;
+	const struct container_image *image = choose_image(catalog, source->type, platform, error);
 	const json_t *diff_ids = image ? read_diff_ids(catalog, image, error) : NULL;
 
 	if (!diff_ids)
@@ -132,44 +101,32 @@ static int add_image(struct source_context *context, struct catalog *catalog, co
 	if (add_layers(context, catalog->layout, reference, image, diff_ids, error) < 0)
 		return -1;
 	/* The manifests and compressed layers too must be of one version of the file. */
-	return tree_check_stores(&catalog->layout->files, error);
+	return tree_check_origins(&catalog->layout->files, error);
 }
 
-const char *source_container_path(struct arena *arena, const char *reference)
+static int read_container(struct source_context *context, const struct source *source, int fd,
+                          struct error *error)
 {
-	const char *rest = reference + strlen(transport_of(reference)->prefix);
-	char *path = arena_copy(arena, rest, strlen(rest));
-
-	if (path)
-		split_off_tag(path);
-	return path;
-}
-
-int source_add_container(struct source_context *context, const char *reference, struct error *error)
-{
-	const struct transport *transport = transport_of(reference);
+	const char *wanted = context->options.platform;
 	struct platform platform;
 	struct container_layout layout;
+	struct catalog catalog = {.layout = &layout, .tag = source->tag};
 
-	if (!transport || !reference[strlen(transport->prefix)])
-		return fail_usage(error, "'%s' names no container image, as oci:DIR[:TAG] would",
-		                  reference);
-	if (context->platform && platform_parse(context->platform, &platform, error) < 0)
+	if (wanted && platform_parse(wanted, &platform, error) < 0)
 		return -1;
 
-	char *path = strdup(reference + strlen(transport->prefix));
-
-	if (!path)
-		return fail_memory(error);
-
-	struct catalog catalog = {.layout = &layout, .tag = split_off_tag(path)};
-	int result = layout_open(&layout, context, path, transport->is_archive, error);
+	int result =
+		layout_open(&layout, context, fd, source->path, source->type != &OCI_SOURCE, error);
 
 	if (result == 0)
-		result = add_image(context, &catalog, reference,
-		                   context->platform ? &platform : NULL, error);
+		result = add_image(context, &catalog, source, wanted ? &platform : NULL, error);
 	catalog_free(&catalog);
 	layout_close(&layout);
-	free(path);
 	return result;
 }
+
+const struct source_type OCI_SOURCE = {"oci:", .takes_tag = true, .read = read_container};
+const struct source_type OCI_ARCHIVE_SOURCE = {"oci-archive:", .takes_tag = true,
+                                               .read = read_container};
+const struct source_type DOCKER_ARCHIVE_SOURCE = {"docker-archive:", .takes_tag = true,
+                                                  .read = read_container};

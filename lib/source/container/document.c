@@ -5,8 +5,8 @@
 
 #include "base/arithmetic.h"
 #include "base/array.h"
-#include "base/io.h"
 #include "base/text.h"
+#include "host/io.h"
 #include "source/container/layout.h"
 #include "source/stream/digest.h"
 

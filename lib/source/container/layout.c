@@ -7,17 +7,19 @@
 #include <string.h>
 #include <unistd.h>
 
+#include "host/status.h"
+
 static int list_archive(struct container_layout *layout, const struct source_context *context,
                         int fd, const char *path, struct error *error)
 {
-	struct source_context outer = {
-		.tree = &layout->files,
-		.monitor = context->monitor,
-		.jobs = context->jobs,
-		.spool_directories = {context->spool_directories[0], context->spool_directories[1]},
-		.max_input = context->max_input,
-		.allow_unterminated = context->allow_unterminated};
+	struct source_context outer = {.tree = &layout->files,
+	                               .monitor = context->monitor,
+	                               .jobs = context->jobs,
+	                               .options = context->options,
+	                               .spool_options = context->spool_options};
 
+	outer.options.whiteouts = false;
+	outer.spool_options.limit = 0;
 	if (tree_init(&layout->files, (struct timestamp){0}, context->tree->max_entries, error) < 0)
 		return -1;
 
@@ -27,24 +29,20 @@ static int list_archive(struct container_layout *layout, const struct source_con
 	return result;
 }
 
-int layout_open(struct container_layout *layout, const struct source_context *context,
+int layout_open(struct container_layout *layout, const struct source_context *context, int fd,
                 const char *path, bool is_archive, struct error *error)
 {
-	const int fd = open(path, O_RDONLY | O_CLOEXEC | O_NOCTTY | (is_archive ? 0 : O_DIRECTORY));
+	bool is_directory;
 
 	*layout = (struct container_layout){.directory = is_archive ? -1 : fd, .open_fd = -1};
-	if (fd < 0 && errno == ENOTDIR && !is_archive)
-		return fail_with(error,
-		                 "%s is no directory; name an archive with oci-archive:", path);
-	if (fd < 0)
-		return fail_errno(error, errno, "%s", path);
-	if (!is_archive)
-		return 0;
-
-	const int result = list_archive(layout, context, fd, path, error);
-
-	close(fd);
-	return result;
+	if (is_archive)
+		return list_archive(layout, context, fd, path, error);
+	if (host_is_directory(fd, path, &is_directory, error) < 0)
+		return -1;
+	return is_directory
+	               ? 0
+	               : fail_with(error,
+	                           "%s is no directory; name an archive with oci-archive:", path);
 }
 
 static void close_file(struct container_layout *layout)
@@ -57,8 +55,7 @@ static void close_file(struct container_layout *layout)
 void layout_close(struct container_layout *layout)
 {
 	close_file(layout);
-	if (layout->directory >= 0)
-		close(layout->directory);
+
 	tree_free(&layout->files);
 }
 
@@ -135,11 +132,14 @@ static int find_in_archive(struct container_layout *layout, const char *path,
 		*range = (struct file_range){.fd = -1};
 		return 0;
 	}
-	if (content->kind != CONTENT_STORED || content->stored.map)
+
+	uint64_t offset;
+	const struct store *store = store_of(content, &offset);
+
+	if (!store)
 		return fail_with(error,
 		                 "the file is stored sparse; make the archive without --sparse");
-	*range = (struct file_range){content->stored.store->fd, content->stored.offset,
-	                             content->size, content->stored.store->can_change};
+	*range = (struct file_range){store->fd, offset, content->size, store->can_change};
 	return 0;
 }
 

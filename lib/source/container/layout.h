@@ -15,8 +15,8 @@ struct container_layout {
 	int open_fd;       /* of the directory's file that was opened last, or -1 */
 };
 
-/* Close the layout also after a failure. */
-int layout_open(struct container_layout *layout, const struct source_context *context,
+/* The caller keeps the descriptor open meanwhile. Close the layout also after a failure. */
+int layout_open(struct container_layout *layout, const struct source_context *context, int fd,
                 const char *path, bool is_archive, struct error *error);
 void layout_close(struct container_layout *layout);
 

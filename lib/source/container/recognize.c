@@ -2,6 +2,7 @@
 #include <stdlib.h>
 #include <string.h>
 
+#include "source/container/container.h"
 #include "source/container/layout.h"
 #include "tree/path.h"
 
@@ -44,14 +45,14 @@ static int is_docker_layout(const struct tree *tree, struct error *error)
 	return fault.kind == ERROR_MEMORY ? fail_memory(error) : is_listing;
 }
 
-int source_refuse_container(struct source_context *context, const char *name, bool is_directory,
-                            struct error *error)
+int refuse_unprefixed_container(const struct tree *tree, const char *name, bool is_directory,
+                                struct error *error)
 {
-	const int is_docker = is_docker_layout(context->tree, error);
+	const int is_docker = is_docker_layout(tree, error);
 
 	if (is_docker < 0)
 		return -1;
-	if (!is_docker && !is_oci_layout(context->tree))
+	if (!is_docker && !is_oci_layout(tree))
 		return 0;
 
 	const char *transport = is_directory ? "oci" : is_docker ? "docker-archive" : "oci-archive";

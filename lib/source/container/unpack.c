@@ -6,8 +6,8 @@
 
 #include "base/arithmetic.h"
 #include "base/workers.h"
+#include "source/spool.h"
 #include "source/stream/digest.h"
-#include "source/stream/spool.h"
 
 #define SMALLEST_LAYER (256 * KiB)
 
@@ -150,8 +150,9 @@ static int run_jobs(struct unpacking *unpacking, struct source_context *context,
 	unsigned decoders = 0;
 	int result = 0;
 
-	while (decoders < wanted && (unpacking->spools[decoders] = spool_new(
-					     context->tree, context->spool_directories, &ignored)))
+	while (decoders < wanted &&
+	       (unpacking->spools[decoders] =
+	                spool_new(context->tree, context->spool_options.directories, &ignored)))
 		decoders++;
 	if (decoders > 1)
 		result = run_tasks(decoders, unpacking->count, run_job, unpacking, context->monitor,
@@ -166,13 +167,13 @@ int unpack_layers(struct source_context *context, struct container_layout *layou
                   struct unpacked_layer *unpacked, struct error *error)
 {
 	struct unpacking unpacking = {.monitor = context->monitor,
-	                              .limit = context->max_input - context->input_bytes};
+	                              .limit = context->options.max_input - context->input_bytes};
 
 	if (context->jobs < 2)
 		return 0;
-	if (context->image_size)
-		unpacking.limit =
-			min_u64(unpacking.limit, context->image_size - context->spooled_bytes);
+	if (context->spool_options.limit)
+		unpacking.limit = min_u64(unpacking.limit,
+		                          context->spool_options.limit - context->spooled_bytes);
 	for (size_t i = 0; i < image->layer_count && unpacking.count < MAX_LAYERS; i++)
 		consider(&unpacking, layout, &image->layers[i],
 		         json_text(json_array_get(diff_ids, i)), &unpacked[i]);

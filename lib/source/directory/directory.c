@@ -1,14 +1,13 @@
 /* Runs the workers of the walk, and joins what they found. */
 #include "source/directory/directory.h"
 
-#include <errno.h>
-#include <fcntl.h>
 #include <stdio.h>
 #include <stdlib.h>
 #include <string.h>
 
 #include "base/arithmetic.h"
 #include "base/workers.h"
+#include "host/status.h"
 #include "source/directory/scan.h"
 
 enum {
@@ -85,7 +84,7 @@ static int compare_links(const void *a, const void *b)
 	const struct linked_name *second = b;
 
 	return first->inode != second->inode ? compare_u64(first->inode, second->inode)
-	                                     : compare_u64(first->stamp, second->stamp);
+	                                     : compare_u64(first->version, second->version);
 }
 
 /* Lets all names of a file share one node. They are alike, so it does not matter which. */
@@ -120,36 +119,15 @@ static bool leads_to(const char *path, int fd)
 	       named.st_dev == opened.st_dev && named.st_ino == opened.st_ino;
 }
 
-/* The tree keeps a descriptor of its own, whose position the caller's does not share. */
-static const struct host_directory *open_root(struct tree *tree, int fd, const char *name,
-                                              struct error *error)
-{
-	const int own = openat(fd, ".", O_RDONLY | O_DIRECTORY | O_CLOEXEC);
-
-	if (own < 0) {
-		fail_errno(error, errno, "%s: cannot open", name);
-		return NULL;
-	}
-
-	const struct store *store = tree_add_store(tree, own, name, false, error);
-	struct host_directory *root = store ? arena_allocate(&tree->arena, sizeof(*root)) : NULL;
-
-	if (root)
-		*root = (struct host_directory){.name = store->name, .fd = own};
-	else
-		fail_memory(error);
-	return root;
-}
-
-static int run_scan(struct scan *scan, const struct host_directory *root, unsigned jobs,
+static int run_scan(struct scan *scan, const struct listed_directory *root, unsigned jobs,
                     struct error *error)
 {
 	struct tree *tree = scan->context->tree;
 	char detour[32];
 
-	snprintf(detour, sizeof(detour), "/proc/self/fd/%d", root->fd);
-	scan->has_proc = leads_to(detour, root->fd);
-	scan->prefix = leads_to(root->name, root->fd) ? root->name : NULL;
+	snprintf(detour, sizeof(detour), "/proc/self/fd/%d", root->host.fd);
+	scan->has_proc = leads_to(detour, root->host.fd);
+	scan->prefix = leads_to(root->host.name, root->host.fd) ? root->host.name : NULL;
 	for (unsigned i = 0; i < jobs; i++)
 		scan->scanners[i].scan = scan;
 
@@ -158,7 +136,7 @@ static int run_scan(struct scan *scan, const struct host_directory *root, unsign
 	struct node *top = scan_root(scan->scanners, root, error);
 
 	if (!top || tree_check_room(tree, ++scan->listed, error) < 0)
-		return fail_in(error, "%s", root->name);
+		return fail_in(error, "%s", root->host.name);
 	if (share_tasks(scan->scanners, error) < 0 ||
 	    run_tasks(jobs, jobs, work, scan, scan->context->monitor, error) < 0 ||
 	    join_links(scan, jobs, error) < 0)
@@ -179,14 +157,22 @@ static void finish_scanner(struct scanner *scanner, struct tree *tree)
 	free(scanner->raw_entries);
 }
 
-int source_add_directory(struct source_context *context, int fd, const char *name,
-                         bool one_file_system, struct error *error)
+static int read_directory(struct source_context *context, const struct source *source, int fd,
+                          struct error *error)
 {
+	bool is_directory;
+
+	if (host_is_directory(fd, source->name, &is_directory, error) < 0)
+		return -1;
+	if (!is_directory)
+		return fail_with(
+			error, "%s: dir: needs a directory; for an archive use tar:", source->name);
+
 	const unsigned jobs = max_u32(context->jobs, 1);
-	const struct host_directory *root = open_root(context->tree, fd, name, error);
+	const struct listed_directory *root = list_root(context->tree, fd, source->name, error);
 	struct scan scan = {
 		.context = context,
-		.one_file_system = one_file_system,
+
 		.lock = PTHREAD_MUTEX_INITIALIZER,
 		.changed = PTHREAD_COND_INITIALIZER,
 		.scanners = root ? allocate_zeroed(jobs, sizeof(struct scanner), error) : NULL,
@@ -205,3 +191,5 @@ int source_add_directory(struct source_context *context, int fd, const char *nam
 	free(scan.tasks.items);
 	return result;
 }
+
+const struct source_type DIRECTORY_SOURCE = {.prefix = "dir:", .read = read_directory};

@@ -7,8 +7,9 @@
 #include <sys/sysmacros.h>
 #include <unistd.h>
 
+#include "host/identity.h"
+#include "host/status.h"
 #include "source/directory/scan.h"
-#include "source/directory/status.h"
 #include "tree/path.h"
 
 enum {
@@ -99,7 +100,9 @@ static struct node *new_node(struct scanner *scanner, const struct subject *subj
 		return NULL;
 	}
 	node->mode = (uint16_t)status->st_mode;
-	node->flags = subject->status.flags;
+	node->flags = (uint16_t)((subject->status.is_immutable ? NODE_IMMUTABLE : 0) |
+	                         (subject->status.is_append_only ? NODE_APPEND_ONLY : 0) |
+	                         (subject->status.is_no_dump ? NODE_NO_DUMP : 0));
 	node->uid = status->st_uid;
 	node->gid = status->st_gid;
 	node->links = 1;
@@ -108,12 +111,7 @@ static struct node *new_node(struct scanner *scanner, const struct subject *subj
 	if (S_ISDIR(node->mode)) {
 		node->parent = subject->task->node;
 	} else if (S_ISREG(node->mode)) {
-		node->content = (struct content){
-			.size = (uint64_t)status->st_size,
-			.kind = CONTENT_HOST,
-			.host = {subject->task->host, subject->name, content_stamp(status),
-		                 content_identity(status)},
-		};
+		node->content = host_file_content(subject->task->directory, subject->name, status);
 	} else if (S_ISCHR(node->mode) || S_ISBLK(node->mode)) {
 		node->device.major = major(status->st_rdev);
 		node->device.minor = minor(status->st_rdev);
@@ -124,28 +122,27 @@ static struct node *new_node(struct scanner *scanner, const struct subject *subj
 }
 
 static int add_task(struct scanner *scanner, const struct subject *subject,
-                    const struct host_directory *host, struct node *node, struct error *error)
+                    const struct listed_directory *directory, struct node *node,
+                    struct error *error)
 {
 	return array_append(
 		&scanner->found, error,
-		(struct scan_task){.host = host,
+		(struct scan_task){.directory = directory,
 	                           .node = node,
 	                           .device = subject->status.stat.st_dev,
 	                           .inode = subject->status.stat.st_ino,
 	                           .earlier = subject->earlier,
 	                           .is_redirected = subject->is_redirected,
-	                           .depth = host->parent ? subject->task->depth + 1 : 0});
+	                           .depth = directory->host.parent ? subject->task->depth + 1 : 0});
 }
 
 static int descend(struct scanner *scanner, const struct subject *subject, struct node *node,
                    struct error *error)
 {
-	struct host_directory *host = arena_allocate(&scanner->arena, sizeof(*host));
+	const struct listed_directory *directory =
+		list_subdirectory(&scanner->arena, subject->task->directory, subject->name);
 
-	if (!host)
-		return fail_memory(error);
-	*host = (struct host_directory){.parent = subject->task->host, .name = subject->name};
-	return add_task(scanner, subject, host, node, error);
+	return directory ? add_task(scanner, subject, directory, node, error) : fail_memory(error);
 }
 
 /* The tree does not change during the walk, so any thread may look into it. */
@@ -176,7 +173,7 @@ static bool is_omitted(const struct scanner *scanner, const struct subject *subj
 /* A Btrfs subvolume has a device of its own, and a bind mount has its filesystem's. */
 static bool is_other_mount(const struct scan *scan, const struct host_status *status)
 {
-	return scan->one_file_system &&
+	return scan->context->options.one_file_system &&
 	       (status->is_mount_root ||
 	        (S_ISDIR(status->stat.st_mode) && status->stat.st_dev != scan->device));
 }
@@ -217,37 +214,38 @@ static int examine(struct scanner *scanner, struct subject *subject, struct entr
 	if (status->st_nlink <= 1)
 		return 0;
 	return array_append(&scanner->links, error,
-	                    (struct linked_name){status->st_ino, content_stamp(status), entry});
+	                    (struct linked_name){status->st_ino, file_version(status), entry});
 }
 
 int scan_examine(struct scanner *scanner, const struct scan_task *task, struct error *error)
 {
-	struct subject subject = {.task = task,
-	                          .directory_fd = host_cursor_move(&scanner->cursor, task->host)};
+	struct subject subject = {
+		.task = task,
+		.directory_fd = host_cursor_move(&scanner->cursor, &task->directory->host)};
 	struct entry *entries = task->node->directory.entries + task->first;
 
 	if (subject.directory_fd < 0)
-		return fail_host_call(error, errno, "open", task->host, "");
-	if (set_path(scanner, task->host, error) < 0)
+		return fail_host_call(error, errno, "open", &task->directory->host, "");
+	if (set_path(scanner, &task->directory->host, error) < 0)
 		return -1;
 	for (uint32_t i = 0; i < task->count; i++)
 		if (examine(scanner, &subject, &entries[i], error) < 0)
-			return fail_at_host(error, task->host, entries[i].name);
+			return fail_at_host(error, &task->directory->host, entries[i].name);
 	return monitor_advance(scanner->scan->context->monitor, task->count, error);
 }
 
-struct node *scan_root(struct scanner *scanner, const struct host_directory *root,
+struct node *scan_root(struct scanner *scanner, const struct listed_directory *root,
                        struct error *error)
 {
-	struct subject subject = {.task = &(struct scan_task){.host = root},
-	                          .directory_fd = root->fd,
+	struct subject subject = {.task = &(struct scan_task){.directory = root},
+	                          .directory_fd = root->host.fd,
 	                          .name = ".",
 	                          .earlier = scanner->scan->context->tree->root};
 	struct node *node = NULL;
 
-	if (host_status_read(root->fd, ".", &subject.status) < 0)
+	if (host_status_read(root->host.fd, ".", &subject.status) < 0)
 		fail_errno(error, errno, "cannot examine");
-	else if (set_path(scanner, root, error) == 0)
+	else if (set_path(scanner, &root->host, error) == 0)
 		node = new_node(scanner, &subject, error);
 	if (!node)
 		return NULL;

@@ -3,29 +3,21 @@
 #include <errno.h>
 #include <stdlib.h>
 #include <string.h>
-#include <sys/xattr.h>
 
-#include "tree/host.h"
+#include "host/directory_cursor.h"
+#include "host/xattrs.h"
 #include "tree/xattr.h"
-
-/* Linux allocates as much as it is offered, so the first offer is small. */
-enum {
-	USUAL_SIZE = 1024,
-	LARGEST_SIZE = 64 * 1024,
-};
 
 static int read_value(struct host_xattrs *buffers, const char *path, const char *name,
                       struct error *error)
 {
-	if (array_reserve(&buffers->values, LARGEST_SIZE, error) < 0)
+	if (array_reserve(&buffers->values, HOST_XATTR_ROOM, error) < 0)
 		return -1;
 
 	uint8_t *value = buffers->values.items + buffers->values.count;
-	ssize_t size = lgetxattr(path, name, value, USUAL_SIZE);
+	const ssize_t size = host_get_xattr(path, name, value);
 
-	if (size < 0 && errno == ERANGE)
-		size = lgetxattr(path, name, value, LARGEST_SIZE);
-	if (size < 0 && errno == ENODATA)
+if (size < 0 && errno == ENODATA)
 		return 0;
 	if (size < 0) {
 		fail_on_listed(error, errno, "read");
@@ -33,19 +25,6 @@ static int read_value(struct host_xattrs *buffers, const char *path, const char 
 	}
 	buffers->values.count += (size_t)size;
 	return array_append(buffers, error, (struct xattr){.name = name, .size = (uint32_t)size});
-}
-
-/* Most files have none, and asking only for the size is cheaper. A labelled tree skips that. */
-static ssize_t list_names(struct host_xattrs *buffers, const char *path)
-{
-	ssize_t size = buffers->last_had_names ? 1 : llistxattr(path, NULL, 0);
-
-	if (size > 0)
-		size = llistxattr(path, buffers->names, USUAL_SIZE);
-	if (size < 0 && errno == ERANGE)
-		size = llistxattr(path, buffers->names, LARGEST_SIZE);
-	buffers->last_had_names = size > 0;
-	return size;
 }
 
 /* The rule that drops an access ACL takes the group's permissions from it. */
@@ -58,12 +37,13 @@ int host_xattrs_read(struct host_xattrs *buffers, const char *path,
                      const struct selection *selection, struct arena *arena, struct node *node,
                      struct error *error)
 {
-	if (!buffers->names && !(buffers->names = malloc(LARGEST_SIZE + 1)))
+	if (!buffers->names && !(buffers->names = malloc(HOST_XATTR_ROOM + 1)))
 		return fail_memory(error);
 
-	const ssize_t size = list_names(buffers, path);
+	const ssize_t size = host_list_xattrs(path, buffers->names, buffers->last_had_names);
 
-	if (size == 0 || (size < 0 && errno == ENOTSUP))
+	buffers->last_had_names = size > 0;
+if (size == 0)
 		return 0;
 	if (size < 0)
 		return fail_on_listed(error, errno, "list its xattrs");

@@ -1,7 +1,7 @@
-/* Reads the xattrs of host files through the C library, so that fakeroot and pseudo see it. */
+/* Gives nodes the xattrs of their files on the host. */
 #pragma once
 
-#include "tree/rules/selection.h"
+#include "rules/selection.h"
 
 /* Buffers that serve one file after another. Zeroed, it is ready. */
 struct host_xattrs {

@@ -4,6 +4,7 @@
 #include <stdlib.h>
 #include <string.h>
 
+#include "host/identity.h"
 #include "source/directory/scan.h"
 #include "tree/entry_sort.h"
 #include "tree/path.h"
@@ -95,16 +96,16 @@ static int check_identity(const struct scan_task *task, const struct stat *statu
 
 int scan_list(struct scanner *scanner, const struct scan_task *task, struct error *error)
 {
-	const int fd = host_cursor_move(&scanner->cursor, task->host);
+	const int fd = host_cursor_move(&scanner->cursor, &task->directory->host);
 	struct directory *directory = &task->node->directory;
 	struct stat status;
 
 	if (fd < 0 || fstat(fd, &status) < 0)
-		return fail_host_call(error, errno, "open", task->host, "");
+		return fail_host_call(error, errno, "open", &task->directory->host, "");
 
 	if (check_identity(task, &status, error) < 0 || read_names(scanner, fd, error) < 0 ||
 	    keep_names(scanner, directory, error) < 0 ||
 	    (directory->count > 0 && check_depth(task->depth, error) < 0))
-		return fail_at_host(error, task->host, "");
+		return fail_at_host(error, &task->directory->host, "");
 	return 0;
 }

@@ -6,11 +6,11 @@
 
 #include "source/directory/directory.h"
 #include "source/directory/host_xattrs.h"
-#include "tree/host.h"
+#include "source/host_file.h"
 
 /* Lists a directory or, for a large one that is listed already, examines some of its entries. */
 struct scan_task {
-	const struct host_directory *host;
+	const struct listed_directory *directory;
 	struct node *node;
 	struct node *earlier; /* the directory of earlier sources that it merges with, or NULL */
 	bool is_redirected;   /* by one of their symlinks, so its path in the image is another */
@@ -28,7 +28,7 @@ struct task_list {
 /* A name of a file that has several. */
 struct linked_name {
 	uint64_t inode;
-	uint64_t stamp;
+	uint64_t version;
 	struct entry *entry;
 };
 
@@ -39,7 +39,6 @@ struct link_list {
 /* What the workers share. */
 struct scan {
 	struct source_context *context;
-	bool one_file_system;
 	const char *prefix; /* a path that leads to the source, or NULL */
 	bool has_proc;      /* /proc/self/fd leads to open directories */
 	dev_t device;
@@ -71,7 +70,7 @@ struct scanner {
 };
 
 /* Makes the node of the source's root, and adds the task that lists it to `found`. */
-struct node *scan_root(struct scanner *scanner, const struct host_directory *root,
+struct node *scan_root(struct scanner *scanner, const struct listed_directory *root,
                        struct error *error);
 
 /* Gives the task's directory its sorted entries, without nodes. */

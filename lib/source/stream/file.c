@@ -5,8 +5,8 @@
 #include <unistd.h>
 
 #include "base/arithmetic.h"
-#include "base/cache_watch.h"
-#include "base/io.h"
+#include "host/cache_watch.h"
+#include "host/io.h"
 #include "source/stream/stream.h"
 
 enum {

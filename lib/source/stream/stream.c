@@ -5,10 +5,10 @@
 #include <string.h>
 
 #include "base/arithmetic.h"
-#include "base/io.h"
+#include "base/bytes.h"
 #include "base/text.h"
 #include "source/stream/digest.h"
-#include "source/stream/spool.h"
+#include "source/spool.h"
 
 /* Far above any blocking factor. It ends the reading of endless zeros. */
 #define MAX_PADDING GiB

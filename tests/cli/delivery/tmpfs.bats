@@ -1,5 +1,4 @@
-# On tmpfs the image gets huge pages. Without them, a thread that would wait for another's write
-# goes through a mapping.
+# On tmpfs the image gets huge pages.
 
 load ../../support/common
 load ../../support/delivery
@@ -18,16 +17,6 @@ os.execvp(sys.argv[1], sys.argv[1:])')
 # watched [STRACE_OPTION]... COMMAND...
 watched() {
 	traced --raw=madvise --trace=pwrite64,madvise "$@"
-}
-
-# crowded [STRACE_OPTION]... COMMAND...: each write takes so long that the other threads meet it.
-crowded() {
-	watched --inject=pwrite64:delay_enter=20ms "$@"
-}
-
-# MADV_POPULATE_WRITE is 0x17.
-assert_mapped() {
-	grep -q 'madvise(.*, 0x17\b' .trace
 }
 
 # MADV_COLLAPSE is 0x19.
@@ -75,26 +64,6 @@ need_huge_pages() {
 	assert_equal "$(ls -A memory)" ''
 }
 
-@test "through a mapping the bytes are those of one thread, also with blocks smaller than a page" {
-	mount_tmpfs memory 128m
-	for size in 1k 4k; do
-		xfspack build -q -j1 -b size=$size -o plain.img "$TREE"
-		crowded "${WITHOUT_HUGE_PAGES[@]}" xfspack build -q -j4 -b size=$size -o memory/a.img "$TREE"
-		assert_mapped
-		cmp plain.img memory/a.img
-	done
-	assert_holds_tree memory/a.img
-}
-
-@test "a Linux that has neither huge pages nor a way to fill a mapping ahead gets plain writes" {
-	mount_tmpfs memory 128m
-	xfspack build -q -j1 -o plain.img "$TREE"
-	TSAN_OPTIONS+=:use_madv_dontdump=0 # or the sanitizer's own call fails first
-	crowded --inject=madvise:error=EINVAL xfspack build -q -j4 -o memory/a.img "$TREE"
-	assert_mapped
-	cmp plain.img memory/a.img
-}
-
 @test "a full tmpfs is an error and no signal" {
 	mount_tmpfs memory 12m
 	echo old >memory/a.img
@@ -102,7 +71,6 @@ need_huge_pages() {
 		watched xfspack build -j4 -o memory/a.img "$TREE"
 	(($(huge_page_requests) > 0))
 	assert_refused 1 'memory/a.img: No space left on device' \
-		crowded "${WITHOUT_HUGE_PAGES[@]}" xfspack build -j4 -o memory/a.img "$TREE"
-	assert_mapped
+		"${WITHOUT_HUGE_PAGES[@]}" xfspack build -j4 -o memory/a.img "$TREE"
 	assert_equal "$(cat memory/*)" old
 }

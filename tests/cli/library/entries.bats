@@ -79,3 +79,13 @@ pack_calls() {
 	assert_refused 2 'must come before' memory_entries out.img write first.img file a 0644 x
 	assert_refused 2 'must come before' memory_entries out.img write first.img exclude a
 }
+
+@test "a file from a read callback gives the image that a real file would" {
+	mkdir tree
+	python3 -c 'open("tree/data", "wb").write((bytes(range(251)) * 20000)[:5000001])'
+	xfspack build -q --owner 0:0 --mtime 0 -o expected.img tree
+	file_callback a.img 5000001
+	cmp expected.img a.img
+	assert_refused 1 'data: its read function failed: Network is down' file_callback a.img 5000001 4000000
+	cmp expected.img a.img
+}

@@ -16,7 +16,20 @@ includes_in() {
 		assert_equal "$(includes_in "lib/$folder" | grep -Ev " ($folder|$allowed)(/|$)")" ''
 		count=$((count + 1))
 	done
-	assert_equal "$count" 8
+	assert_equal "$count" "$(grep -c '^| `lib/' "$PROJECT/docs/architecture.md")"
+}
+
+@test "no two folders of the library use each other, and no file lies outside them" {
+	includes_in lib | sed -n 's|^lib/\([a-z]*\)/.* \([a-z]*\)/.*|\1 \2|p' >pairs
+	[[ -s pairs ]]
+	tsort pairs >/dev/null
+	assert_equal "$(find "$PROJECT/lib" -maxdepth 1 -type f)" ''
+}
+
+@test "base, format and tree make no system call on a file" {
+	nm -u "$XFSPACK_BUILD"/lib/{base,format,tree}/*.o >needed
+	grep -q ' U memcpy$' needed
+	assert_equal "$(grep -E ' U _*(open(at)?|close|p?read|p?write|[fl]?stat(at|x)?|lseek)(64)?(_2|_chk)?$' needed)" ''
 }
 
 @test "the commands use only the public header" {

@@ -219,7 +219,7 @@ describe() (
 	assert_packs_as blobs.img --mtime 0 tar:oci.tar
 	assert_packs_as blobs.img --mtime 0 tar:- < <(cat oci.tar)
 	assert_refused 1 'dir: needs a directory' xfspack plan dir:oci.tar
-	assert_refused 1 'tar: needs an archive' xfspack plan tar:single
+	assert_refused 1 'this prefix needs an archive' xfspack plan tar:single
 	mkfs.xfspack -q -d file,name=copied.img,size=300m -p single
 	xfspack cat copied.img index.json | cmp - single/index.json
 }

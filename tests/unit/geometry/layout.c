@@ -1,6 +1,6 @@
 #include "support/geometry.h"
 
-#include "plan/geometry/steps.h"
+#include "geometry/steps.h"
 
 static void assert_coherent(const struct geometry *geometry, uint64_t bytes)
 {

@@ -1,6 +1,6 @@
 #include "support/geometry.h"
 
-#include "plan/geometry/suboptions.h"
+#include "geometry/mkfs/suboptions.h"
 
 static const struct trial build = {0};
 static const struct trial mkfs = {.options.rules = RULES_MKFS};

@@ -11,9 +11,9 @@
 #include "support/unit.h"
 
 #include "base/arithmetic.h"
-#include "base/io.h"
+#include "host/io.h"
+#include "source/archive/archive.h"
 #include "source/archive/tar_header.h"
-#include "source/source.h"
 #include "tree/xattr.h"
 
 static struct fixture {
@@ -45,8 +45,8 @@ static inline int set_up(void **state)
 	f.context = (struct source_context){.tree = &f.tree,
 	                                    .monitor = &f.monitor,
 	                                    .jobs = 1,
-	                                    .max_input = TiB,
-	                                    .spool_directories = {NULL, getenv("TMPDIR")}};
+	                                    .options.max_input = TiB,
+	                                    .spool_options.directories = {NULL, getenv("TMPDIR")}};
 	return tree_init(&f.tree, (struct timestamp){0}, 100000, &f.error);
 }
 
@@ -214,15 +214,15 @@ static inline struct node *node_at(const char *path)
 static inline void assert_bytes_at(const char *path, uint64_t offset, const void *expected,
                                    size_t size)
 {
-	struct content_reader *reader = content_reader_new(&f.error);
+	struct content_reader reader = {0};
 	void *actual = malloc(size + 1);
 
 	assert_true(S_ISREG(node_at(path)->mode));
 	assert_int_equal(
-		content_read(reader, &node_at(path)->content, offset, actual, size, &f.error), 0);
+		content_read(&reader, &node_at(path)->content, offset, actual, size, &f.error), 0);
 	assert_memory_equal(actual, expected, size);
 	free(actual);
-	content_reader_free(reader);
+	content_reader_free(&reader);
 }
 
 static inline void assert_file(const char *path, const char *data)

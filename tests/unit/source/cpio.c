@@ -164,7 +164,7 @@ static void every_cut_is_an_error(void **state)
 		assert_refused("truncated");
 	}
 	f.size = 116;
-	f.context.allow_unterminated = true;
+	f.context.options.allow_unterminated = true;
 	assert_read();
 }
 

@@ -210,7 +210,8 @@ static void only_data_is_spooled(void **state)
 			sprintf(name, "%u-%04d", f.context.jobs, i);
 			assert_file(name, name);
 		}
-		assert_int_equal(fstat(node_at(name)->content.stored.store->fd, &status), 0);
+		assert_int_equal(
+			fstat(store_of(&node_at(name)->content, &(uint64_t){0})->fd, &status), 0);
 		assert_int_equal(status.st_nlink, 0);
 		assert_int_equal(status.st_size, f.context.jobs * 2500 * strlen(name));
 	}

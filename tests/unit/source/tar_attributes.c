@@ -1,5 +1,6 @@
 /* Xattrs, ACLs and file flags in pax headers, in each writer's spelling. */
 #include "archives.h"
+#include "rules/acl_names.h"
 
 static void assert_xattr(const char *path, const char *name, const char *value, size_t size)
 {
@@ -119,7 +120,7 @@ static void acl_names_resolve_in_the_image(void **state)
 	put_file("both", "");
 	put_file("etc/passwd", "r\xc3\xa9my:x:9:9::/:/bin/sh\n");
 	assert_tar_read();
-	assert_int_equal(tree_seal(&f.tree, &f.error), 0);
+	assert_int_equal(tree_resolve_acl_names(&f.tree, &f.error), 0);
 	ASSERT_XATTR("named", ACCESS_ACL_XATTR, ACL_WITH_USER("\x09\0\0\0"));
 	ASSERT_XATTR("both", ACCESS_ACL_XATTR, ACL_WITH_USER("\5\0\0\0"));
 }

@@ -43,7 +43,7 @@ static void an_exabyte_of_holes_costs_nothing(void **state)
 	RECORD("path=GNUSparseFile.0/vast");
 	put_pax("GNU.sparse.realsize=1152921504606846976");
 	put_body('0', "stand-in", "", map, sizeof(map));
-	f.context.max_input = 4;
+	f.context.options.max_input = 4;
 	assert_tar_read();
 	assert_int_equal(node_at("vast")->content.size, UINT64_C(1) << 60);
 	assert_bytes_at("vast", (UINT64_C(1) << 60) - 6, "\0\0tail", 6);
@@ -128,7 +128,7 @@ static void every_cut_is_an_error(void **state)
 static void unterminated_archives_may_lack_only_padding(void **state)
 {
 	(void)state;
-	f.context.allow_unterminated = true;
+	f.context.options.allow_unterminated = true;
 	put_file("a", "data");
 	f.size = TAR_BLOCK_SIZE + 4;
 	assert_read();
@@ -206,7 +206,7 @@ static void limits_are_named(void **state)
 	put_header('5', "d", "", 0);
 	assert_tar_refused("--max-input");
 
-	f.context.whiteouts = true;
+	f.context.options.whiteouts = true;
 	f.tree.max_entries = 3;
 	for (int i = 0; i < 4; i++)
 		put_file(".wh.a", "");

@@ -223,7 +223,7 @@ static void put_lower_layer(void)
 static void whiteouts_hide_earlier_layers_only(void **state)
 {
 	(void)state;
-	f.context.whiteouts = true;
+	f.context.options.whiteouts = true;
 	put_lower_layer();
 	put_file("d/b", "");
 	put_file("d/.wh..wh..opq", "");

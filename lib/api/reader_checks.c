@@ -1,0 +1,55 @@
+/* The public functions that verify and compare. */
+#include <errno.h>
+
+#include "api/reader.h"
+#include "api/sources.h"
+#include "read/check/verify.h"
+#include "read/compare/compare.h"
+
+int xfspack_reader_verify(xfspack_reader *reader, xfspack_finding_function *function, void *context)
+{
+	if (reader_expect_open(reader) < 0)
+		return -1;
+	return reader_finish(reader,
+	                     verify_volume(&reader->volume, function, context, &reader->error));
+}
+
+static struct named_volume volume_of(xfspack_reader *reader)
+{
+	return (struct named_volume){&reader->volume, &reader->summary.fields, reader->name};
+}
+
+int xfspack_reader_compare_sources(xfspack_reader *reader, xfspack *sources,
+                                   xfspack_difference_function *function, void *context)
+{
+	struct stat status;
+
+	if (reader_expect_clean(reader) < 0)
+		return -1;
+	if (!sources)
+		return fail_memory(&reader->error);
+	if (fstat(reader->volume.fd, &status) < 0)
+		return fail_errno(&reader->error, errno, "%s", reader->name);
+
+	const struct tree *tree = sources_tree(sources, &status, &reader->error);
+
+	if (!tree)
+		return -1;
+	return compare_with_tree(volume_of(reader), tree,
+	                         (struct difference_listener){function, context}, &reader->error);
+}
+
+int xfspack_reader_compare(xfspack_reader *reader, xfspack_reader *other,
+                           xfspack_difference_function *function, void *context)
+{
+	if (reader_expect_clean(reader) < 0)
+		return -1;
+	if (!other)
+		return fail_memory(&reader->error);
+	if (reader_expect_clean(other) < 0) {
+		reader->error = other->error;
+		return -1;
+	}
+	return compare_volumes(volume_of(reader), volume_of(other),
+	                       (struct difference_listener){function, context}, &reader->error);
+}

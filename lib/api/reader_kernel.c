@@ -1,0 +1,46 @@
+/*
+ * The oldest Linux that mounts an image. The reader knows what its features need, and the planner
+ * how small a log each release takes. Nothing that verify checks comes from here.
+ */
+#include <stdio.h>
+
+#include "api/reader.h"
+#include "geometry/geometry.h"
+
+/* The fields on which the least log depends. */
+static struct geometry geometry_of(const struct volume *volume)
+{
+	const struct disk_superblock *super = &volume->super;
+	const uint32_t log_unit = from_be32(super->log_stripe_unit);
+
+	return (struct geometry){
+		.features = {.finobt = volume->ro_compat & RO_COMPAT_FINOBT,
+	                     .reflink = volume->ro_compat & RO_COMPAT_REFLINK,
+	                     .rmapbt = volume->ro_compat & RO_COMPAT_RMAPBT,
+	                     .nrext64 = volume->incompat & INCOMPAT_NREXT64,
+	                     .parent = volume->incompat & INCOMPAT_PARENT},
+		.block_size = volume->block_size,
+		.sector_size = volume->sector_size,
+		.inode_size = volume->inode_size,
+		.directory_block_size = volume->directory_block_size,
+		.ag_blocks = volume->ag_blocks,
+		.log = {.blocks = from_be32(super->log_blocks),
+	                .stripe_unit = log_unit > 1 ? log_unit : 0},
+		.realtime = {.blocks = from_be64(super->realtime_blocks),
+	                     .extents = from_be64(super->realtime_extents),
+	                     .extent_blocks = max_u32(from_be32(super->realtime_extent_blocks), 1),
+	                     .bitmap_blocks = from_be32(super->realtime_bitmap_blocks)},
+	};
+}
+
+void reader_name_oldest_kernel(xfspack_reader *reader)
+{
+	struct volume_summary *summary = &reader->summary;
+	const struct geometry geometry = geometry_of(&reader->volume);
+	const struct reader_version for_features = {(uint16_t)(summary->first_linux / 100),
+	                                            (uint16_t)(summary->first_linux % 100)};
+	const struct reader_version oldest = geometry_first_linux_for_log(&geometry, for_features);
+
+	snprintf(summary->oldest_kernel, sizeof(summary->oldest_kernel), "%d.%d", oldest.major,
+	         oldest.minor);
+}

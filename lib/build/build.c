@@ -1,0 +1,36 @@
+#include "build/build.h"
+
+#include <stdlib.h>
+
+#include "base/workers.h"
+
+void build_init(struct build *build)
+{
+	*build = (struct build){.source_options = {.max_entries = 50000000, .max_input = TiB},
+	                        .spool_directory = "/tmp",
+	                        .jobs = available_processors()};
+}
+
+void build_drop_plan(struct build *build)
+{
+	if (!build->planned)
+		return;
+	layout_free(&build->planned->layout);
+	written_free(&build->planned->written);
+	free(build->planned);
+	build->planned = NULL;
+}
+
+void build_free(struct build *build)
+{
+	build_drop_plan(build);
+	tree_free(&build->loaded.tree);
+	free(build->loaded.left_out.items);
+	for (size_t i = 0; i < build->sources.count; i++)
+		source_free(&build->sources.items[i]);
+	free(build->sources.items);
+	free(build->input_files.items);
+	rules_free(&build->rules);
+	geometry_options_free(&build->geometry);
+	free(build->output.bmap);
+}

@@ -1,0 +1,83 @@
+/* One image on its way through the stages: what the user asked for, and what has been done. */
+#pragma once
+
+#include "xfspack.h"
+
+#include "geometry/mkfs/options.h"
+#include "output/destination.h"
+#include "plan/layout.h"
+#include "rules/rules.h"
+#include "source/source.h"
+#include "tree/set_aside.h"
+#include "write/write.h"
+
+struct source_list {
+	ARRAY_OF(struct source);
+};
+
+/* A file that the build reads, as a source or for a rule. It must not be an output too. */
+struct input_file {
+	const char *name;
+	uint64_t identity; /* of a descriptor, or 0 if the name is a path */
+};
+
+/* What the image is called, and how its data is stored. */
+struct image_options {
+	char label[LABEL_SIZE + 1];
+	bool has_uuid;
+	struct uuid uuid;
+	uint64_t free_bytes;
+	double free_percent;
+	bool never_sparse;
+	bool dedupe;
+};
+
+/* Zeroed, it asks for the defaults. */
+struct output_options {
+	enum xfspack_format format;
+	bool has_format; /* otherwise a file's suffix chooses */
+	char *bmap;
+	struct disk_part part;
+	bool in_place;
+	bool force;
+	bool never_discard;
+	bool sync;
+	bool never_flush_on_replace;
+};
+
+struct loaded_tree {
+	bool was_tried;
+	struct error failure; /* a pipe cannot be read twice, so a failure to load is final */
+	struct tree tree;
+	struct absent_entries left_out; /* the outputs of the last plan */
+};
+
+struct planned_image {
+	struct layout layout;
+	struct written written;
+	char uuid[sizeof("01234567-89ab-cdef-0123-456789abcdef")]; /* empty while it is not known */
+};
+
+struct build {
+	struct source_list sources;
+	struct source_options source_options;
+	const char *spool_directory; /* for when the output's directory will not do */
+	struct rules rules;
+	struct {
+		ARRAY_OF(struct input_file);
+	} input_files;
+	struct geometry_options geometry;
+	struct image_options image;
+	struct output_options output;
+	unsigned jobs; /* at least 1 */
+	struct monitor monitor;
+
+	struct loaded_tree loaded;
+	struct planned_image *planned; /* or NULL */
+};
+
+/* Sets the defaults. */
+void build_init(struct build *build);
+void build_free(struct build *build);
+
+void build_drop_plan(struct build *build);

@@ -1,0 +1,256 @@
+#include "build/outputs.h"
+
+#include <fcntl.h>
+#include <unistd.h>
+
+#include "base/text.h"
+#include "build/own_files.h"
+#include "build/plan.h"
+#include "build/suffix.h"
+#include "host/identity.h"
+
+static const char *const ROLE_NAMES[OUTPUT_ROLES] = {"the image", "the log", "the realtime section",
+                                                     "the block map"};
+
+/* The option that makes a new file of its own, and so cannot go with writing in place. */
+static const char *whole_file_option(const struct output_options *options)
+{
+	if (options->format == XFSPACK_FORMAT_QCOW2)
+		return "--format qcow2";
+	return options->bmap ? "--bmap" : NULL;
+}
+
+static int check_options(struct build *build, struct error *error)
+{
+	const struct output_options *options = &build->output;
+	const struct disk_part *part = &options->part;
+
+	if (part->has_offset && part->partition)
+		return fail_usage(error, "--offset and --partition both say where; give one");
+	if (!is_whole_disk(part) && (whole_file_option(options) || build->geometry.data_is_file))
+		return fail_usage(
+			error, "%s writes into an existing raw disk; leave out %s", option_of(part),
+			whole_file_option(options) ? whole_file_option(options) : "-d file");
+	return 0;
+}
+
+static int check_data(struct build *build, const struct destination *data, struct error *error)
+{
+	const struct output_options *options = &build->output;
+
+	if (data->kind == DESTINATION_STREAM && !is_whole_disk(&options->part))
+		return fail_usage(error, "%s needs a disk image or a block device, not a stream",
+		                  option_of(&options->part));
+	if (data->kind == DESTINATION_NONE && !is_whole_disk(&options->part))
+		return fail_usage(error, "%s needs a disk; name it with -o",
+		                  option_of(&options->part));
+	if (data->kind == DESTINATION_DISK && whole_file_option(options))
+		return fail_usage(error,
+		                  "%s is written in place, but %s needs a new file or a stream",
+		                  data->name, whole_file_option(options));
+	return 0;
+}
+
+static int choose_format(struct build *build, struct outputs *outputs, struct error *error)
+{
+	const struct output_options *options = &build->output;
+	const struct destination *data = &outputs->of[OUTPUT_DATA];
+
+	outputs->format = options->format;
+	if (!options->has_format && !options->in_place && data->kind == DESTINATION_FILE &&
+	    format_by_suffix(data, &outputs->format, error) < 0)
+		return -1;
+	if (options->bmap && outputs->format != XFSPACK_FORMAT_RAW)
+		return fail_usage(error, "--bmap describes a raw image; %s",
+		                  options->has_format ? "leave out --format qcow2"
+		                                      : "the output's suffix asks for qcow2");
+	return 0;
+}
+
+/* The size that the options give in bytes, or 0. */
+static uint64_t requested_size(const struct geometry_options *options)
+{
+	if (options->size > 0 || options->values[D_SIZE].unit)
+		return options->size;
+	return number_or(options, D_SIZE, 0);
+}
+
+static struct destination_request request_for(const struct build *build,
+                                              const struct outputs *outputs, const char *path,
+                                              bool recreate)
+{
+	return (struct destination_request){
+		.path = path,
+		.in_place = build->output.in_place,
+		.recreate = recreate,
+		.force = build->output.force,
+		.only_looking = outputs->only_looking,
+	};
+}
+
+int outputs_open_path(struct build *build, struct outputs *outputs, const char *path,
+                      struct error *error)
+{
+	struct destination_request request =
+		request_for(build, outputs, path, build->geometry.data_is_file);
+
+	if (!path || !*path)
+		return fail_usage(error, "the output's name is empty");
+	request.part = build->output.part;
+	request.size = requested_size(&build->geometry);
+	if (check_options(build, error) < 0)
+		return -1;
+	return destination_open(&outputs->of[OUTPUT_DATA], &request, error);
+}
+
+/* Opens an external log or a realtime device, and says how large it is if that counts. */
+static int open_section(struct build *build, struct outputs *outputs, enum output_role role,
+                        const char *path, bool recreate, uint64_t *size, struct error *error)
+{
+	const struct destination_request request = request_for(build, outputs, path, recreate);
+	struct destination *section = &outputs->of[role];
+
+	if (!path)
+		return 0;
+	if (destination_open(section, &request, error) < 0)
+		return -1;
+	if (section->kind == DESTINATION_STREAM)
+		return fail_usage(error, "%s: %s needs a file or a block device", path,
+		                  ROLE_NAMES[role]);
+	if (section->kind == DESTINATION_DISK)
+		*size = section->range.length;
+	else if (section->exists && !recreate)
+		*size = (uint64_t)section->status.st_size;
+	return 0;
+}
+
+static int open_bmap(struct build *build, struct outputs *outputs, struct error *error)
+{
+	const struct destination_request request = {
+		.path = build->output.bmap,
+		.force = build->output.force,
+		.only_looking = outputs->only_looking,
+	};
+	struct stat status;
+
+	if (!request.path)
+		return 0;
+	if (stat(request.path, &status) == 0 && S_ISBLK(status.st_mode))
+		return fail_usage(error, "%s is a block device; --bmap names a file", request.path);
+	return destination_open(&outputs->of[OUTPUT_BMAP], &request, error);
+}
+
+static int check_distinct(const struct outputs *outputs, struct error *error)
+{
+	for (int later = 1; later < OUTPUT_ROLES; later++)
+		for (int earlier = 0; earlier < later; earlier++)
+			if (same_destination(&outputs->of[earlier], &outputs->of[later]))
+				return fail_usage(error, "%s cannot hold both %s and %s",
+				                  outputs->of[later].name, ROLE_NAMES[earlier],
+				                  ROLE_NAMES[later]);
+	return 0;
+}
+
+static int plan_for(struct build *build, struct outputs *outputs, const struct topology *topology,
+                    struct error *error)
+{
+	const struct host_place *place = &outputs->of[OUTPUT_DATA].place;
+	uint64_t identities[OUTPUT_ROLES];
+	struct surroundings surroundings = {.topology = *topology, .outputs.items = identities};
+
+	if (*place->directory && !place->is_descriptor &&
+	    faccessat(AT_FDCWD, place->directory, W_OK | X_OK, AT_EACCESS) == 0)
+		surroundings.directory = place->directory;
+	for (int role = 0; role < OUTPUT_ROLES; role++) {
+		const struct destination *output = &outputs->of[role];
+
+		if (output->exists &&
+		    (S_ISREG(output->status.st_mode) || S_ISBLK(output->status.st_mode)))
+			identities[surroundings.outputs.count++] = file_identity(&output->status);
+	}
+	if (refuse_outputs_as_inputs(build, surroundings.outputs, error) < 0 ||
+	    choose_format(build, outputs, error) < 0)
+		return -1;
+	return build_plan(build, &surroundings, error);
+}
+
+uint64_t output_size(const struct build *build, enum output_role role)
+{
+	const struct geometry *geometry = &build->planned->layout.geometry;
+	const uint64_t blocks[OUTPUT_ROLES] = {
+		[OUTPUT_DATA] = geometry->data_blocks,
+		[OUTPUT_LOG] = geometry->log.external ? geometry->log.blocks : 0,
+		[OUTPUT_REALTIME] = geometry->realtime.blocks,
+	};
+
+	return blocks[role] * geometry->block_size;
+}
+
+/*
+ * A whole device or partition is ours to erase. In a file, or after an offset, what lies beyond
+ * the filesystem may be someone else's.
+ */
+static int fit_range(struct build *build, struct destination *disk, enum output_role role,
+                     struct error *error)
+{
+	const struct disk_part *part = &build->output.part;
+	const uint64_t size = output_size(build, role);
+
+	if (disk->kind != DESTINATION_DISK || disk->range.length == 0)
+		return 0;
+	if (size > disk->range.length)
+		return fail_as(error, ERROR_TOO_SMALL, "%s: %s needs %s, but has only %s",
+		               disk->name, ROLE_NAMES[role], size_text(size).text,
+		               size_text(disk->range.length).text);
+	if (role == OUTPUT_DATA && !is_whole_disk(part) ? part->has_offset
+	                                                : S_ISREG(disk->status.st_mode))
+		disk->range.length = size;
+	return 0;
+}
+
+int outputs_plan(struct build *build, struct outputs *outputs, struct error *error)
+{
+	const struct geometry_options *geometry = &build->geometry;
+	const struct destination *data = &outputs->of[OUTPUT_DATA];
+	struct topology topology = {
+		.size = data->range.length,
+		.logical_sector_size = data->shape.logical_sector_size,
+		.physical_sector_size = data->shape.physical_sector_size,
+		.misaligned = data->shape.misaligned || data->range.offset % (4 * KiB) != 0,
+		.stripe_unit = data->shape.stripe_unit,
+		.stripe_width = data->shape.stripe_width,
+	};
+
+	if (check_options(build, error) < 0 || check_data(build, data, error) < 0 ||
+
+	    open_section(build, outputs, OUTPUT_LOG, geometry->log_device, geometry->log_is_file,
+	                 &topology.log_device_size, error) < 0 ||
+	    open_section(build, outputs, OUTPUT_REALTIME, geometry->realtime_device,
+	                 geometry->realtime_is_file, &topology.realtime_device_size, error) < 0 ||
+	    open_bmap(build, outputs, error) < 0 || check_distinct(outputs, error) < 0)
+		return -1;
+	topology.log_device_sector_size = outputs->of[OUTPUT_LOG].shape.logical_sector_size;
+	/* The realtime section has no sector size of its own. */
+	topology.logical_sector_size =
+		max_u32(topology.logical_sector_size,
+	                outputs->of[OUTPUT_REALTIME].shape.logical_sector_size);
+	topology.realtime_stripe_width = outputs->of[OUTPUT_REALTIME].shape.stripe_width;
+	if (data->shape.misaligned)
+		monitor_warn(
+			&build->monitor,
+			"%s: the filesystem does not start on a physical sector, which is slow",
+			data->name);
+
+	if (plan_for(build, outputs, &topology, error) < 0)
+		return -1;
+	for (enum output_role role = 0; role < OUTPUT_ROLES; role++)
+		if (fit_range(build, &outputs->of[role], role, error) < 0)
+			return -1;
+	return 0;
+}
+
+void outputs_close(struct outputs *outputs)
+{
+	for (int role = 0; role < OUTPUT_ROLES; role++)
+		destination_close(&outputs->of[role]);
+}

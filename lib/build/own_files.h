@@ -1,0 +1,15 @@
+/* Keeps a build from reading the files that it writes. */
+#pragma once
+
+#include "build/build.h"
+
+/* Fails if one of the outputs is a source, or a file that a rule reads. */
+int refuse_outputs_as_inputs(const struct build *build, struct identity_list outputs,
+                             struct error *error);
+
+/* Takes the outputs out of the loaded tree, with a warning, and puts back those of the last call.
+ */
+int leave_out_outputs(struct build *build, struct identity_list outputs, struct error *error);
+
+/* Once they are written, the files that were left out have changed, and can never be put back. */
+void forget_left_out_outputs(struct build *build);

@@ -1,0 +1,68 @@
+#include "build/plan.h"
+
+#include <uuid.h>
+
+#include "build/load.h"
+#include "build/own_files.h"
+#include "plan/plan.h"
+#include "tree/reservation.h"
+
+struct tree *build_tree_for(struct build *build, const struct surroundings *surroundings,
+                            uint64_t spool_limit, struct error *error)
+{
+	const struct spool_options spool = {{surroundings->directory, build->spool_directory},
+	                                    spool_limit};
+
+	struct tree *tree = build_load(build, spool, error);
+
+	return tree && leave_out_outputs(build, surroundings->outputs, error) == 0 ? tree : NULL;
+}
+
+static int make_request(struct build *build, const struct topology *topology,
+                        struct plan_request *request, struct error *error)
+{
+	*request = (struct plan_request){
+		.options = &build->geometry,
+		.topology = topology,
+		.free_bytes = build->image.free_bytes,
+		.free_percent = build->image.free_percent,
+		.sparse = !build->image.never_sparse,
+		.dedupe = build->image.dedupe,
+		.jobs = build->jobs,
+		.monitor = &build->monitor,
+	};
+	if (geometry_prepare(&build->geometry, topology, &request->prepared, error) < 0)
+		return -1;
+	if (request->dedupe && !request->prepared.features.reflink)
+		return fail_usage(error,
+		                  "--dedupe shares blocks through reflink, which is switched off");
+	return geometry_fixed_size(&build->geometry, topology, &request->prepared,
+	                           &request->fixed_size, error);
+}
+
+int build_plan(struct build *build, const struct surroundings *surroundings, struct error *error)
+{
+	const struct topology *topology = &surroundings->topology;
+	struct plan_request request;
+
+	build_drop_plan(build);
+	if (make_request(build, topology, &request, error) < 0)
+		return -1;
+
+	/* Sharing blocks can make an image far smaller than what its archives store. */
+	struct tree *tree =
+		build_tree_for(build, surroundings, request.dedupe ? 0 : request.fixed_size, error);
+
+	if (!tree || !(build->planned = allocate_zeroed(1, sizeof(*build->planned), error)))
+		return -1;
+	tree_size_reservations(tree, request.prepared.block_size, request.prepared.sector_unit);
+	if (plan_layout(&build->planned->layout, tree, &request, error) < 0) {
+		build_drop_plan(build);
+		return -1;
+	}
+	geometry_warn(&build->geometry, topology, &build->planned->layout.geometry,
+	              &build->monitor);
+	if (build->image.has_uuid)
+		uuid_unparse_lower(build->image.uuid.bytes, build->planned->uuid);
+	return 0;
+}

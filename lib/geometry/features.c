@@ -1,0 +1,174 @@
+/* Chooses the optional features, within what the readers named by --compat accept. */
+#include <ctype.h>
+#include <stdlib.h>
+#include <string.h>
+#include <strings.h>
+
+#include "geometry/steps.h"
+
+static const struct reader {
+	const char *prefix;
+	const char *title;
+	int minor_digits;
+	struct reader_version first; /* that reads version 5 filesystems */
+} readers[READER_KINDS] = {
+	[READER_LINUX] = {"linux-", "Linux", 1, {3, 15}},
+	[READER_GRUB] = {"grub-", "GRUB", 2, {2, 2}},
+};
+
+/* GRUB only reads, so it ignores the features that only a writer must know. */
+static const struct feature {
+	enum suboption option;
+	size_t field;
+	bool by_default;
+	struct reader_version first[READER_KINDS];
+} features[] = {
+	{M_FINOBT, offsetof(struct features, finobt), true, {{3, 16}}},
+	{I_SPARSE, offsetof(struct features, sparse_inodes), true, {{4, 2}, {2, 4}}},
+	{M_RMAPBT, offsetof(struct features, rmapbt), false, {{4, 8}}},
+	{M_REFLINK, offsetof(struct features, reflink), true, {{4, 9}}},
+	{M_BIGTIME, offsetof(struct features, bigtime), true, {{5, 10}, {2, 6}}},
+	{M_INOBTCOUNT, offsetof(struct features, inobtcount), true, {{5, 10}}},
+	/* GRUB 2.12 accepts it, but misreads directories of one block. */
+	{I_NREXT64, offsetof(struct features, nrext64), false, {{5, 19}, {2, 14}}},
+	{I_EXCHANGE, offsetof(struct features, exchange), false, {{6, 10}, {2, 14}}},
+	{N_PARENT, offsetof(struct features, parent), false, {{6, 10}, {2, 14}}},
+};
+
+/* Blocks larger than a page, which is 4 KiB on most machines. */
+static const struct reader_version first_with_large_blocks[READER_KINDS] = {{6, 12}};
+
+/* Reads "X.Y", and skips a patch level after it. */
+static bool read_version(const char *text, struct reader_version *version)
+{
+	unsigned long parts[3];
+	size_t count = 0;
+
+	for (char *end;; text = end + 1) {
+		if (count == COUNT_OF(parts) || !isdigit((unsigned char)*text))
+			return false;
+		parts[count] = strtoul(text, &end, 10);
+		if (parts[count++] > UINT16_MAX || (*end && *end != '.'))
+			return false;
+		if (!*end)
+			break;
+	}
+	if (count < 2)
+		return false;
+	*version = (struct reader_version){(uint16_t)parts[0], (uint16_t)parts[1]};
+	return true;
+}
+
+int geometry_options_add_reader(struct geometry_options *options, const char *text,
+                                struct error *error)
+{
+	for (enum reader_kind kind = 0; kind < READER_KINDS; kind++) {
+		const struct reader *reader = &readers[kind];
+		const size_t length = strlen(reader->prefix);
+		struct reader_version version;
+
+		if (strncasecmp(text, reader->prefix, length) != 0 ||
+		    !read_version(text + length, &version))
+			continue;
+		if (is_older(version, reader->first))
+			return fail_usage(
+				error,
+				"--compat %s: %s reads version 5 filesystems only since %d.%0*d",
+				text, reader->title, reader->first.major, reader->minor_digits,
+				reader->first.minor);
+		if (!options->oldest[kind].major || is_older(version, options->oldest[kind]))
+			options->oldest[kind] = version;
+		return 0;
+	}
+	return fail_usage(error, "--compat: '%s' is not a reader such as linux-5.10 or grub-2.06",
+	                  text);
+}
+
+/* The reader whose oldest version is older than its first, or READER_KINDS. */
+static enum reader_kind find_objector(const struct geometry_options *options,
+                                      const struct reader_version first[READER_KINDS])
+{
+	enum reader_kind kind = 0;
+
+	while (kind < READER_KINDS &&
+	       !(options->oldest[kind].major && is_older(options->oldest[kind], first[kind])))
+		kind++;
+	return kind;
+}
+
+static int check_accepted(const struct geometry_options *options, enum suboption which,
+                          const struct reader_version first[READER_KINDS], struct error *error)
+{
+	const enum reader_kind kind = find_objector(options, first);
+
+	if (kind == READER_KINDS)
+		return 0;
+
+	const struct reader *reader = &readers[kind];
+
+	return fail_option(error, options, which, "it needs %s %d.%0*d, but --compat names %d.%0*d",
+	                   reader->title, first[kind].major, reader->minor_digits,
+	                   first[kind].minor, options->oldest[kind].major, reader->minor_digits,
+	                   options->oldest[kind].minor);
+}
+
+/* A default gives way to another option. What the user asked for does not. */
+static int switch_off(const struct geometry_options *options, enum suboption which, bool *feature,
+                      const char *reason, struct error *error)
+{
+	if (is_on(options, which))
+		return fail_option(error, options, which, "%s", reason);
+	*feature = false;
+	return 0;
+}
+
+static int settle_dependencies(const struct geometry_options *options, struct features *chosen,
+                               struct error *error)
+{
+	static const char no_realtime[] = "it cannot be combined with a realtime section";
+
+	if (!chosen->finobt &&
+	    switch_off(options, M_INOBTCOUNT, &chosen->inobtcount, "it needs finobt", error) < 0)
+		return -1;
+	if (options->realtime_device &&
+	    (switch_off(options, M_REFLINK, &chosen->reflink, no_realtime, error) < 0 ||
+	     switch_off(options, M_RMAPBT, &chosen->rmapbt, no_realtime, error) < 0))
+		return -1;
+	if (is_on(options, D_COWEXTSIZE) && !chosen->reflink)
+		return fail_option(error, options, D_COWEXTSIZE, "it needs reflink");
+	/* Online repair needs both to rebuild directories. */
+	if (chosen->parent && !is_given(options, I_EXCHANGE))
+		chosen->exchange = true;
+	return 0;
+}
+
+struct reader_version first_linux_with(const struct features *chosen)
+{
+	struct reader_version first = readers[READER_LINUX].first;
+
+	for (size_t i = 0; i < COUNT_OF(features); i++)
+		if (*(const bool *)((const char *)chosen + features[i].field) &&
+		    is_older(first, features[i].first[READER_LINUX]))
+			first = features[i].first[READER_LINUX];
+	return first;
+}
+
+int choose_features(const struct geometry_options *options, struct geometry *geometry,
+                    struct error *error)
+{
+	for (const struct feature *feature = features; feature < features + COUNT_OF(features);
+	     feature++) {
+		const bool usual = feature->by_default &&
+		                   find_objector(options, feature->first) == READER_KINDS;
+
+		if (is_on(options, feature->option) &&
+		    check_accepted(options, feature->option, feature->first, error) < 0)
+			return -1;
+		*(bool *)((char *)&geometry->features + feature->field) =
+			number_or(options, feature->option, usual);
+	}
+	if (geometry->block_size > 4 * KiB &&
+	    check_accepted(options, B_SIZE, first_with_large_blocks, error) < 0)
+		return -1;
+	return settle_dependencies(options, &geometry->features, error);
+}

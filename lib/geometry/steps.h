@@ -1,0 +1,75 @@
+/* The steps by which a geometry is chosen. Each fills its own fields, from those before it. */
+#pragma once
+
+#include "geometry/bounds.h"
+#include "geometry/geometry.h"
+#include "geometry/mkfs/suboptions.h"
+
+/* Needs the block size. */
+int choose_features(const struct geometry_options *options, struct geometry *geometry,
+                    struct error *error);
+
+struct reader_version first_linux_with(const struct features *chosen);
+
+/* Checks the stripe options, which do not depend on the size. */
+int check_stripes(const struct geometry_options *options, const struct geometry *geometry,
+                  struct error *error);
+/* Sets the stripes of the data section and of the log. Needs data_blocks. */
+void choose_stripes(const struct geometry_options *options, const struct topology *topology,
+                    struct geometry *geometry);
+/* Whether the device reports a stripe that XFS could record. */
+bool device_is_striped(const struct topology *topology);
+
+/*
+ * Divides data_blocks into AGs, and drops a rest that is too short for one. Where the options
+ * leave the choice to us, it takes no more than `most`.
+ */
+int choose_ags(const struct geometry_options *options, uint32_t most, struct geometry *geometry,
+               struct error *error);
+/* How many AGs mkfs.xfs would make for this many blocks. */
+uint64_t usual_ag_count(const struct geometry *geometry, uint64_t blocks);
+
+/* Sets the size and place of the log. Needs the AGs. */
+int choose_log(const struct geometry_options *options, const struct topology *topology,
+               struct geometry *geometry, struct error *error);
+/* The blocks that mkfs.xfs gives the log of a filesystem of this size, if nothing limits it. */
+uint64_t usual_log_blocks(const struct geometry *geometry, uint64_t bytes);
+
+struct log_demand {
+	uint64_t minimum_blocks; /* Linux does not mount a filesystem with a smaller log */
+	uint64_t transaction;    /* the bytes that the largest transaction reserves */
+};
+
+/*
+ * What satisfies every Linux from `oldest` on, or the newest alone if that is zero. Needs the AGs
+ * and the log stripe unit.
+ */
+struct log_demand log_demand(const struct geometry *geometry, struct reader_version oldest);
+
+/* The blocks at the start of each AG that mkfs.xfs fills with headers and B+tree roots. */
+uint32_t ag_prelude_blocks(const struct geometry *geometry);
+/* Where xfs_repair looks for the root inode. Needs the log. */
+uint64_t expected_root_chunk(const struct geometry *geometry);
+/* Whether xfs_repair looks elsewhere for it since version 6.7. */
+bool root_chunk_is_disputed(const struct geometry *geometry);
+/* The AG size from which it never is. */
+uint32_t undisputed_ag_blocks(const struct geometry *geometry);
+
+static inline uint64_t blocks_in(const struct geometry *geometry, uint64_t bytes)
+{
+	return bytes / geometry->block_size;
+}
+
+static inline uint64_t bytes_in(const struct geometry *geometry, uint64_t blocks)
+{
+	return blocks * geometry->block_size;
+}
+
+/* The kind of error for an AG that is too small: a larger image helps unless -d agsize fixes it. */
+static inline enum error_kind small_ag_error(const struct geometry_options *options)
+{
+	return is_given(options, D_AGSIZE) ? ERROR_USAGE : ERROR_TOO_SMALL;
+}
+
+/* The number of threads in a concurrency sub-option, or 0. */
+uint64_t threads_given(const struct geometry_options *options, enum suboption which);

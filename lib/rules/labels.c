@@ -1,0 +1,246 @@
+#include "rules/labels.h"
+
+#include <errno.h>
+#include <fcntl.h>
+#include <selinux/label.h>
+#include <selinux/selinux.h>
+#include <stdio.h>
+#include <string.h>
+#include <unistd.h>
+#include <xxhash.h>
+
+#include "host/io.h"
+#include "tree/walk.h"
+#include "tree/xattr.h"
+
+#define LABEL_XATTR "security.selinux"
+
+struct labeller {
+	const char *path;
+	struct selabel_handle *handle;
+	struct monitor *monitor;
+	char complaint[512]; /* the first thing that libselinux logged */
+	uint64_t log_digest; /* of all that it logged */
+
+	/* The last change that was made, which a neighbour is likely to need too. */
+	const struct xattr_set *before;
+	const struct xattr_set *after;
+};
+
+/*
+ * libselinux prints, and validates against the host's policy, unless process-wide callbacks that
+ * take no context do so for it. They are ours only while this lock is held.
+ */
+static pthread_mutex_t callback_lock = PTHREAD_MUTEX_INITIALIZER;
+static _Thread_local struct labeller *listener;
+
+PRINTF_LIKE(2, 3)
+static int take_message(int type, const char *format, ...)
+{
+	char message[sizeof(listener->complaint)];
+	va_list arguments;
+
+	if (!listener || type == SELINUX_INFO)
+		return 0;
+	va_start(arguments, format);
+	vsnprintf(message, sizeof(message), format, arguments);
+	va_end(arguments);
+	message[strcspn(message, "\n")] = '\0';
+	listener->log_digest = XXH3_64bits_withSeed(message, strlen(message), listener->log_digest);
+	if (!listener->complaint[0])
+		memcpy(listener->complaint, message, strlen(message) + 1);
+	return 0;
+}
+
+/* Without the policy, only the form user:role:type[:range] can be checked. */
+static int check_context(char **context)
+{
+	const char *rest = *context;
+
+	for (int field = 0; field < 3; field++) {
+		const size_t length = strcspn(rest, ":");
+
+		if (length == 0) {
+			errno = EINVAL;
+			return -1;
+		}
+		rest += length + (rest[length] == ':');
+	}
+	return 0;
+}
+
+static int fail_in_libselinux(const struct labeller *labeller, int errnum, struct error *error)
+{
+	if (errnum == ENOMEM)
+		return fail_memory(error);
+	if (labeller->complaint[0])
+		return fail_with(error, "%s", labeller->complaint);
+	return fail_errno(error, errnum ? errnum : EINVAL, "%s: cannot use it as file contexts",
+	                  labeller->path);
+}
+
+static bool has_label(const struct node *node, const char *label)
+{
+	const struct xattr *xattr = node_find_xattr(node, LABEL_XATTR);
+
+	return xattr && xattr->size == strlen(label) + 1 &&
+	       memcmp(xattr->value, label, xattr->size) == 0;
+}
+
+static int put_label(struct labeller *labeller, const struct visit *visit, const char *label,
+                     struct error *error)
+{
+	struct node *node = visit->node;
+	const struct xattr_set *before = node->xattrs;
+
+	if (visit->is_repeat && node_find_xattr(node, LABEL_XATTR)) {
+		if (!has_label(node, label))
+			monitor_warn(labeller->monitor,
+			             "%s: keeps the label of its first hard link, and not %s",
+			             visit->path + 1, label);
+		return 0;
+	}
+	if (before == labeller->before &&
+	    has_label(&(struct node){.xattrs = labeller->after}, label)) {
+		node->xattrs = labeller->after;
+		return 0;
+	}
+	if (node_put_xattr(&visit->tree->arena, node,
+	                   (struct xattr){LABEL_XATTR, (const uint8_t *)label,
+	                                  .size = (uint32_t)strlen(label) + 1},
+	                   error) < 0)
+		return -1;
+	labeller->before = before;
+	labeller->after = node->xattrs;
+	return 0;
+}
+
+static int label_entry(void *context, struct visit *visit, struct error *error)
+{
+	struct labeller *labeller = context;
+	char *label = NULL;
+
+	if (monitor_advance(labeller->monitor, 0, error) < 0)
+		return -1;
+	/* libselinux also says "no match" when it ran out of memory, so that is asked twice. */
+	for (int attempt = 0; attempt < 2 && !label; attempt++) {
+		errno = 0;
+		if (selabel_lookup_raw(labeller->handle, &label, visit->path, visit->node->mode) <
+		            0 &&
+		    errno != ENOENT)
+			return fail_in_libselinux(labeller, errno, error);
+	}
+	if (!label)
+		return 0;
+
+	const int result = put_label(labeller, visit, label, error);
+
+	freecon(label);
+	return result;
+}
+
+/* With validation, a bad expression is reported now, and does not just fail to match. */
+static struct selabel_handle *open_contexts(struct labeller *labeller, bool validate,
+                                            struct error *error)
+{
+	const struct selinux_opt options[] = {{SELABEL_OPT_PATH, labeller->path},
+	                                      {SELABEL_OPT_VALIDATE, validate ? "yes" : NULL}};
+
+	errno = 0;
+
+	struct selabel_handle *handle = selabel_open(SELABEL_CTX_FILE, options, 2);
+
+	if (!handle)
+		fail_in_libselinux(labeller, errno, error);
+	labeller->complaint[0] = '\0';
+	return handle;
+}
+
+/*
+ * The statistics of an unused handle log each of its rules. selabel_cmp() would not do: it takes
+ * two readings of one compiled file for different.
+ */
+static uint64_t digest_rules(struct labeller *labeller, struct selabel_handle *handle)
+{
+	labeller->log_digest = 0;
+	selabel_stats(handle);
+	labeller->complaint[0] = '\0';
+	return labeller->log_digest;
+}
+
+/* libselinux takes a failed read for the end of the file. A second reading shows that. */
+static int check_complete(struct labeller *labeller, struct error *error)
+{
+	struct selabel_handle *again = open_contexts(labeller, false, error);
+
+	if (!again)
+		return -1;
+
+	const bool is_same =
+		digest_rules(labeller, labeller->handle) == digest_rules(labeller, again);
+
+	selabel_close(again);
+	return is_same ? 0
+	               : fail_with(error, "%s: changed, or could not be read whole",
+	                           labeller->path);
+}
+
+static int label_tree(struct labeller *labeller, struct tree *tree, struct error *error)
+{
+	labeller->handle = open_contexts(labeller, true, error);
+	if (!labeller->handle)
+		return -1;
+
+	int result = check_complete(labeller, error);
+
+	if (result == 0)
+		result = tree_walk_marking(tree, label_entry, labeller, error);
+	selabel_close(labeller->handle);
+	return result;
+}
+
+/* libselinux reads the file itself, and would misread these forms without a word. */
+static int check_encoding(const char *path, struct error *error)
+{
+	const int fd = open(path, O_RDONLY | O_CLOEXEC | O_NOCTTY);
+	char start[4096] = {0};
+	const ssize_t count = fd < 0 ? -1 : read_fully_at(fd, start, sizeof(start) - 1, 0);
+	const int errnum = errno;
+
+	if (fd >= 0)
+		close(fd);
+	if (count < 0)
+		return fail_errno(error, errnum, "%s", path);
+	if (count >= 2 && (!start[0] || !start[1] || strchr("\xef\xfe\xff", start[0])))
+		return fail_with(error, "%s: is UTF-16 or has a byte-order mark; save it as ASCII",
+		                 path);
+	if (strchr(start, '\r') && !strchr(start, '\n'))
+		return fail_with(error, "%s: its lines end in CR alone; save it with LF", path);
+	return 0;
+}
+
+int tree_apply_labels(struct tree *tree, const char *file_contexts, struct monitor *monitor,
+                      struct error *error)
+{
+	struct labeller labeller = {.path = file_contexts, .monitor = monitor};
+
+	if (check_encoding(file_contexts, error) < 0)
+		return -1;
+	pthread_mutex_lock(&callback_lock);
+
+	const union selinux_callback log = selinux_get_callback(SELINUX_CB_LOG);
+	const union selinux_callback validate = selinux_get_callback(SELINUX_CB_VALIDATE);
+
+	listener = &labeller;
+	selinux_set_callback(SELINUX_CB_LOG, (union selinux_callback){.func_log = take_message});
+	selinux_set_callback(SELINUX_CB_VALIDATE,
+	                     (union selinux_callback){.func_validate = check_context});
+
+	const int result = label_tree(&labeller, tree, error);
+
+	selinux_set_callback(SELINUX_CB_VALIDATE, validate);
+	selinux_set_callback(SELINUX_CB_LOG, log);
+	listener = NULL;
+	pthread_mutex_unlock(&callback_lock);
+	return result;
+}

@@ -1,0 +1,64 @@
+#include "rules/rules.h"
+
+#include <stdlib.h>
+
+#include "rules/acl_names.h"
+#include "rules/labels.h"
+#include "rules/metadata.h"
+
+static void warn_of_foreign_lines(const struct rules *rules, const struct monitor *monitor)
+{
+	for (size_t i = 0; i < rules->foreign_lines.count; i++)
+		monitor_warn(monitor, "%s:%zu: is not UTF-8, so its names are taken byte for byte",
+		             rules->foreign_lines.items[i].file,
+		             rules->foreign_lines.items[i].number);
+}
+
+static int apply_owners(const struct rules *rules, struct tree *tree, const struct monitor *monitor,
+                        struct error *error)
+{
+	struct set_id_programs programs = {0};
+	int result = rules->has_owner
+	                     ? tree_set_owner(tree, rules->uid, rules->gid, &programs, error)
+	                     : 0;
+
+	for (size_t i = 0; result == 0 && i < rules->device_tables.count; i++)
+		result = device_table_apply(&rules->device_tables.items[i], tree, error);
+	if (result == 0)
+		warn_of_set_id_programs(&programs, monitor);
+	free(programs.items);
+	return result;
+}
+
+int rules_apply(const struct rules *rules, struct tree *tree, struct monitor *monitor,
+                struct error *error)
+{
+	warn_of_foreign_lines(rules, monitor);
+	if (selection_apply(&rules->selection, tree, error) < 0 ||
+	    tree_resolve_acl_names(tree, error) < 0)
+		return -1;
+	if (apply_owners(rules, tree, monitor, error) < 0)
+		return -1;
+	if (rules->id_offset && tree_shift_ids(tree, rules->id_offset, error) < 0)
+		return -1;
+	if (rules->file_contexts &&
+	    tree_apply_labels(tree, rules->file_contexts, monitor, error) < 0)
+		return -1;
+	if (rules->has_mtime)
+		return tree_set_times(tree, rules->mtime, error);
+	return rules->has_epoch ? tree_clamp_times(tree, rules->epoch, error) : 0;
+}
+
+struct timestamp rules_implied_time(const struct rules *rules)
+{
+	return rules->has_epoch ? (struct timestamp){rules->epoch, 0} : rules->implied_time;
+}
+
+void rules_free(struct rules *rules)
+{
+	selection_free(&rules->selection);
+	for (size_t i = 0; i < rules->device_tables.count; i++)
+		device_table_free(&rules->device_tables.items[i]);
+	free(rules->device_tables.items);
+	free(rules->foreign_lines.items);
+}

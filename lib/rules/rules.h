@@ -1,0 +1,41 @@
+/* The rules that the user gave, and the order in which they apply. */
+#pragma once
+
+#include "base/monitor.h"
+#include "rules/device_table.h"
+#include "rules/selection.h"
+
+/* A line in a legacy code page, whose names then match none in UTF-8. */
+struct foreign_line {
+	const char *file;
+	size_t number;
+};
+
+/* Zeroed, it changes nothing. */
+struct rules {
+	struct selection selection;
+	bool has_owner;
+	uint32_t uid;
+	uint32_t gid;
+	struct {
+		ARRAY_OF(struct device_table);
+	} device_tables;
+	int64_t id_offset;
+	const char *file_contexts;
+	bool has_mtime;
+	struct timestamp mtime;
+	bool has_epoch;
+	int64_t epoch;
+	struct timestamp implied_time;
+	struct {
+		ARRAY_OF(struct foreign_line);
+	} foreign_lines; /* the warning waits, since its callback may be set later */
+};
+
+/* The time of entries that no source gives one. */
+struct timestamp rules_implied_time(const struct rules *rules);
+
+int rules_apply(const struct rules *rules, struct tree *tree, struct monitor *monitor,
+                struct error *error);
+
+void rules_free(struct rules *rules);

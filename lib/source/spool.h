@@ -1,0 +1,25 @@
+/* An unlinked file that keeps the data of members that cannot be read a second time. */
+#pragma once
+
+#include "source/store.h"
+
+struct spool;
+
+/* Makes the file in the first of the two directories that allows it. The tree owns the file. */
+struct spool *spool_new(struct tree *tree, const char *const directories[2], struct error *error);
+void spool_free(struct spool *spool);
+
+const struct store *spool_store(const struct spool *spool);
+
+/* Where the next byte will lie. */
+uint64_t spool_end(const struct spool *spool);
+
+/* Appends without copying: the bytes must stay as they are until spool_flush() or spool_drop(). */
+int spool_append(struct spool *spool, const void *data, size_t size, struct error *error);
+int spool_flush(struct spool *spool, struct error *error);
+
+/* After a failure, forgets the bytes that were not yet written. */
+void spool_drop(struct spool *spool);
+
+/* Forgets all from an earlier end on, and gives its space back. */
+void spool_cut(struct spool *spool, uint64_t end);
