@@ -5,12 +5,8 @@
 #include <stdint.h>
 #include <sys/stat.h>
 
+#include "base/timestamp.h"
 #include "tree/content.h"
-
-struct timestamp {
-	int64_t seconds;
-	uint32_t nanoseconds; /* after `seconds`, also before 1970 */
-};
 
 /*
  * The name has its prefix: "user.", "trusted." or "security.". ACLs are "system.posix_acl_access"

@@ -1,0 +1,17 @@
+/* Points in time. */
+#pragma once
+
+#include <stdbool.h>
+#include <stddef.h>
+#include <stdint.h>
+
+struct timestamp {
+	int64_t seconds;
+	uint32_t nanoseconds; /* after `seconds`, also before 1970 */
+};
+
+/*
+ * Parses seconds since 1970 with an optional minus sign and fraction, such as "-12.5". Decimals
+ * past the ninth are dropped. The text needs no NUL. False if it is malformed or does not fit.
+ */
+bool timestamp_parse(const char *text, size_t length, struct timestamp *time);
