@@ -21,7 +21,7 @@ void xfspack_reader_free(xfspack_reader *reader)
 	if (!reader)
 		return;
 	if (reader->name)
-		close(reader->volume.fd);
+		close(reader->fs.fd);
 	extent_map_free(&reader->file.map);
 	free(reader->name);
 	free(reader);
@@ -93,7 +93,7 @@ int xfspack_reader_set_partition(xfspack_reader *reader, unsigned number)
 	return 0;
 }
 
-static int open_volume(xfspack_reader *reader, int fd)
+static int open_filesystem(xfspack_reader *reader, int fd)
 {
 	struct error *error = &reader->error;
 	struct partition part = {.offset = reader->offset, .size = UINT64_MAX};
@@ -114,8 +114,8 @@ static int open_volume(xfspack_reader *reader, int fd)
 		return fail_with(error, "offset %" PRIu64 " lies beyond its %" PRIu64 " bytes",
 		                 part.offset, (uint64_t)size);
 	part.size = min_u64(part.size, (uint64_t)size - part.offset);
-	if (volume_open(&reader->volume, fd, part.offset, part.size, error) < 0 ||
-	    summarize_volume(&reader->volume, &reader->summary, error) < 0)
+	if (filesystem_open(&reader->fs, fd, part.offset, part.size, error) < 0 ||
+	    summarize_filesystem(&reader->fs, &reader->summary, error) < 0)
 		return -1;
 	reader_name_oldest_kernel(reader);
 	return 0;
@@ -127,7 +127,7 @@ static int adopt(xfspack_reader *reader, int fd, const char *name)
 	if (fd < 0)
 		return fail_errno(&reader->error, errno, "%s", name);
 
-	const bool opened = open_volume(reader, fd) == 0;
+	const bool opened = open_filesystem(reader, fd) == 0;
 
 	if (opened && (reader->name = strdup(name)))
 		return 0;
@@ -159,8 +159,8 @@ const struct xfspack_fragmentation *
 xfspack_reader_survey(xfspack_reader *reader, xfspack_group_function *function, void *context)
 {
 	if (reader_expect_clean(reader) < 0 ||
-	    reader_finish(reader, survey_volume(&reader->volume, &reader->fragmentation, function,
-	                                        context, &reader->error)) < 0)
+	    reader_finish(reader, survey_filesystem(&reader->fs, &reader->fragmentation, function,
+	                                            context, &reader->error)) < 0)
 		return NULL;
 	return &reader->fragmentation;
 }

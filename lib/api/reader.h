@@ -14,8 +14,8 @@ struct xfspack_reader {
 	unsigned partition; /* or 0 */
 
 	char *name; /* NULL until it is open */
-	struct volume volume;
-	struct volume_summary summary;
+	struct filesystem fs;
+	struct filesystem_summary summary;
 
 	/* Results that outlive their calls. */
 	struct file_description found;
@@ -33,7 +33,7 @@ struct xfspack_reader {
 int reader_expect_open(xfspack_reader *reader);
 int reader_expect_clean(xfspack_reader *reader);
 
-/* Completes the summary of an open volume. */
+/* Completes the summary of an open filesystem. */
 void reader_name_oldest_kernel(xfspack_reader *reader);
 
 /* Passes the result on. If it is -1, puts the image's name before the error. */

@@ -11,12 +11,12 @@ int xfspack_reader_verify(xfspack_reader *reader, xfspack_finding_function *func
 	if (reader_expect_open(reader) < 0)
 		return -1;
 	return reader_finish(reader,
-	                     verify_volume(&reader->volume, function, context, &reader->error));
+	                     verify_filesystem(&reader->fs, function, context, &reader->error));
 }
 
-static struct named_volume volume_of(xfspack_reader *reader)
+static struct named_filesystem filesystem_of(xfspack_reader *reader)
 {
-	return (struct named_volume){&reader->volume, &reader->summary.fields, reader->name};
+	return (struct named_filesystem){&reader->fs, &reader->summary.fields, reader->name};
 }
 
 int xfspack_reader_compare_sources(xfspack_reader *reader, xfspack *sources,
@@ -28,14 +28,14 @@ int xfspack_reader_compare_sources(xfspack_reader *reader, xfspack *sources,
 		return -1;
 	if (!sources)
 		return fail_memory(&reader->error);
-	if (fstat(reader->volume.fd, &status) < 0)
+	if (fstat(reader->fs.fd, &status) < 0)
 		return fail_errno(&reader->error, errno, "%s", reader->name);
 
 	const struct tree *tree = sources_tree(sources, &status, &reader->error);
 
 	if (!tree)
 		return -1;
-	return compare_with_tree(volume_of(reader), tree,
+	return compare_with_tree(filesystem_of(reader), tree,
 	                         (struct difference_listener){function, context}, &reader->error);
 }
 
@@ -50,6 +50,6 @@ int xfspack_reader_compare(xfspack_reader *reader, xfspack_reader *other,
 		reader->error = other->error;
 		return -1;
 	}
-	return compare_volumes(volume_of(reader), volume_of(other),
-	                       (struct difference_listener){function, context}, &reader->error);
+	return compare_filesystems(filesystem_of(reader), filesystem_of(other),
+	                           (struct difference_listener){function, context}, &reader->error);
 }

@@ -8,7 +8,7 @@
 #include "read/walk.h"
 
 struct lister {
-	struct volume *volume;
+	struct filesystem *fs;
 	xfspack_file_function *function;
 	void *context;
 };
@@ -27,7 +27,7 @@ static int find_inode(xfspack_reader *reader, const char *path, bool follow, str
 {
 	if (reader_expect_clean(reader) < 0)
 		return -1;
-	if (look_up_path(&reader->volume, path, follow, inode, &reader->error) < 0)
+	if (look_up_path(&reader->fs, path, follow, inode, &reader->error) < 0)
 		return fail_at_path(reader, path);
 	return 0;
 }
@@ -36,7 +36,7 @@ static int load_inode(xfspack_reader *reader, uint64_t number, struct inode *ino
 {
 	if (reader_expect_clean(reader) < 0)
 		return -1;
-	return reader_finish(reader, inode_read(&reader->volume, number, inode, &reader->error));
+	return reader_finish(reader, inode_read(&reader->fs, number, inode, &reader->error));
 }
 
 const struct xfspack_file *xfspack_reader_find(xfspack_reader *reader, const char *path,
@@ -46,7 +46,7 @@ const struct xfspack_file *xfspack_reader_find(xfspack_reader *reader, const cha
 
 	if (find_inode(reader, path, follow, &inode) < 0)
 		return NULL;
-	if (describe_file(&reader->volume, &inode, &reader->found, &reader->error) == 0)
+	if (describe_file(&reader->fs, &inode, &reader->found, &reader->error) == 0)
 		return &reader->found.fields;
 	fail_at_path(reader, path);
 	return NULL;
@@ -57,7 +57,7 @@ static int list_file(void *context, const struct visited_file *file, struct erro
 	const struct lister *lister = context;
 	struct file_description description;
 
-	if (describe_file(lister->volume, file->inode, &description, error) < 0)
+	if (describe_file(lister->fs, file->inode, &description, error) < 0)
 		return -1;
 	return lister->function(lister->context, file->path, &description.fields)
 	               ? fail_cancelled(error)
@@ -73,13 +73,13 @@ int xfspack_reader_list(xfspack_reader *reader, const char *path, bool recursive
 		return -1;
 	if (!S_ISDIR(inode.mode))
 		return fail_with(&reader->error, "%s: %s: not a directory", reader->name, path);
-	if (walk_files(&reader->volume, &inode, "", recursive, list_file,
-	               &(struct lister){&reader->volume, function, context}, &reader->error) < 0)
+	if (walk_files(&reader->fs, &inode, "", recursive, list_file,
+	               &(struct lister){&reader->fs, function, context}, &reader->error) < 0)
 		return fail_at_path(reader, path);
 	return 0;
 }
 
-static int give_extents(const struct volume *volume, const struct extent_map *map,
+static int give_extents(const struct filesystem *fs, const struct extent_map *map,
                         enum fork_kind kind, xfspack_extent_function *function, void *context,
                         struct error *error)
 {
@@ -89,8 +89,8 @@ static int give_extents(const struct volume *volume, const struct extent_map *ma
 		const struct xfspack_extent extent = {.offset = mapping->offset,
 		                                      .block = mapping->block,
 		                                      .length = mapping->length,
-		                                      .ag = (uint32_t)ag_of_block(volume, block),
-		                                      .ag_block = block_within_ag(volume, block),
+		                                      .ag = (uint32_t)ag_of_block(fs, block),
+		                                      .ag_block = block_within_ag(fs, block),
 		                                      .in_attribute_fork = kind == ATTR_FORK,
 		                                      .is_unwritten = mapping->unwritten,
 		                                      .is_realtime = map->is_realtime};
@@ -111,10 +111,9 @@ int xfspack_reader_extents(xfspack_reader *reader, uint64_t inode,
 	if (load_inode(reader, inode, &loaded) < 0)
 		return -1;
 	for (enum fork_kind kind = 0; kind < FORK_KINDS && !failed; kind++)
-		failed =
-			extent_map_load(&reader->volume, &loaded, kind, &map, &reader->error) < 0 ||
-			give_extents(&reader->volume, &map, kind, function, context,
-		                     &reader->error) < 0;
+		failed = extent_map_load(&reader->fs, &loaded, kind, &map, &reader->error) < 0 ||
+		         give_extents(&reader->fs, &map, kind, function, context, &reader->error) <
+		                 0;
 	extent_map_free(&map);
 	return failed ? fail_at_inode(reader, inode) : 0;
 }
@@ -129,7 +128,7 @@ int xfspack_reader_xattrs(xfspack_reader *reader, uint64_t inode, xfspack_xattr_
 	if (load_inode(reader, inode, &loaded) < 0)
 		return -1;
 
-	int result = read_xattr_set(&reader->volume, &loaded, &arena, &set, &reader->error);
+	int result = read_xattr_set(&reader->fs, &loaded, &arena, &set, &reader->error);
 
 	for (uint32_t i = 0; result == 0 && set && i < set->count; i++)
 		if (function(context, set->items[i].name, set->items[i].value,
@@ -148,7 +147,7 @@ static int open_file(xfspack_reader *reader, uint64_t number)
 	if (!reader || load_inode(reader, number, &inode) < 0)
 		return -1;
 	reader->file.inode = 0;
-	if ((S_ISREG(inode.mode) ? extent_map_load(&reader->volume, &inode, DATA_FORK,
+	if ((S_ISREG(inode.mode) ? extent_map_load(&reader->fs, &inode, DATA_FORK,
 	                                           &reader->file.map, &reader->error)
 	                         : fail_with(&reader->error, "not a regular file")) < 0)
 		return fail_at_inode(reader, number);
@@ -163,8 +162,8 @@ int64_t xfspack_reader_read(xfspack_reader *reader, uint64_t inode, uint64_t off
 	if (open_file(reader, inode) < 0)
 		return -1;
 	size = (size_t)min_u64(size, reader->file.size - min_u64(offset, reader->file.size));
-	if (read_file_bytes(&reader->volume, &reader->file.map, offset, buffer, size,
-	                    &reader->error) < 0)
+	if (read_file_bytes(&reader->fs, &reader->file.map, offset, buffer, size, &reader->error) <
+	    0)
 		return fail_at_inode(reader, inode);
 	return (int64_t)size;
 }
@@ -180,6 +179,6 @@ int xfspack_reader_export(xfspack_reader *reader, const char *path, int fd,
 
 	const char *slash = strrchr(path, '/');
 
-	return reader_finish(reader, export_files(&reader->volume, &inode, slash ? slash + 1 : path,
-	                                          fd, &monitor, &reader->error));
+	return reader_finish(reader, export_files(&reader->fs, &inode, slash ? slash + 1 : path, fd,
+	                                          &monitor, &reader->error));
 }

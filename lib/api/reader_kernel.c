@@ -8,22 +8,22 @@
 #include "geometry/geometry.h"
 
 /* The fields on which the least log depends. */
-static struct geometry geometry_of(const struct volume *volume)
+static struct geometry geometry_of(const struct filesystem *fs)
 {
-	const struct disk_superblock *super = &volume->super;
+	const struct disk_superblock *super = &fs->super;
 	const uint32_t log_unit = from_be32(super->log_stripe_unit);
 
 	return (struct geometry){
-		.features = {.finobt = volume->ro_compat & RO_COMPAT_FINOBT,
-	                     .reflink = volume->ro_compat & RO_COMPAT_REFLINK,
-	                     .rmapbt = volume->ro_compat & RO_COMPAT_RMAPBT,
-	                     .nrext64 = volume->incompat & INCOMPAT_NREXT64,
-	                     .parent = volume->incompat & INCOMPAT_PARENT},
-		.block_size = volume->block_size,
-		.sector_size = volume->sector_size,
-		.inode_size = volume->inode_size,
-		.directory_block_size = volume->directory_block_size,
-		.ag_blocks = volume->ag_blocks,
+		.features = {.finobt = fs->ro_compat & RO_COMPAT_FINOBT,
+	                     .reflink = fs->ro_compat & RO_COMPAT_REFLINK,
+	                     .rmapbt = fs->ro_compat & RO_COMPAT_RMAPBT,
+	                     .nrext64 = fs->incompat & INCOMPAT_NREXT64,
+	                     .parent = fs->incompat & INCOMPAT_PARENT},
+		.block_size = fs->block_size,
+		.sector_size = fs->sector_size,
+		.inode_size = fs->inode_size,
+		.directory_block_size = fs->directory_block_size,
+		.ag_blocks = fs->ag_blocks,
 		.log = {.blocks = from_be32(super->log_blocks),
 	                .stripe_unit = log_unit > 1 ? log_unit : 0},
 		.realtime = {.blocks = from_be64(super->realtime_blocks),
@@ -35,8 +35,8 @@ static struct geometry geometry_of(const struct volume *volume)
 
 void reader_name_oldest_kernel(xfspack_reader *reader)
 {
-	struct volume_summary *summary = &reader->summary;
-	const struct geometry geometry = geometry_of(&reader->volume);
+	struct filesystem_summary *summary = &reader->summary;
+	const struct geometry geometry = geometry_of(&reader->fs);
 	const struct reader_version for_features = {(uint16_t)(summary->first_linux / 100),
 	                                            (uint16_t)(summary->first_linux % 100)};
 	const struct reader_version oldest = geometry_first_linux_for_log(&geometry, for_features);

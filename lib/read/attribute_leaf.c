@@ -146,13 +146,12 @@ static int scan_leaf(void *context, const void *bytes, bool is_root, uint32_t *l
 	return check_accounts(scan, leaf, error);
 }
 
-int read_attribute_leaves(struct volume *volume, const struct extent_map *map,
+int read_attribute_leaves(struct filesystem *fs, const struct extent_map *map,
                           struct stored_attributes *list, uint64_t *blocks, struct error *error)
 {
-	const struct hash_fork tree = {volume, map, volume->block_size, 0, extent_map_end(map)};
-	struct leaf_scan scan = {.list = list,
-	                         .block_size = volume->block_size,
-	                         .taken = malloc(volume->block_size)};
+	const struct hash_fork tree = {fs, map, fs->block_size, 0, extent_map_end(map)};
+	struct leaf_scan scan = {
+		.list = list, .block_size = fs->block_size, .taken = malloc(fs->block_size)};
 	const int result = scan.taken ? walk_hash_tree(&tree, scan_leaf, &scan, blocks, error)
 	                              : fail_memory(error);
 

@@ -74,7 +74,7 @@ static int by_remote_block(const void *a, const void *b)
 }
 
 /* No two values may share a block, so memory stays in step with the image. */
-static int read_remote_values(struct volume *volume, const struct extent_map *map,
+static int read_remote_values(struct filesystem *fs, const struct extent_map *map,
                               struct stored_attributes *list, uint64_t *blocks, struct error *error)
 {
 	uint64_t end = 0;
@@ -82,7 +82,7 @@ static int read_remote_values(struct volume *volume, const struct extent_map *ma
 	sort_array(list, by_remote_block);
 	for (size_t i = 0; i < list->count; i++) {
 		struct stored_attribute *attribute = &list->items[i];
-		const uint32_t count = blocks_of_remote_value(volume, attribute->size);
+		const uint32_t count = blocks_of_remote_value(fs, attribute->size);
 
 		if (attribute->value)
 			continue;
@@ -96,7 +96,7 @@ static int read_remote_values(struct volume *volume, const struct extent_map *ma
 
 		if (!value)
 			return fail_memory(error);
-		if (read_remote_value(volume, map, attribute->remote_block, value, attribute->size,
+		if (read_remote_value(fs, map, attribute->remote_block, value, attribute->size,
 		                      error) < 0)
 			return fail_in(error, "the value of '%s'", attribute->name);
 		attribute->value = value;
@@ -104,13 +104,13 @@ static int read_remote_values(struct volume *volume, const struct extent_map *ma
 	return 0;
 }
 
-static int read_long_form(struct volume *volume, const struct extent_map *map,
+static int read_long_form(struct filesystem *fs, const struct extent_map *map,
                           struct stored_attributes *list, struct error *error)
 {
 	uint64_t blocks = 0;
 
-	if (read_attribute_leaves(volume, map, list, &blocks, error) < 0 ||
-	    read_remote_values(volume, map, list, &blocks, error) < 0)
+	if (read_attribute_leaves(fs, map, list, &blocks, error) < 0 ||
+	    read_remote_values(fs, map, list, &blocks, error) < 0)
 		return -1;
 	if (list->has_incomplete)
 		return 0;
@@ -127,12 +127,12 @@ static int by_identity(const void *left, const void *right)
 	return order || a->space != ATTRIBUTE_PARENT ? order : memcmp(a->value, b->value, a->size);
 }
 
-int read_attributes(struct volume *volume, const struct inode *inode, const struct extent_map *map,
+int read_attributes(struct filesystem *fs, const struct inode *inode, const struct extent_map *map,
                     struct stored_attributes *list, struct error *error)
 {
 	if (inode->forks[ATTR_FORK].format == FORK_INLINE
 	            ? read_short_form(inode, list, error) < 0
-	            : map->count > 0 && read_long_form(volume, map, list, error) < 0)
+	            : map->count > 0 && read_long_form(fs, map, list, error) < 0)
 		return fail_in(error, "attributes");
 	sort_array(list, by_identity);
 	for (size_t i = 1; i < list->count; i++)

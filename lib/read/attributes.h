@@ -21,7 +21,7 @@ struct stored_attributes {
 };
 
 /* `map` is that of the attribute fork. Fails if an attribute is there twice. */
-int read_attributes(struct volume *volume, const struct inode *inode, const struct extent_map *map,
+int read_attributes(struct filesystem *fs, const struct inode *inode, const struct extent_map *map,
                     struct stored_attributes *list, struct error *error);
 void stored_attributes_free(struct stored_attributes *list);
 
@@ -29,7 +29,7 @@ void stored_attributes_free(struct stored_attributes *list);
 int stored_attributes_add(struct stored_attributes *list, struct stored_attribute attribute,
                           size_t name_length, struct error *error);
 /* Lists a fork's leaves, without remote values. *blocks becomes the size of its hash tree. */
-int read_attribute_leaves(struct volume *volume, const struct extent_map *map,
+int read_attribute_leaves(struct filesystem *fs, const struct extent_map *map,
                           struct stored_attributes *list, uint64_t *blocks, struct error *error);
 
 /* The name by which users know an ACL, or NULL if the attribute is none. */
@@ -37,5 +37,5 @@ const char *acl_name_of(const struct stored_attribute *attribute);
 int check_stored_acl(const struct stored_attribute *attribute, struct error *error);
 
 /* The attributes in the form that tree/node.h describes, or NULL if there are none. */
-int read_xattr_set(struct volume *volume, const struct inode *inode, struct arena *arena,
+int read_xattr_set(struct filesystem *fs, const struct inode *inode, struct arena *arena,
                    const struct xattr_set **set, struct error *error);

@@ -11,7 +11,7 @@ enum {
 };
 
 struct tree_walk {
-	struct volume *volume;
+	struct filesystem *fs;
 	const struct tree_type *type;
 	const struct tree_visitor *visitor;
 	const struct inode_root *inode_root; /* NULL for a tree of an AG */
@@ -76,8 +76,7 @@ static int parse_ag_block(struct tree_walk *walk, const uint8_t *bytes, uint64_t
 	                           .left = short_pointer(header->left),
 	                           .right = short_pointer(header->right),
 	                           .entries = bytes + sizeof(*header)};
-	if (expect_stamp(walk->volume, bytes, walk->volume->block_size, STAMP_OF(header), error) <
-	    0)
+	if (expect_stamp(walk->fs, bytes, walk->fs->block_size, STAMP_OF(header), error) < 0)
 		return -1;
 	return expect_place(header->address, position, from_be32(header->ag), walk->owner, error);
 }
@@ -92,8 +91,7 @@ static int parse_extent_block(struct tree_walk *walk, const uint8_t *bytes, uint
 	                           .left = from_be64(header->left),
 	                           .right = from_be64(header->right),
 	                           .entries = bytes + sizeof(*header)};
-	if (expect_stamp(walk->volume, bytes, walk->volume->block_size, STAMP_OF(header), error) <
-	    0)
+	if (expect_stamp(walk->fs, bytes, walk->fs->block_size, STAMP_OF(header), error) < 0)
 		return -1;
 	return expect_place(header->address, position, from_be64(header->owner), walk->owner,
 	                    error);
@@ -191,18 +189,18 @@ static int visit_children(struct tree_walk *walk, const struct tree_node *node,
 static int examine_block(struct tree_walk *walk, uint64_t pointer, uint64_t block, uint32_t level,
                          uint8_t *bytes, struct key_range *range, struct error *error)
 {
-	struct volume *volume = walk->volume;
-	const uint64_t position = position_of_block(volume, block);
+	struct filesystem *fs = walk->fs;
+	const uint64_t position = position_of_block(fs, block);
 	struct tree_node node;
 
-	if (volume_read(volume, position, bytes, volume->block_size, error) < 0 ||
+	if (filesystem_read(fs, position, bytes, fs->block_size, error) < 0 ||
 	    expect_magic(from_be32(*(const be32 *)bytes), walk->type->magic, error) < 0 ||
 	    (walk->inode_root ? parse_extent_block : parse_ag_block)(walk, bytes, position, &node,
 	                                                             error) < 0 ||
 	    expect_equal("its level", node.level, level, error) < 0)
 		return -1;
 	node.capacity =
-		(volume->block_size - (uint32_t)(node.entries - bytes)) / entry_size(walk, level);
+		(fs->block_size - (uint32_t)(node.entries - bytes)) / entry_size(walk, level);
 	if (check_shape(walk, pointer, &node, error) < 0 ||
 	    walk->visitor->on_block(walk->visitor->context, block, error) < 0)
 		return -1;
@@ -212,16 +210,15 @@ static int examine_block(struct tree_walk *walk, uint64_t pointer, uint64_t bloc
 static int visit_block(struct tree_walk *walk, uint64_t pointer, uint32_t level,
                        struct key_range *range, struct error *error)
 {
-	const struct volume *volume = walk->volume;
+	const struct filesystem *fs = walk->fs;
 	const uint32_t ag = (uint32_t)walk->owner;
 
-	if ((walk->inode_root ? expect_blocks(volume, pointer, 1, error)
-	                      : expect_ag_blocks(volume, ag, (uint32_t)pointer, 1, error)) < 0)
+	if ((walk->inode_root ? expect_blocks(fs, pointer, 1, error)
+	                      : expect_ag_blocks(fs, ag, (uint32_t)pointer, 1, error)) < 0)
 		return -1;
 
-	const uint64_t block =
-		walk->inode_root ? pointer : block_in_ag(volume, ag, (uint32_t)pointer);
-	uint8_t *bytes = malloc(volume->block_size);
+	const uint64_t block = walk->inode_root ? pointer : block_in_ag(fs, ag, (uint32_t)pointer);
+	uint8_t *bytes = malloc(fs->block_size);
 	const int result = bytes ? examine_block(walk, pointer, block, level, bytes, range, error)
 	                         : fail_memory(error);
 
@@ -229,8 +226,8 @@ static int visit_block(struct tree_walk *walk, uint64_t pointer, uint32_t level,
 	if (result == 0 || walk->located)
 		return result;
 	walk->located = true;
-	return fail_in(error, "block %" PRIu64 "/%u", ag_of_block(volume, block),
-	               block_within_ag(volume, block));
+	return fail_in(error, "block %" PRIu64 "/%u", ag_of_block(fs, block),
+	               block_within_ag(fs, block));
 }
 
 static int finish_walk(const struct tree_walk *walk, int result, struct error *error)
@@ -242,10 +239,10 @@ static int finish_walk(const struct tree_walk *walk, int result, struct error *e
 	return result < 0 ? fail_in(error, "%s", walk->type->name) : 0;
 }
 
-int walk_ag_tree(struct volume *volume, enum tree_kind kind, uint32_t ag, uint32_t root,
+int walk_ag_tree(struct filesystem *fs, enum tree_kind kind, uint32_t ag, uint32_t root,
                  uint32_t height, const struct tree_visitor *visitor, struct error *error)
 {
-	struct tree_walk walk = {.volume = volume,
+	struct tree_walk walk = {.fs = fs,
 	                         .type = tree_type_of(kind),
 	                         .visitor = visitor,
 	                         .owner = ag,
@@ -258,11 +255,11 @@ int walk_ag_tree(struct volume *volume, enum tree_kind kind, uint32_t ag, uint32
 	return finish_walk(&walk, visit_block(&walk, root, walk.root_level, &range, error), error);
 }
 
-int walk_extent_tree(struct volume *volume, const struct inode_root *root,
+int walk_extent_tree(struct filesystem *fs, const struct inode_root *root,
                      const struct tree_visitor *visitor, struct error *error)
 {
 	const struct disk_extent_btree_root *header = (const void *)root->bytes;
-	struct tree_walk walk = {.volume = volume,
+	struct tree_walk walk = {.fs = fs,
 	                         .type = tree_type_of(TREE_EXTENTS),
 	                         .visitor = visitor,
 	                         .inode_root = root,

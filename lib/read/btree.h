@@ -2,7 +2,7 @@
 #pragma once
 
 #include "format/disk/btree.h"
-#include "read/volume.h"
+#include "read/filesystem.h"
 
 enum tree_kind {
 	TREE_FREE_BY_START,
@@ -23,7 +23,7 @@ struct tree_visitor {
 
 const char *tree_kind_name(enum tree_kind kind);
 
-int walk_ag_tree(struct volume *volume, enum tree_kind kind, uint32_t ag, uint32_t root,
+int walk_ag_tree(struct filesystem *fs, enum tree_kind kind, uint32_t ag, uint32_t root,
                  uint32_t height, const struct tree_visitor *visitor, struct error *error);
 
 /* The root of an extent tree, as an inode holds it. */
@@ -34,5 +34,5 @@ struct inode_root {
 	bool may_be_thin; /* an attribute fork may have pushed its entries down a level */
 };
 
-int walk_extent_tree(struct volume *volume, const struct inode_root *root,
+int walk_extent_tree(struct filesystem *fs, const struct inode_root *root,
                      const struct tree_visitor *visitor, struct error *error);

@@ -4,9 +4,9 @@
 
 int census_claim(struct census *census, uint64_t block, struct claim claim, struct error *error)
 {
-	struct ag_census *ag = &census->ags.items[ag_of_block(census->volume, block)];
+	struct ag_census *ag = &census->ags.items[ag_of_block(census->fs, block)];
 
-	claim.start = block_within_ag(census->volume, block);
+	claim.start = block_within_ag(census->fs, block);
 	return array_append(&ag->claims, error, claim);
 }
 
@@ -21,19 +21,19 @@ static int by_start(const void *left, const void *right)
 
 int take_census(struct census *census, struct error *error)
 {
-	const struct volume *volume = census->volume;
-	const uint64_t log_start = from_be64(volume->super.log_start);
+	const struct filesystem *fs = census->fs;
+	const uint64_t log_start = from_be64(fs->super.log_start);
 	const struct claim log = {
-		.owner = OWNER_LOG, .length = from_be32(volume->super.log_blocks), .use = USE_LOG};
+		.owner = OWNER_LOG, .length = from_be32(fs->super.log_blocks), .use = USE_LOG};
 
-	for (uint32_t ag = 0; ag < volume->ag_count; ag++)
+	for (uint32_t ag = 0; ag < fs->ag_count; ag++)
 		if (array_append(&census->ags, error, (struct ag_census){0}) < 0 ||
 		    census_read_ag(census, ag, error) < 0)
 			return -1;
 	if ((log_start && census_claim(census, log_start, log, error) < 0) ||
 	    census_read_inodes(census, error) < 0)
 		return -1;
-	for (uint32_t ag = 0; ag < volume->ag_count; ag++)
+	for (uint32_t ag = 0; ag < fs->ag_count; ag++)
 		sort_array(&census->ags.items[ag].claims, by_start);
 	return 0;
 }

@@ -56,7 +56,7 @@ struct ag_census {
 };
 
 struct census {
-	struct volume *volume;
+	struct filesystem *fs;
 	/* For each inode in use, in ascending order. `maps` has one for each fork. */
 	int (*on_inode)(void *context, const struct inode *inode, const struct extent_map *maps,
 	                struct error *error);
@@ -73,10 +73,10 @@ struct census {
 int take_census(struct census *census, struct error *error);
 void census_free(struct census *census);
 
-bool volume_has_tree(const struct volume *volume, enum tree_kind kind);
+bool filesystem_has_tree(const struct filesystem *fs, enum tree_kind kind);
 
 /* A bit for each inode of the chunk that exists on disk. */
-uint64_t inodes_present(const struct volume *volume, const struct disk_inode_record *record);
+uint64_t inodes_present(const struct filesystem *fs, const struct disk_inode_record *record);
 
 /* The two halves of the census. */
 int census_read_ag(struct census *census, uint32_t ag, struct error *error);

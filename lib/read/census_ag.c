@@ -6,26 +6,26 @@
 
 struct ag_reader {
 	struct census *census;
-	struct volume *volume;
+	struct filesystem *fs;
 	struct ag_census *result;
 	uint32_t ag;
 	enum tree_kind kind; /* of the tree that is being walked */
 };
 
-bool volume_has_tree(const struct volume *volume, enum tree_kind kind)
+bool filesystem_has_tree(const struct filesystem *fs, enum tree_kind kind)
 {
 	const uint32_t feature = kind == TREE_FREE_INODES ? RO_COMPAT_FINOBT
 	                         : kind == TREE_RMAP      ? RO_COMPAT_RMAPBT
 	                         : kind == TREE_REFCOUNT  ? RO_COMPAT_REFLINK
 	                                                  : 0;
 
-	return (volume->ro_compat & feature) == feature;
+	return (fs->ro_compat & feature) == feature;
 }
 
 static int claim_run(const struct ag_reader *reader, uint32_t start, uint32_t length,
                      uint64_t owner, enum block_use use, struct error *error)
 {
-	if (expect_ag_blocks(reader->volume, reader->ag, start, length, error) < 0)
+	if (expect_ag_blocks(reader->fs, reader->ag, start, length, error) < 0)
 		return -1;
 	return array_append(
 		&reader->result->claims, error,
@@ -35,14 +35,14 @@ static int claim_run(const struct ag_reader *reader, uint32_t start, uint32_t le
 static int read_header(const struct ag_reader *reader, unsigned sector, uint32_t magic,
                        void *buffer, struct stamp stamp, struct error *error)
 {
-	struct volume *volume = reader->volume;
-	const uint64_t start = position_of_block(volume, block_in_ag(volume, reader->ag, 0));
+	struct filesystem *fs = reader->fs;
+	const uint64_t start = position_of_block(fs, block_in_ag(fs, reader->ag, 0));
 
-	if (volume_read(volume, start + sector * volume->sector_size, buffer, volume->sector_size,
-	                error) < 0 ||
+	if (filesystem_read(fs, start + sector * fs->sector_size, buffer, fs->sector_size, error) <
+	            0 ||
 	    expect_magic(from_be32(*(const be32 *)buffer), magic, error) < 0)
 		return -1;
-	return expect_stamp(volume, buffer, volume->sector_size, stamp, error);
+	return expect_stamp(fs, buffer, fs->sector_size, stamp, error);
 }
 
 static int check_identity(const struct ag_reader *reader, be32 version, be32 ag, be32 length,
@@ -51,8 +51,8 @@ static int check_identity(const struct ag_reader *reader, be32 version, be32 ag,
 	if (expect_equal("its version", from_be32(version), AG_HEADER_VERSION, error) < 0 ||
 	    expect_equal("its AG number", from_be32(ag), reader->ag, error) < 0)
 		return -1;
-	return expect_equal("its length", from_be32(length),
-	                    length_of_ag(reader->volume, reader->ag), error);
+	return expect_equal("its length", from_be32(length), length_of_ag(reader->fs, reader->ag),
+	                    error);
 }
 
 static int read_agf(const struct ag_reader *reader, struct error *error)
@@ -83,8 +83,7 @@ static int claim_free_list(const struct ag_reader *reader, const struct disk_agf
                            struct error *error)
 {
 	const struct disk_agf *agf = &reader->result->agf;
-	const uint32_t slots =
-		(reader->volume->sector_size - (uint32_t)sizeof(*agfl)) / sizeof(be32);
+	const uint32_t slots = (reader->fs->sector_size - (uint32_t)sizeof(*agfl)) / sizeof(be32);
 	const uint32_t first = from_be32(agf->free_list_first);
 	const uint32_t last = from_be32(agf->free_list_last);
 	const uint32_t count = from_be32(agf->free_list_count);
@@ -121,8 +120,7 @@ static int take_block(void *context, uint64_t block, struct error *error)
 	                                               : OWNER_SPACE_BTREES;
 
 	reader->result->trees[kind].blocks++;
-	return claim_run(reader, block_within_ag(reader->volume, block), 1, owner, USE_HEADERS,
-	                 error);
+	return claim_run(reader, block_within_ag(reader->fs, block), 1, owner, USE_HEADERS, error);
 }
 
 static int take_record(void *context, const void *bytes, struct error *error)
@@ -161,11 +159,11 @@ static int read_tree(struct ag_reader *reader, enum tree_kind kind, be32 root, b
 {
 	const struct tree_visitor visitor = {take_block, take_record, reader};
 
-	if (!volume_has_tree(reader->volume, kind))
+	if (!filesystem_has_tree(reader->fs, kind))
 		return 0;
 	reader->kind = kind;
 	return tolerate(reader,
-	                walk_ag_tree(reader->volume, kind, reader->ag, from_be32(root),
+	                walk_ag_tree(reader->fs, kind, reader->ag, from_be32(root),
 	                             from_be32(height), &visitor, error),
 	                error);
 }
@@ -200,9 +198,9 @@ static int read_inode_trees(struct ag_reader *reader, struct error *error)
 
 int census_read_ag(struct census *census, uint32_t ag, struct error *error)
 {
-	struct ag_reader reader = {census, census->volume, &census->ags.items[ag], ag, 0};
+	struct ag_reader reader = {census, census->fs, &census->ags.items[ag], ag, 0};
 	const struct claim headers = {.owner = OWNER_AG_HEADERS,
-	                              .length = volume_header_blocks(census->volume),
+	                              .length = filesystem_header_blocks(census->fs),
 	                              .use = USE_HEADERS};
 
 	if (array_append(&reader.result->claims, error, headers) < 0 ||

@@ -5,15 +5,15 @@
 
 struct chunk_reader {
 	struct census *census;
-	struct volume *volume;
+	struct filesystem *fs;
 	uint8_t *buffer;
 	struct extent_map maps[FORK_KINDS];
 };
 
-uint64_t inodes_present(const struct volume *volume, const struct disk_inode_record *record)
+uint64_t inodes_present(const struct filesystem *fs, const struct disk_inode_record *record)
 {
 	const unsigned holes =
-		volume->incompat & INCOMPAT_SPARSE_INODES ? from_be16(record->sparse.hole_mask) : 0;
+		fs->incompat & INCOMPAT_SPARSE_INODES ? from_be16(record->sparse.hole_mask) : 0;
 	uint64_t present = UINT64_MAX;
 
 	for (unsigned bit = 0; holes >> bit; bit++)
@@ -22,10 +22,10 @@ uint64_t inodes_present(const struct volume *volume, const struct disk_inode_rec
 	return present;
 }
 
-static enum block_use use_of_fork(const struct volume *volume, const struct inode *inode,
+static enum block_use use_of_fork(const struct filesystem *fs, const struct inode *inode,
                                   enum fork_kind kind)
 {
-	if (kind == ATTR_FORK || S_ISLNK(inode->mode) || is_internal_inode(volume, inode->number))
+	if (kind == ATTR_FORK || S_ISLNK(inode->mode) || is_internal_inode(fs, inode->number))
 		return USE_METADATA;
 	return S_ISDIR(inode->mode) ? USE_DIRECTORIES : USE_DATA;
 }
@@ -34,7 +34,7 @@ static int claim_fork(struct census *census, const struct inode *inode, enum for
                       const struct extent_map *map, struct error *error)
 {
 	const uint64_t fork_bit = kind == ATTR_FORK ? RMAP_ATTR_FORK : 0;
-	const enum block_use use = use_of_fork(census->volume, inode, kind);
+	const enum block_use use = use_of_fork(census->fs, inode, kind);
 	const struct claim tree_block = {.owner = inode->number,
 	                                 .offset = fork_bit | RMAP_BTREE_BLOCK,
 	                                 .length = 1,
@@ -65,19 +65,19 @@ static int take_inode(struct chunk_reader *reader, uint64_t number, const void *
 	struct census *census = reader->census;
 	struct inode inode;
 
-	if (inode_parse(reader->volume, number, bytes, &inode, error) < 0)
+	if (inode_parse(reader->fs, number, bytes, &inode, error) < 0)
 		return -1;
 	for (enum fork_kind kind = 0; kind < FORK_KINDS; kind++)
-		if (extent_map_load(reader->volume, &inode, kind, &reader->maps[kind], error) < 0 ||
+		if (extent_map_load(reader->fs, &inode, kind, &reader->maps[kind], error) < 0 ||
 		    claim_fork(census, &inode, kind, &reader->maps[kind], error) < 0)
 			return -1;
 	return census->on_inode(census->context, &inode, reader->maps, error);
 }
 
-static int take_free_inode(struct volume *volume, uint64_t number, const struct disk_inode *core,
+static int take_free_inode(struct filesystem *fs, uint64_t number, const struct disk_inode *core,
                            struct error *error)
 {
-	if (inode_check_stamp(volume, number, core, error) < 0)
+	if (inode_check_stamp(fs, number, core, error) < 0)
 		return -1;
 	if (from_be16(core->mode) != 0)
 		return fail_with(error, "it is in use, but the inode tree lists it as free");
@@ -96,8 +96,8 @@ static int tolerate(struct census *census, uint32_t ag, uint64_t inode, struct e
 static int take_run(struct chunk_reader *reader, uint32_t ag, uint64_t first, unsigned count,
                     uint64_t free, struct error *error)
 {
-	struct volume *volume = reader->volume;
-	const uint8_t bits = volume->super.inodes_per_block_log;
+	struct filesystem *fs = reader->fs;
+	const uint8_t bits = fs->super.inodes_per_block_log;
 	const struct claim claim = {.owner = OWNER_INODE_CHUNKS,
 	                            .length = (uint32_t)divide_up(count, 1U << bits),
 	                            .use = USE_INODES};
@@ -105,13 +105,13 @@ static int take_run(struct chunk_reader *reader, uint32_t ag, uint64_t first, un
 	/* A block of 64 KiB holds two chunks, and the first claims it. */
 	if ((first % (1U << bits) == 0 &&
 	     census_claim(reader->census, first >> bits, claim, error) < 0) ||
-	    volume_read(volume, position_of_inode(volume, first), reader->buffer,
-	                count * volume->inode_size, error) < 0)
+	    filesystem_read(fs, position_of_inode(fs, first), reader->buffer,
+	                    count * fs->inode_size, error) < 0)
 		return -1;
 	for (unsigned i = 0; i < count; i++) {
-		const void *bytes = reader->buffer + i * volume->inode_size;
+		const void *bytes = reader->buffer + i * fs->inode_size;
 
-		if ((free >> i & 1 ? take_free_inode(volume, first + i, bytes, error)
+		if ((free >> i & 1 ? take_free_inode(fs, first + i, bytes, error)
 		                   : take_inode(reader, first + i, bytes, error)) < 0 &&
 		    tolerate(reader->census, ag, first + i, error) < 0)
 			return -1;
@@ -119,10 +119,10 @@ static int take_run(struct chunk_reader *reader, uint32_t ag, uint64_t first, un
 	return 0;
 }
 
-static int check_placement(const struct volume *volume, uint32_t ag, uint32_t first,
+static int check_placement(const struct filesystem *fs, uint32_t ag, uint32_t first,
                            uint64_t present, uint64_t previous_end, struct error *error)
 {
-	const uint32_t per_block = 1U << volume->super.inodes_per_block_log;
+	const uint32_t per_block = 1U << fs->super.inodes_per_block_log;
 	const uint32_t grain = min_u32(per_block, INODES_PER_CHUNK);
 
 	if (first < previous_end || first % grain != 0)
@@ -131,16 +131,16 @@ static int check_placement(const struct volume *volume, uint32_t ag, uint32_t fi
 	for (unsigned i = 0; i < INODES_PER_CHUNK; i++)
 		if ((present >> i & 1) != (present >> (i - i % grain) & 1))
 			return fail_with(error, "its holes are not whole blocks");
-	return expect_ag_blocks(volume, ag, first / per_block,
-	                        divide_up(INODES_PER_CHUNK, per_block), error);
+	return expect_ag_blocks(fs, ag, first / per_block, divide_up(INODES_PER_CHUNK, per_block),
+	                        error);
 }
 
 static int take_chunk(struct chunk_reader *reader, uint32_t ag,
                       const struct disk_inode_record *record, struct error *error)
 {
-	const struct volume *volume = reader->volume;
-	const uint64_t present = inodes_present(volume, record);
-	const uint64_t first = (block_in_ag(volume, ag, 0) << volume->super.inodes_per_block_log) +
+	const struct filesystem *fs = reader->fs;
+	const uint64_t present = inodes_present(fs, record);
+	const uint64_t first = (block_in_ag(fs, ag, 0) << fs->super.inodes_per_block_log) +
 	                       from_be32(record->first_inode);
 
 	for (unsigned start = 0, end; start < INODES_PER_CHUNK; start = end + 1) {
@@ -162,8 +162,8 @@ static int take_chunks(struct chunk_reader *reader, uint32_t ag, struct error *e
 		const struct disk_inode_record *record = &tree->items[i].inodes;
 		const uint32_t first = from_be32(record->first_inode);
 
-		if (check_placement(reader->volume, ag, first,
-		                    inodes_present(reader->volume, record), end, error) < 0) {
+		if (check_placement(reader->fs, ag, first, inodes_present(reader->fs, record), end,
+		                    error) < 0) {
 			error_prefix(error, "inode chunk %u", first);
 			if (tolerate(reader->census, ag, NO_INODE, error) < 0)
 				return -1;
@@ -178,13 +178,12 @@ static int take_chunks(struct chunk_reader *reader, uint32_t ag, struct error *e
 
 int census_read_inodes(struct census *census, struct error *error)
 {
-	struct chunk_reader reader = {
-		.census = census,
-		.volume = census->volume,
-		.buffer = malloc(INODES_PER_CHUNK * census->volume->inode_size)};
+	struct chunk_reader reader = {.census = census,
+	                              .fs = census->fs,
+	                              .buffer = malloc(INODES_PER_CHUNK * census->fs->inode_size)};
 	int result = reader.buffer ? 0 : fail_memory(error);
 
-	for (uint32_t ag = 0; ag < census->volume->ag_count && result == 0; ag++)
+	for (uint32_t ag = 0; ag < census->fs->ag_count && result == 0; ag++)
 		result = take_chunks(&reader, ag, error);
 	for (size_t kind = 0; kind < FORK_KINDS; kind++)
 		extent_map_free(&reader.maps[kind]);

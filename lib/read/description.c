@@ -29,19 +29,19 @@ static struct xfspack_time time_of(const struct inode *inode, be64 field)
 	return (struct xfspack_time){time.seconds, time.nanoseconds};
 }
 
-static int name_directory_format(struct volume *volume, const struct inode *inode,
+static int name_directory_format(struct filesystem *fs, const struct inode *inode,
                                  const char **name, struct error *error)
 {
 	static const char *const names[] = {"short", "block", "leaf", "node"};
 	struct extent_map map = {0};
-	const int result = extent_map_load(volume, inode, DATA_FORK, &map, error);
+	const int result = extent_map_load(fs, inode, DATA_FORK, &map, error);
 
-	*name = names[directory_form_of(&(struct directory_fork){volume, inode, &map})];
+	*name = names[directory_form_of(&(struct directory_fork){fs, inode, &map})];
 	extent_map_free(&map);
 	return result;
 }
 
-int describe_file(struct volume *volume, const struct inode *inode,
+int describe_file(struct filesystem *fs, const struct inode *inode,
                   struct file_description *description, struct error *error)
 {
 	static const char *const formats[] = {"device", "inline", "extents", "btree"};
@@ -72,6 +72,6 @@ int describe_file(struct volume *volume, const struct inode *inode,
 	inode_device(inode, &file->major, &file->minor);
 	list_flags(inode, description->flags);
 	if (S_ISDIR(inode->mode))
-		return name_directory_format(volume, inode, &file->directory_format, error);
-	return file->target ? read_symlink_target(volume, inode, description->target, error) : 0;
+		return name_directory_format(fs, inode, &file->directory_format, error);
+	return file->target ? read_symlink_target(fs, inode, description->target, error) : 0;
 }

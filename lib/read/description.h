@@ -12,5 +12,5 @@ struct file_description {
 	const char *flags[20];
 };
 
-int describe_file(struct volume *volume, const struct inode *inode,
+int describe_file(struct filesystem *fs, const struct inode *inode,
                   struct file_description *description, struct error *error);

@@ -4,32 +4,32 @@
 #include <string.h>
 
 /* The block of the fork at which a segment begins. */
-static uint32_t first_block_of_segment(const struct volume *volume, enum directory_segment segment)
+static uint32_t first_block_of_segment(const struct filesystem *fs, enum directory_segment segment)
 {
-	return (uint32_t)(segment * DIRECTORY_SEGMENT_BYTES / volume->block_size);
+	return (uint32_t)(segment * DIRECTORY_SEGMENT_BYTES / fs->block_size);
 }
 
 enum directory_form directory_form_of(const struct directory_fork *directory)
 {
-	const struct volume *volume = directory->volume;
+	const struct filesystem *fs = directory->fs;
 	const uint64_t end = extent_map_end(directory->map);
-	const uint32_t step = volume->directory_block_size / volume->block_size;
+	const uint32_t step = fs->directory_block_size / fs->block_size;
 
 	if (directory->inode->forks[DATA_FORK].format == FORK_INLINE)
 		return DIRECTORY_SHORT;
 	if (end == step)
 		return DIRECTORY_BLOCK;
-	return end == first_block_of_segment(volume, SEGMENT_HASHES) + step ? DIRECTORY_LEAF
-	                                                                    : DIRECTORY_NODE;
+	return end == first_block_of_segment(fs, SEGMENT_HASHES) + step ? DIRECTORY_LEAF
+	                                                                : DIRECTORY_NODE;
 }
 
 struct hash_fork directory_hash_fork(const struct directory_fork *directory)
 {
-	struct volume *volume = directory->volume;
+	struct filesystem *fs = directory->fs;
 
-	return (struct hash_fork){volume, directory->map, volume->directory_block_size,
-	                          first_block_of_segment(volume, SEGMENT_HASHES),
-	                          first_block_of_segment(volume, SEGMENT_FREE_INDEX)};
+	return (struct hash_fork){fs, directory->map, fs->directory_block_size,
+	                          first_block_of_segment(fs, SEGMENT_HASHES),
+	                          first_block_of_segment(fs, SEGMENT_FREE_INDEX)};
 }
 
 static bool is_dot_name(const char *name)
@@ -98,7 +98,7 @@ static int list_short_form(const struct directory_fork *directory, struct listin
 	}
 	if (next_offset + (header->count + 2U) * sizeof(struct disk_directory_hash) +
 	            sizeof(struct disk_directory_block_tail) >
-	    directory->volume->directory_block_size)
+	    directory->fs->directory_block_size)
 		return fail_with(error, "the offsets of its entries do not fit in one block");
 	if (expect_equal("the count of wide inode numbers", header->wide_count, wide_count, error) <
 	    0)
@@ -111,7 +111,7 @@ static int take_dots(const struct directory_fork *directory, struct listing *lis
                      struct error *error)
 {
 	const uint32_t first = sizeof(struct disk_directory_data) / DIRECTORY_ALIGNMENT;
-	const uint32_t end = directory->volume->directory_block_size / DIRECTORY_ALIGNMENT;
+	const uint32_t end = directory->fs->directory_block_size / DIRECTORY_ALIGNMENT;
 	unsigned selves = 0;
 	unsigned parents = 0;
 
@@ -140,9 +140,9 @@ static int take_dots(const struct directory_fork *directory, struct listing *lis
 static int list_data_blocks(const struct directory_fork *directory, void *buffer,
                             struct listing *listing, struct error *error)
 {
-	const struct volume *volume = directory->volume;
-	const uint32_t step = volume->directory_block_size / volume->block_size;
-	const uint32_t end = first_block_of_segment(volume, SEGMENT_HASHES);
+	const struct filesystem *fs = directory->fs;
+	const uint32_t step = fs->directory_block_size / fs->block_size;
+	const uint32_t end = first_block_of_segment(fs, SEGMENT_HASHES);
 	uint64_t count = 0;
 
 	for (uint64_t at = extent_map_next(directory->map, 0); at < end;
@@ -151,7 +151,7 @@ static int list_data_blocks(const struct directory_fork *directory, void *buffer
 			return -1;
 		count = at / step + 1;
 	}
-	if (expect_equal("its size", directory->inode->size, count * volume->directory_block_size,
+	if (expect_equal("its size", directory->inode->size, count * fs->directory_block_size,
 	                 error) < 0)
 		return -1;
 	return take_dots(directory, listing, error);
@@ -165,7 +165,7 @@ int list_stored_names(const struct directory_fork *directory, struct listing *li
 	if (directory_form_of(directory) == DIRECTORY_SHORT) {
 		result = list_short_form(directory, listing, error);
 	} else {
-		void *buffer = malloc(directory->volume->directory_block_size);
+		void *buffer = malloc(directory->fs->directory_block_size);
 
 		result = buffer ? list_data_blocks(directory, buffer, listing, error)
 		                : fail_memory(error);
@@ -195,12 +195,12 @@ int listing_sort(struct listing *listing, struct error *error)
 	return 0;
 }
 
-int list_directory(struct volume *volume, const struct inode *inode, struct listing *listing,
+int list_directory(struct filesystem *fs, const struct inode *inode, struct listing *listing,
                    struct error *error)
 {
 	struct extent_map map = {0};
-	const struct directory_fork directory = {volume, inode, &map};
-	const bool failed = extent_map_load(volume, inode, DATA_FORK, &map, error) < 0 ||
+	const struct directory_fork directory = {fs, inode, &map};
+	const bool failed = extent_map_load(fs, inode, DATA_FORK, &map, error) < 0 ||
 	                    list_stored_names(&directory, listing, error) < 0 ||
 	                    listing_sort(listing, error) < 0;
 

@@ -36,7 +36,7 @@ enum directory_form {
 
 /* A directory and the map of its data fork. */
 struct directory_fork {
-	struct volume *volume;
+	struct filesystem *fs;
 	const struct inode *inode;
 	const struct extent_map *map;
 };
@@ -60,7 +60,7 @@ int list_stored_names(const struct directory_fork *directory, struct listing *li
 int listing_sort(struct listing *listing, struct error *error);
 
 /* Does both, for an inode whose extents are not loaded. */
-int list_directory(struct volume *volume, const struct inode *inode, struct listing *listing,
+int list_directory(struct filesystem *fs, const struct inode *inode, struct listing *listing,
                    struct error *error);
 
 int listing_add(struct listing *listing, struct listed_name entry, struct error *error);

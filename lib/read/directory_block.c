@@ -17,15 +17,15 @@ struct block_scan {
 int read_directory_block(const struct directory_fork *directory, uint64_t offset, uint32_t magic,
                          void *buffer, struct error *error)
 {
-	struct volume *volume = directory->volume;
+	struct filesystem *fs = directory->fs;
 	const struct disk_directory_header *header = buffer;
-	const uint32_t size = volume->directory_block_size;
+	const uint32_t size = fs->directory_block_size;
 	uint64_t position = 0;
 
-	if (read_fork_blocks(volume, directory->map, offset, size / volume->block_size, buffer,
-	                     &position, error) < 0 ||
+	if (read_fork_blocks(fs, directory->map, offset, size / fs->block_size, buffer, &position,
+	                     error) < 0 ||
 	    expect_magic(from_be32(header->magic), magic, error) < 0 ||
-	    expect_stamp(volume, buffer, size, STAMP_OF(header), error) < 0)
+	    expect_stamp(fs, buffer, size, STAMP_OF(header), error) < 0)
 		return -1;
 	return expect_place(header->address, position, from_be64(header->owner),
 	                    directory->inode->number, error);
@@ -125,8 +125,8 @@ static int scan_block(struct block_scan *scan, struct listing *listing, struct e
 int list_data_block(const struct directory_fork *directory, uint32_t index, void *buffer,
                     struct listing *listing, struct error *error)
 {
-	const uint32_t size = directory->volume->directory_block_size;
-	const uint64_t offset = (uint64_t)index * (size / directory->volume->block_size);
+	const uint32_t size = directory->fs->directory_block_size;
+	const uint64_t offset = (uint64_t)index * (size / directory->fs->block_size);
 	const bool alone = directory_form_of(directory) == DIRECTORY_BLOCK;
 	struct block_scan scan = {.bytes = buffer,
 	                          .end = size,

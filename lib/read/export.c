@@ -13,7 +13,7 @@ enum {
 };
 
 struct exporter {
-	struct volume *volume;
+	struct filesystem *fs;
 	const struct monitor *monitor;
 	struct tar_writer writer;
 	struct extent_map map;
@@ -30,7 +30,7 @@ static void describe_holes(struct exporter *exporter, uint64_t size)
 
 	/* libarchive joins ranges that touch, and drops one that covers the whole file. */
 	while (end < size) {
-		find_file_data(exporter->volume, &exporter->map, size, end, &start, &end);
+		find_file_data(exporter->fs, &exporter->map, size, end, &start, &end);
 		tar_add_range(&exporter->writer, start, end);
 	}
 }
@@ -38,13 +38,13 @@ static void describe_holes(struct exporter *exporter, uint64_t size)
 static int copy_data(struct exporter *exporter, uint64_t size, struct error *error)
 {
 	for (uint64_t at = 0, start, end; at < size;) {
-		find_file_data(exporter->volume, &exporter->map, size, at, &start, &end);
+		find_file_data(exporter->fs, &exporter->map, size, at, &start, &end);
 		if (start > at && tar_skip_hole(&exporter->writer, error) < 0)
 			return -1;
 		for (at = start; at < end;) {
 			const size_t piece = (size_t)min_u64(end - at, COPY_SIZE);
 
-			if (read_file_bytes(exporter->volume, &exporter->map, at, exporter->buffer,
+			if (read_file_bytes(exporter->fs, &exporter->map, at, exporter->buffer,
 			                    piece, error) < 0 ||
 			    tar_write_data(&exporter->writer, exporter->buffer, piece, error) < 0)
 				return -1;
@@ -79,12 +79,12 @@ static int write_member(struct exporter *exporter, const struct visited_file *fi
 	struct node node;
 
 	if (find_link(exporter, file, &link, error) < 0 ||
-	    describe_as_node(exporter->volume, inode, scratch, &node, error) < 0 ||
+	    describe_as_node(exporter->fs, inode, scratch, &node, error) < 0 ||
 	    tar_describe(&exporter->writer, file->path, &node, link, error) < 0)
 		return -1;
 	if (link || !S_ISREG(inode->mode))
 		return tar_write_header(&exporter->writer, error);
-	if (extent_map_load(exporter->volume, inode, DATA_FORK, &exporter->map, error) < 0)
+	if (extent_map_load(exporter->fs, inode, DATA_FORK, &exporter->map, error) < 0)
 		return -1;
 	describe_holes(exporter, inode->size);
 	if (tar_write_header(&exporter->writer, error) < 0)
@@ -114,7 +114,7 @@ static int find_odd_xattr(void *context, const struct visited_file *file, struct
 	struct exporter *exporter = context;
 	const struct xattr_set *set = NULL;
 	struct arena scratch = {0};
-	const int result = read_xattr_set(exporter->volume, file->inode, &scratch, &set, error);
+	const int result = read_xattr_set(exporter->fs, file->inode, &scratch, &set, error);
 
 	for (uint32_t i = 0; set && i < set->count; i++)
 		if (!tar_is_plain_xattr_name(set->items[i].name))
@@ -130,7 +130,7 @@ static int visit_all(struct exporter *exporter, const struct visited_file *top,
 		return fail_in(error, "%s", top->path);
 	if (!S_ISDIR(top->inode->mode))
 		return 0;
-	return walk_files(exporter->volume, top->inode, top->path, true, visit, exporter, error);
+	return walk_files(exporter->fs, top->inode, top->path, true, visit, exporter, error);
 }
 
 static int write_archive(struct exporter *exporter, const struct inode *top, const char *name,
@@ -147,11 +147,10 @@ static int write_archive(struct exporter *exporter, const struct inode *top, con
 	return tar_close(&exporter->writer, error);
 }
 
-int export_files(struct volume *volume, const struct inode *top, const char *name, int fd,
+int export_files(struct filesystem *fs, const struct inode *top, const char *name, int fd,
                  const struct monitor *monitor, struct error *error)
 {
-	struct exporter exporter = {
-		.volume = volume, .monitor = monitor, .buffer = malloc(COPY_SIZE)};
+	struct exporter exporter = {.fs = fs, .monitor = monitor, .buffer = malloc(COPY_SIZE)};
 	const int result = write_archive(&exporter, top, name, fd, error);
 
 	tar_free(&exporter.writer);

@@ -5,5 +5,5 @@
 #include "read/inode.h"
 
 /* A directory becomes the archive's root, and anything else its only member, under `name`. */
-int export_files(struct volume *volume, const struct inode *top, const char *name, int fd,
+int export_files(struct filesystem *fs, const struct inode *top, const char *name, int fd,
                  const struct monitor *monitor, struct error *error);

@@ -6,7 +6,7 @@
 #include "read/btree.h"
 
 struct map_loader {
-	const struct volume *volume;
+	const struct filesystem *fs;
 	struct extent_map *map;
 	bool is_file_data;
 };
@@ -14,9 +14,9 @@ struct map_loader {
 static int check_mapping(const struct map_loader *loader, const struct mapping *mapping,
                          struct error *error)
 {
-	const struct volume *volume = loader->volume;
+	const struct filesystem *fs = loader->fs;
 	const uint64_t end = mapping->offset + mapping->length;
-	const uint64_t limit = loader->is_file_data ? UINT64_C(1) << (63 - volume->super.block_log)
+	const uint64_t limit = loader->is_file_data ? UINT64_C(1) << (63 - fs->super.block_log)
 	                                            : UINT64_C(1) << 32;
 
 	if (mapping->offset < extent_map_end(loader->map))
@@ -26,9 +26,9 @@ static int check_mapping(const struct map_loader *loader, const struct mapping *
 	if (mapping->unwritten && !loader->is_file_data)
 		return fail_with(error, "it is unwritten, but holds metadata");
 	if (!loader->map->is_realtime)
-		return expect_blocks(volume, mapping->block, mapping->length, error);
+		return expect_blocks(fs, mapping->block, mapping->length, error);
 	if (mapping->length == 0 ||
-	    mapping->block + mapping->length > from_be64(volume->super.realtime_blocks))
+	    mapping->block + mapping->length > from_be64(fs->super.realtime_blocks))
 		return fail_with(error, "it is not within the realtime device");
 	return 0;
 }
@@ -81,7 +81,7 @@ static int check_distinct(struct extent_map *map, struct error *error)
 	return result;
 }
 
-static int load_extents(struct volume *volume, const struct inode *inode, enum fork_kind kind,
+static int load_extents(struct filesystem *fs, const struct inode *inode, enum fork_kind kind,
                         struct map_loader *loader, struct error *error)
 {
 	const struct fork_area *area = &inode->forks[kind];
@@ -92,7 +92,7 @@ static int load_extents(struct volume *volume, const struct inode *inode, enum f
 		                                kind == DATA_FORK && inode->core.fork_offset};
 		const struct tree_visitor visitor = {add_tree_block, add_extent, loader};
 
-		if (walk_extent_tree(volume, &root, &visitor, error) < 0)
+		if (walk_extent_tree(fs, &root, &visitor, error) < 0)
 			return -1;
 		return expect_equal("the count of extents", area->extent_count, loader->map->count,
 		                    error);
@@ -103,17 +103,17 @@ static int load_extents(struct volume *volume, const struct inode *inode, enum f
 	return 0;
 }
 
-int extent_map_load(struct volume *volume, const struct inode *inode, enum fork_kind kind,
+int extent_map_load(struct filesystem *fs, const struct inode *inode, enum fork_kind kind,
                     struct extent_map *map, struct error *error)
 {
-	struct map_loader loader = {volume, map, kind == DATA_FORK && S_ISREG(inode->mode)};
+	struct map_loader loader = {fs, map, kind == DATA_FORK && S_ISREG(inode->mode)};
 
 	map->count = 0;
 	map->tree_blocks.count = 0;
 	map->mapped_blocks = 0;
 	map->owner = inode->number;
 	map->is_realtime = loader.is_file_data && (inode->flags & INODE_REALTIME);
-	if (load_extents(volume, inode, kind, &loader, error) < 0 ||
+	if (load_extents(fs, inode, kind, &loader, error) < 0 ||
 	    (!loader.is_file_data && check_distinct(map, error) < 0))
 		return fail_in(error, "%s fork", kind == DATA_FORK ? "data" : "attribute");
 	return 0;
@@ -155,7 +155,7 @@ uint64_t extent_map_end(const struct extent_map *map)
 	                  : 0;
 }
 
-int read_fork_blocks(struct volume *volume, const struct extent_map *map, uint64_t offset,
+int read_fork_blocks(struct filesystem *fs, const struct extent_map *map, uint64_t offset,
                      uint32_t count, void *buffer, uint64_t *position, struct error *error)
 {
 	for (uint32_t done = 0; done < count;) {
@@ -167,22 +167,22 @@ int read_fork_blocks(struct volume *volume, const struct extent_map *map, uint64
 
 		const uint64_t skipped = at - mapping->offset;
 		const uint32_t piece = (uint32_t)min_u64(count - done, mapping->length - skipped);
-		const uint64_t start = position_of_block(volume, mapping->block + skipped);
+		const uint64_t start = position_of_block(fs, mapping->block + skipped);
 
 		if (done == 0)
 			*position = start;
-		if (volume_read(volume, start, (char *)buffer + done * volume->block_size,
-		                piece * volume->block_size, error) < 0)
+		if (filesystem_read(fs, start, (char *)buffer + done * fs->block_size,
+		                    piece * fs->block_size, error) < 0)
 			return -1;
 		done += piece;
 	}
 	return 0;
 }
 
-int read_file_bytes(struct volume *volume, const struct extent_map *map, uint64_t offset,
+int read_file_bytes(struct filesystem *fs, const struct extent_map *map, uint64_t offset,
                     void *buffer, size_t size, struct error *error)
 {
-	const uint8_t shift = volume->super.block_log;
+	const uint8_t shift = fs->super.block_log;
 
 	for (size_t done = 0, piece; done < size; done += piece) {
 		const uint64_t at = offset + done;
@@ -197,17 +197,17 @@ int read_file_bytes(struct volume *volume, const struct extent_map *map, uint64_
 		else if (map->is_realtime)
 			return fail_with(error,
 			                 "its data is on the realtime device, not in this image");
-		else if (volume_read(volume, position_of_block(volume, mapping->block) + at - start,
-		                     (char *)buffer + done, piece, error) < 0)
+		else if (filesystem_read(fs, position_of_block(fs, mapping->block) + at - start,
+		                         (char *)buffer + done, piece, error) < 0)
 			return -1;
 	}
 	return 0;
 }
 
-void find_file_data(const struct volume *volume, const struct extent_map *map, uint64_t size,
+void find_file_data(const struct filesystem *fs, const struct extent_map *map, uint64_t size,
                     uint64_t offset, uint64_t *start, uint64_t *end)
 {
-	const uint8_t shift = volume->super.block_log;
+	const uint8_t shift = fs->super.block_log;
 	const struct mapping *mapping = extent_map_seek(map, offset >> shift);
 
 	*start = *end = size;

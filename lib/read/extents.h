@@ -22,7 +22,7 @@ struct extent_map {
 };
 
 /* Replaces what the map held; start with a zeroed one. An inline fork has no extents. */
-int extent_map_load(struct volume *volume, const struct inode *inode, enum fork_kind kind,
+int extent_map_load(struct filesystem *fs, const struct inode *inode, enum fork_kind kind,
                     struct extent_map *map, struct error *error);
 void extent_map_free(struct extent_map *map);
 
@@ -32,13 +32,13 @@ uint64_t extent_map_next(const struct extent_map *map, uint64_t offset);
 uint64_t extent_map_end(const struct extent_map *map);
 
 /* Reads metadata, in which a hole is damage. *position is where its first byte lies. */
-int read_fork_blocks(struct volume *volume, const struct extent_map *map, uint64_t offset,
+int read_fork_blocks(struct filesystem *fs, const struct extent_map *map, uint64_t offset,
                      uint32_t count, void *buffer, uint64_t *position, struct error *error);
 
 /* Reads a file's bytes. Holes and unwritten extents give zeros. */
-int read_file_bytes(struct volume *volume, const struct extent_map *map, uint64_t offset,
+int read_file_bytes(struct filesystem *fs, const struct extent_map *map, uint64_t offset,
                     void *buffer, size_t size, struct error *error);
 
 /* The first written range at or after the byte. Both results are `size` if there is none. */
-void find_file_data(const struct volume *volume, const struct extent_map *map, uint64_t size,
+void find_file_data(const struct filesystem *fs, const struct extent_map *map, uint64_t size,
                     uint64_t offset, uint64_t *start, uint64_t *end);

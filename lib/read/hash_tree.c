@@ -26,14 +26,13 @@ int read_hash_block(const struct hash_fork *tree, uint32_t offset, void *buffer,
                     struct error *error)
 {
 	const struct disk_hash_block_header *header = buffer;
-	const uint32_t count = tree->block_size / tree->volume->block_size;
+	const uint32_t count = tree->block_size / tree->fs->block_size;
 	uint64_t position = 0;
 
 	if (offset < tree->root || offset >= tree->end || offset % count != 0)
 		return fail_with(error, "it lies outside the hash tree");
-	if (read_fork_blocks(tree->volume, tree->map, offset, count, buffer, &position, error) <
-	            0 ||
-	    expect_stamp(tree->volume, buffer, tree->block_size, STAMP_OF(header), error) < 0)
+	if (read_fork_blocks(tree->fs, tree->map, offset, count, buffer, &position, error) < 0 ||
+	    expect_stamp(tree->fs, buffer, tree->block_size, STAMP_OF(header), error) < 0)
 		return -1;
 	return expect_place(header->address, position, from_be64(header->owner), tree->map->owner,
 	                    error);

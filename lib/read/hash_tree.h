@@ -5,7 +5,7 @@
 #include "read/extents.h"
 
 struct hash_fork {
-	struct volume *volume;
+	struct filesystem *fs;
 	const struct extent_map *map;
 	uint32_t block_size; /* of nodes and leaves */
 	uint32_t root;

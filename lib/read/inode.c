@@ -6,12 +6,12 @@
 
 #define NANOSECONDS 1000000000U
 
-uint64_t position_of_inode(const struct volume *volume, uint64_t number)
+uint64_t position_of_inode(const struct filesystem *fs, uint64_t number)
 {
-	const uint8_t bits = volume->super.inodes_per_block_log;
+	const uint8_t bits = fs->super.inodes_per_block_log;
 
-	return position_of_block(volume, number >> bits) +
-	       (number & ((1U << bits) - 1)) * volume->inode_size;
+	return position_of_block(fs, number >> bits) +
+	       (number & ((1U << bits) - 1)) * fs->inode_size;
 }
 
 enum file_type file_type_of_mode(uint16_t mode)
@@ -55,24 +55,24 @@ void inode_device(const struct inode *inode, uint32_t *major, uint32_t *minor)
 	*minor = number & ((1U << DEVICE_MINOR_BITS) - 1);
 }
 
-int inode_check_stamp(struct volume *volume, uint64_t number, const void *bytes,
+int inode_check_stamp(struct filesystem *fs, uint64_t number, const void *bytes,
                       struct error *error)
 {
 	const struct disk_inode *core = bytes;
 
 	if (expect_magic(from_be16(core->magic), INODE_MAGIC, error) < 0 ||
-	    expect_stamp(volume, bytes, volume->inode_size, STAMP_OF(core), error) < 0 ||
+	    expect_stamp(fs, bytes, fs->inode_size, STAMP_OF(core), error) < 0 ||
 	    expect_equal("its version", core->version, INODE_VERSION, error) < 0)
 		return -1;
 	return expect_equal("its own number", from_be64(core->number), number, error);
 }
 
-static int locate_forks(const struct volume *volume, struct inode *inode, struct error *error)
+static int locate_forks(const struct filesystem *fs, struct inode *inode, struct error *error)
 {
 	const struct disk_inode *core = &inode->core;
 	const bool large = inode->flags2 & INODE2_NREXT64;
 	const uint32_t start = sizeof(*core);
-	const uint32_t room = volume->inode_size - start;
+	const uint32_t room = fs->inode_size - start;
 	const uint32_t split = core->fork_offset ? core->fork_offset * FORK_OFFSET_UNIT : room;
 
 	if (core->fork_offset && split >= room)
@@ -139,12 +139,12 @@ static int check_times(const struct inode *inode, struct error *error)
 	return 0;
 }
 
-int inode_parse(struct volume *volume, uint64_t number, const void *bytes, struct inode *inode,
+int inode_parse(struct filesystem *fs, uint64_t number, const void *bytes, struct inode *inode,
                 struct error *error)
 {
-	if (inode_check_stamp(volume, number, bytes, error) < 0)
+	if (inode_check_stamp(fs, number, bytes, error) < 0)
 		return -1;
-	memcpy(inode->bytes, bytes, volume->inode_size);
+	memcpy(inode->bytes, bytes, fs->inode_size);
 	inode->number = number;
 	inode->mode = from_be16(inode->core.mode);
 	inode->flags = from_be16(inode->core.flags);
@@ -156,19 +156,18 @@ int inode_parse(struct volume *volume, uint64_t number, const void *bytes, struc
 		return fail_with(error, "mode 0%o has no known file type", inode->mode);
 	if (inode->size > INT64_MAX)
 		return fail_with(error, "its size is negative");
-	if (locate_forks(volume, inode, error) < 0 || check_forks(inode, error) < 0)
+	if (locate_forks(fs, inode, error) < 0 || check_forks(inode, error) < 0)
 		return -1;
 	return check_times(inode, error);
 }
 
-int inode_read(struct volume *volume, uint64_t number, struct inode *inode, struct error *error)
+int inode_read(struct filesystem *fs, uint64_t number, struct inode *inode, struct error *error)
 {
 	uint8_t bytes[LARGEST_INODE];
 
-	if (expect_blocks(volume, number >> volume->super.inodes_per_block_log, 1, error) < 0 ||
-	    volume_read(volume, position_of_inode(volume, number), bytes, volume->inode_size,
-	                error) < 0 ||
-	    inode_parse(volume, number, bytes, inode, error) < 0)
+	if (expect_blocks(fs, number >> fs->super.inodes_per_block_log, 1, error) < 0 ||
+	    filesystem_read(fs, position_of_inode(fs, number), bytes, fs->inode_size, error) < 0 ||
+	    inode_parse(fs, number, bytes, inode, error) < 0)
 		return fail_in(error, "inode %" PRIu64, number);
 	return 0;
 }

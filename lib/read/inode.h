@@ -3,7 +3,7 @@
 
 #include "format/disk/directory.h"
 #include "format/disk/inode.h"
-#include "read/volume.h"
+#include "read/filesystem.h"
 #include "tree/node.h"
 
 enum fork_kind {
@@ -34,15 +34,15 @@ struct inode {
 };
 
 /* Both fail on a free inode. */
-int inode_read(struct volume *volume, uint64_t number, struct inode *inode, struct error *error);
-int inode_parse(struct volume *volume, uint64_t number, const void *bytes, struct inode *inode,
+int inode_read(struct filesystem *fs, uint64_t number, struct inode *inode, struct error *error);
+int inode_parse(struct filesystem *fs, uint64_t number, const void *bytes, struct inode *inode,
                 struct error *error);
 
 /* Checks what free inodes have too. */
-int inode_check_stamp(struct volume *volume, uint64_t number, const void *bytes,
+int inode_check_stamp(struct filesystem *fs, uint64_t number, const void *bytes,
                       struct error *error);
 
-uint64_t position_of_inode(const struct volume *volume, uint64_t number);
+uint64_t position_of_inode(const struct filesystem *fs, uint64_t number);
 enum file_type file_type_of_mode(uint16_t mode);
 struct timestamp inode_timestamp(const struct inode *inode, be64 field);
 uint32_t inode_project(const struct inode *inode);

@@ -21,18 +21,18 @@ union log_block {
 	struct disk_log_operation operation;
 };
 
-static uint32_t log_length(const struct volume *volume)
+static uint32_t log_length(const struct filesystem *fs)
 {
-	return from_be32(volume->super.log_blocks) * (volume->block_size / BASIC_BLOCK_SIZE);
+	return from_be32(fs->super.log_blocks) * (fs->block_size / BASIC_BLOCK_SIZE);
 }
 
-static int read_blocks(struct volume *volume, uint32_t first, union log_block *blocks,
+static int read_blocks(struct filesystem *fs, uint32_t first, union log_block *blocks,
                        uint32_t count, struct error *error)
 {
-	const uint64_t start = position_of_block(volume, from_be64(volume->super.log_start));
+	const uint64_t start = position_of_block(fs, from_be64(fs->super.log_start));
 
-	return volume_read(volume, start + (uint64_t)first * BASIC_BLOCK_SIZE, blocks,
-	                   count * sizeof(*blocks), error);
+	return filesystem_read(fs, start + (uint64_t)first * BASIC_BLOCK_SIZE, blocks,
+	                       count * sizeof(*blocks), error);
 }
 
 static bool is_record(const union log_block *block)
@@ -50,20 +50,20 @@ static int fail_cycle(uint32_t at, uint32_t cycle, uint32_t expected, struct err
 	return fail_with(error, "sector %u is of cycle %u, not %u", at, cycle, expected);
 }
 
-static int find_drop(struct volume *volume, struct log_head *head, struct error *error)
+static int find_drop(struct filesystem *fs, struct log_head *head, struct error *error)
 {
 	union log_block block;
 	uint32_t last_new = 0;
 
-	if (read_blocks(volume, 0, &block, 1, error) < 0)
+	if (read_blocks(fs, 0, &block, 1, error) < 0)
 		return -1;
 	head->cycle = cycle_of(&block);
-	head->block = log_length(volume);
+	head->block = log_length(fs);
 	if (head->cycle == 0)
 		return fail_with(error, "it is blank, without an unmount record");
 	for (uint32_t at = head->block - 1; at > last_new;
 	     at = last_new + (head->block - last_new) / 2) {
-		if (read_blocks(volume, at, &block, 1, error) < 0)
+		if (read_blocks(fs, at, &block, 1, error) < 0)
 			return -1;
 		if (cycle_of(&block) == head->cycle)
 			last_new = at;
@@ -76,7 +76,7 @@ static int find_drop(struct volume *volume, struct log_head *head, struct error 
 }
 
 /* The record begins `distance` blocks before the head, at `start`. */
-static int examine_record(struct volume *volume, const struct disk_log_record *record,
+static int examine_record(struct filesystem *fs, const struct disk_log_record *record,
                           uint32_t start, uint32_t distance, struct log_head *head,
                           struct error *error)
 {
@@ -87,12 +87,11 @@ static int examine_record(struct volume *volume, const struct disk_log_record *r
 	union log_block first;
 
 	if (!is_all_zero(&record->uuid, sizeof(record->uuid)) &&
-	    memcmp(&record->uuid, &volume->super.uuid, sizeof(record->uuid)) != 0)
+	    memcmp(&record->uuid, &fs->super.uuid, sizeof(record->uuid)) != 0)
 		return fail_with(error, "its last record has the UUID of another filesystem");
 	if (headers + body != distance || body == 0 || from_be32(record->operation_count) != 1)
 		return 0;
-	if (read_blocks(volume, (uint32_t)((start + headers) % log_length(volume)), &first, 1,
-	                error) < 0)
+	if (read_blocks(fs, (uint32_t)((start + headers) % log_length(fs)), &first, 1, error) < 0)
 		return -1;
 	head->is_clean = first.operation.flags & LOG_OPERATION_UNMOUNT;
 	if (head->is_clean && from_be64(record->lsn) != ((uint64_t)cycle << 32 | start))
@@ -101,15 +100,15 @@ static int examine_record(struct volume *volume, const struct disk_log_record *r
 	return 0;
 }
 
-int log_find_head(struct volume *volume, struct log_head *head, struct error *error)
+int log_find_head(struct filesystem *fs, struct log_head *head, struct error *error)
 {
 	*head = (struct log_head){0};
-	if ((uint64_t)from_be32(volume->super.log_blocks) * volume->block_size > 2 * GiB)
+	if ((uint64_t)from_be32(fs->super.log_blocks) * fs->block_size > 2 * GiB)
 		return fail_with(error, "it is larger than 2 GiB");
-	if (find_drop(volume, head, error) < 0)
+	if (find_drop(fs, head, error) < 0)
 		return -1;
 
-	const uint32_t length = log_length(volume);
+	const uint32_t length = log_length(fs);
 
 	head->lsn = ((uint64_t)head->cycle << 32) +
 	            (head->block < length ? head->block : UINT64_C(1) << 32);
@@ -117,15 +116,15 @@ int log_find_head(struct volume *volume, struct log_head *head, struct error *er
 		const uint32_t at = (head->block + length - distance) % length;
 		union log_block block;
 
-		if (read_blocks(volume, at, &block, 1, error) < 0)
+		if (read_blocks(fs, at, &block, 1, error) < 0)
 			return -1;
 		if (is_record(&block))
-			return examine_record(volume, &block.record, at, distance, head, error);
+			return examine_record(fs, &block.record, at, distance, head, error);
 	}
 	return fail_with(error, "there is no record before its head at sector %u", head->block);
 }
 
-static int check_range(struct volume *volume, const struct log_head *head, uint32_t start,
+static int check_range(struct filesystem *fs, const struct log_head *head, uint32_t start,
                        uint32_t end, struct error *error)
 {
 	union log_block blocks[BLOCKS_PER_READ];
@@ -135,7 +134,7 @@ static int check_range(struct volume *volume, const struct log_head *head, uint3
 		const uint32_t expected = at < head->block ? head->cycle : head->cycle - 1;
 
 		if (slot == 0 &&
-		    read_blocks(volume, at, blocks, min_u32(BLOCKS_PER_READ, end - at), error) < 0)
+		    read_blocks(fs, at, blocks, min_u32(BLOCKS_PER_READ, end - at), error) < 0)
 			return -1;
 		if (cycle_of(&blocks[slot]) != expected)
 			return fail_cycle(at, cycle_of(&blocks[slot]), expected, error);
@@ -143,13 +142,13 @@ static int check_range(struct volume *volume, const struct log_head *head, uint3
 	return 0;
 }
 
-int log_check_cycles(struct volume *volume, const struct log_head *head, struct error *error)
+int log_check_cycles(struct filesystem *fs, const struct log_head *head, struct error *error)
 {
-	const uint32_t length = log_length(volume);
+	const uint32_t length = log_length(fs);
 	const uint32_t before = min_u32(head->block, BLOCKS_IN_FLIGHT);
 	const uint32_t wrapped = min_u32(BLOCKS_IN_FLIGHT - before, length - head->block);
 
-	if (check_range(volume, head, head->block - before, head->block, error) < 0)
+	if (check_range(fs, head, head->block - before, head->block, error) < 0)
 		return -1;
-	return check_range(volume, head, length - wrapped, length, error);
+	return check_range(fs, head, length - wrapped, length, error);
 }

@@ -1,7 +1,7 @@
 /* Finds the head of the log, and whether the filesystem was unmounted there. */
 #pragma once
 
-#include "read/volume.h"
+#include "read/filesystem.h"
 
 #define DIRTY_LOG_MESSAGE                                                                          \
 	"the log is dirty, so other metadata may be stale; mount and unmount the filesystem to "   \
@@ -15,7 +15,7 @@ struct log_head {
 };
 
 /* For an internal log. A dirty one is no error. */
-int log_find_head(struct volume *volume, struct log_head *head, struct error *error);
+int log_find_head(struct filesystem *fs, struct log_head *head, struct error *error);
 
 /* Checks the cycle of each block near the head, as far as Linux looks when it mounts. */
-int log_check_cycles(struct volume *volume, const struct log_head *head, struct error *error);
+int log_check_cycles(struct filesystem *fs, const struct log_head *head, struct error *error);

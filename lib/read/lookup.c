@@ -25,7 +25,7 @@ static void search_listing(struct name_search *search, const struct listing *lis
 		const struct listed_name *entry = &listing->items[i];
 
 		if (entry->length == search->length &&
-		    (search->directory.volume->ignores_case
+		    (search->directory.fs->ignores_case
 		             ? equal_when_folded(entry->name, search->name, search->length)
 		             : memcmp(entry->name, search->name, search->length) == 0))
 			search->found = entry->inode;
@@ -46,7 +46,7 @@ static int search_whole(struct name_search *search, struct error *error)
 
 static int search_data_block(struct name_search *search, uint32_t index, struct error *error)
 {
-	void *buffer = malloc(search->directory.volume->directory_block_size);
+	void *buffer = malloc(search->directory.fs->directory_block_size);
 	struct listing listing = {0};
 	const int result =
 		buffer ? list_data_block(&search->directory, index, buffer, &listing, error)
@@ -62,7 +62,7 @@ static int search_data_block(struct name_search *search, uint32_t index, struct 
 static int search_leaf(struct name_search *search, const struct disk_directory_leaf *leaf,
                        uint32_t *next, struct error *error)
 {
-	const uint32_t size = search->directory.volume->directory_block_size;
+	const uint32_t size = search->directory.fs->directory_block_size;
 	const uint16_t count = from_be16(leaf->count);
 	uint32_t searched = UINT32_MAX;
 
@@ -128,7 +128,7 @@ static int search_directory(struct name_search *search, struct error *error)
 	if (directory_form_of(&search->directory) <= DIRECTORY_BLOCK)
 		return search_whole(search, error);
 
-	void *buffer = malloc(search->directory.volume->directory_block_size);
+	void *buffer = malloc(search->directory.fs->directory_block_size);
 	const int result = buffer ? search_tree(search, buffer, error) : fail_memory(error);
 
 	free(buffer);
@@ -136,20 +136,20 @@ static int search_directory(struct name_search *search, struct error *error)
 }
 
 /* Replaces the directory in `inode` by what it holds under the name. */
-static int step_down(struct volume *volume, const char *name, size_t length, struct inode *inode,
+static int step_down(struct filesystem *fs, const char *name, size_t length, struct inode *inode,
                      struct error *error)
 {
 	struct extent_map map = {0};
-	struct name_search search = {{volume, inode, &map},
+	struct name_search search = {{fs, inode, &map},
 	                             name,
 	                             length,
-	                             hash_of_name(name, length, volume->ignores_case),
+	                             hash_of_name(name, length, fs->ignores_case),
 	                             NO_INODE};
 
 	if (length == 1 && name[0] == '.')
 		return 0;
 
-	const bool failed = extent_map_load(volume, inode, DATA_FORK, &map, error) < 0 ||
+	const bool failed = extent_map_load(fs, inode, DATA_FORK, &map, error) < 0 ||
 	                    search_directory(&search, error) < 0;
 
 	extent_map_free(&map);
@@ -157,11 +157,11 @@ static int step_down(struct volume *volume, const char *name, size_t length, str
 		return fail_in(error, "inode %" PRIu64, inode->number);
 	if (search.found == NO_INODE)
 		return fail_with(error, "no such file or directory");
-	return inode_read(volume, search.found, inode, error);
+	return inode_read(fs, search.found, inode, error);
 }
 
 /* The path starts at the directory in `inode`. */
-static int resolve(struct volume *volume, const char *path, bool follow, unsigned *symlinks,
+static int resolve(struct filesystem *fs, const char *path, bool follow, unsigned *symlinks,
                    struct inode *inode, struct error *error)
 {
 	while (*path) {
@@ -172,30 +172,29 @@ static int resolve(struct volume *volume, const char *path, bool follow, unsigne
 
 		if (!S_ISDIR(inode->mode))
 			return fail_with(error, "not a directory");
-		if (length > 0 && step_down(volume, path + slashes, length, inode, error) < 0)
+		if (length > 0 && step_down(fs, path + slashes, length, inode, error) < 0)
 			return -1;
 		path += slashes + length;
 		if (!S_ISLNK(inode->mode) || (!*path && !follow))
 			continue;
 		if (++*symlinks > MOST_SYMLINKS)
 			return fail_with(error, "too many levels of symbolic links");
-		if (read_symlink_target(volume, inode, target, error) < 0 ||
-		    inode_read(volume, target[0] == '/' ? volume->root : directory, inode, error) <
-		            0 ||
-		    resolve(volume, target, true, symlinks, inode, error) < 0)
+		if (read_symlink_target(fs, inode, target, error) < 0 ||
+		    inode_read(fs, target[0] == '/' ? fs->root : directory, inode, error) < 0 ||
+		    resolve(fs, target, true, symlinks, inode, error) < 0)
 			return -1;
 	}
 	return 0;
 }
 
-int look_up_path(struct volume *volume, const char *path, bool follow, struct inode *inode,
+int look_up_path(struct filesystem *fs, const char *path, bool follow, struct inode *inode,
                  struct error *error)
 {
 	unsigned symlinks = 0;
 
-	if (inode_read(volume, volume->root, inode, error) < 0)
+	if (inode_read(fs, fs->root, inode, error) < 0)
 		return -1;
 	if (!S_ISDIR(inode->mode))
 		return fail_with(error, "the root inode is not a directory");
-	return resolve(volume, path, follow, &symlinks, inode, error);
+	return resolve(fs, path, follow, &symlinks, inode, error);
 }

@@ -7,5 +7,5 @@
  * Symlinks resolve inside the image; `follow` says whether one at the end does. Errors do not
  * repeat the path.
  */
-int look_up_path(struct volume *volume, const char *path, bool follow, struct inode *inode,
+int look_up_path(struct filesystem *fs, const char *path, bool follow, struct inode *inode,
                  struct error *error);

@@ -7,7 +7,7 @@
 
 /* A value that is being gathered from pieces, each of which has a header. */
 struct gathering {
-	struct volume *volume;
+	struct filesystem *fs;
 	const struct extent_map *map;
 	uint32_t magic;
 	uint8_t *value;
@@ -22,7 +22,7 @@ static int take_piece(struct gathering *gathering, const struct disk_remote_head
 		min_u32(size - (uint32_t)sizeof(*header), gathering->length - gathering->done);
 
 	if (expect_magic(from_be32(header->magic), gathering->magic, error) < 0 ||
-	    expect_stamp(gathering->volume, header, size, STAMP_OF(header), error) < 0 ||
+	    expect_stamp(gathering->fs, header, size, STAMP_OF(header), error) < 0 ||
 	    expect_place(header->address, position, from_be64(header->owner), gathering->map->owner,
 	                 error) < 0 ||
 	    expect_equal("its offset", from_be32(header->offset), gathering->done, error) < 0 ||
@@ -36,10 +36,10 @@ static int take_piece(struct gathering *gathering, const struct disk_remote_head
 static int gather(struct gathering *gathering, uint64_t offset, uint32_t blocks,
                   struct error *error)
 {
-	const uint32_t size = blocks * gathering->volume->block_size;
+	const uint32_t size = blocks * gathering->fs->block_size;
 	void *buffer = malloc(size);
 	uint64_t position = 0;
-	int result = buffer ? read_fork_blocks(gathering->volume, gathering->map, offset, blocks,
+	int result = buffer ? read_fork_blocks(gathering->fs, gathering->map, offset, blocks,
 	                                       buffer, &position, error)
 	                    : fail_memory(error);
 
@@ -49,15 +49,15 @@ static int gather(struct gathering *gathering, uint64_t offset, uint32_t blocks,
 	return result < 0 ? fail_in(error, "block %" PRIu64, offset) : 0;
 }
 
-uint32_t blocks_of_remote_value(const struct volume *volume, uint32_t length)
+uint32_t blocks_of_remote_value(const struct filesystem *fs, uint32_t length)
 {
-	return (uint32_t)divide_up(length, volume->block_size - sizeof(struct disk_remote_header));
+	return (uint32_t)divide_up(length, fs->block_size - sizeof(struct disk_remote_header));
 }
 
-int read_remote_value(struct volume *volume, const struct extent_map *map, uint32_t first_block,
+int read_remote_value(struct filesystem *fs, const struct extent_map *map, uint32_t first_block,
                       uint8_t *value, uint32_t length, struct error *error)
 {
-	struct gathering gathering = {volume, map, ATTRIBUTE_REMOTE_MAGIC, NULL, length, 0};
+	struct gathering gathering = {fs, map, ATTRIBUTE_REMOTE_MAGIC, NULL, length, 0};
 
 	gathering.value = value;
 	for (uint64_t offset = first_block; gathering.done < length; offset++)
@@ -70,7 +70,7 @@ int read_remote_value(struct volume *volume, const struct extent_map *map, uint3
 static int gather_target(struct gathering *gathering, struct error *error)
 {
 	const struct extent_map *map = gathering->map;
-	const uint32_t blocks = blocks_of_remote_value(gathering->volume, gathering->length);
+	const uint32_t blocks = blocks_of_remote_value(gathering->fs, gathering->length);
 
 	if (map->mapped_blocks > blocks || extent_map_end(map) != map->mapped_blocks)
 		return fail_with(error, "it has blocks that its length does not need");
@@ -80,7 +80,7 @@ static int gather_target(struct gathering *gathering, struct error *error)
 	return expect_equal("the length in its blocks", gathering->done, gathering->length, error);
 }
 
-int read_symlink_target(struct volume *volume, const struct inode *inode,
+int read_symlink_target(struct filesystem *fs, const struct inode *inode,
                         char target[MAX_SYMLINK_LENGTH + 1], struct error *error)
 {
 	const uint32_t length = (uint32_t)inode->size;
@@ -92,9 +92,9 @@ int read_symlink_target(struct volume *volume, const struct inode *inode,
 		memcpy(target, fork_bytes(inode, DATA_FORK), length);
 	} else {
 		struct extent_map map = {0};
-		struct gathering gathering = {volume, &map, SYMLINK_MAGIC, (uint8_t *)target,
+		struct gathering gathering = {fs,     &map, SYMLINK_MAGIC, (uint8_t *)target,
 		                              length, 0};
-		const bool failed = extent_map_load(volume, inode, DATA_FORK, &map, error) < 0 ||
+		const bool failed = extent_map_load(fs, inode, DATA_FORK, &map, error) < 0 ||
 		                    gather_target(&gathering, error) < 0;
 
 		extent_map_free(&map);

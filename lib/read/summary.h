@@ -3,10 +3,10 @@
 
 #include "xfspack.h"
 
-#include "read/volume.h"
+#include "read/filesystem.h"
 
 /* It points into itself, so it cannot be moved. */
-struct volume_summary {
+struct filesystem_summary {
 	struct xfspack_summary fields;
 	char label[LABEL_SIZE + 1];
 	char uuid[37];
@@ -15,4 +15,5 @@ struct volume_summary {
 	const char *features[20];
 };
 
-int summarize_volume(struct volume *volume, struct volume_summary *summary, struct error *error);
+int summarize_filesystem(struct filesystem *fs, struct filesystem_summary *summary,
+                         struct error *error);

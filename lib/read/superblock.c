@@ -1,8 +1,8 @@
-/* Opens a volume: accepts the primary superblock only if all arithmetic on it is safe. */
+/* Opens a filesystem: accepts the primary superblock only if all arithmetic on it is safe. */
 #include <string.h>
 
 #include "base/text.h"
-#include "read/volume.h"
+#include "read/filesystem.h"
 
 enum {
 	KNOWN_RO_COMPAT =
@@ -33,10 +33,10 @@ static int check_signature(const struct disk_superblock *super, const uint8_t *s
 	return 0;
 }
 
-static int check_features(const struct volume *volume, struct error *error)
+static int check_features(const struct filesystem *fs, struct error *error)
 {
-	const uint32_t incompat = volume->incompat & ~(uint32_t)KNOWN_INCOMPAT;
-	const uint32_t ro_compat = volume->ro_compat & ~(uint32_t)KNOWN_RO_COMPAT;
+	const uint32_t incompat = fs->incompat & ~(uint32_t)KNOWN_INCOMPAT;
+	const uint32_t ro_compat = fs->ro_compat & ~(uint32_t)KNOWN_RO_COMPAT;
 
 	if (incompat & (INCOMPAT_ZONED | INCOMPAT_METADIR))
 		return fail_with(error, "unknown feature: %s",
@@ -46,7 +46,7 @@ static int check_features(const struct volume *volume, struct error *error)
 	if (ro_compat)
 		return fail_with(error, "unknown feature: read-only compatible bits 0x%x",
 		                 ro_compat);
-	if (!(volume->incompat & INCOMPAT_FTYPE))
+	if (!(fs->incompat & INCOMPAT_FTYPE))
 		return fail_with(error, "directories without file types cannot be read");
 	return 0;
 }
@@ -61,94 +61,92 @@ static int check_size(const char *what, uint32_t size, uint8_t log, uint32_t sma
 	return 0;
 }
 
-static int check_geometry(const struct volume *volume, struct error *error)
+static int check_geometry(const struct filesystem *fs, struct error *error)
 {
-	const struct disk_superblock *super = &volume->super;
-	const uint64_t ag_bytes = (uint64_t)volume->ag_blocks * volume->block_size;
+	const struct disk_superblock *super = &fs->super;
+	const uint64_t ag_bytes = (uint64_t)fs->ag_blocks * fs->block_size;
 
-	if (check_size("block", volume->block_size, super->block_log,
-	               max_u32(1024, volume->sector_size), 65536, error) < 0 ||
-	    check_size("inode", volume->inode_size, super->inode_log, 512,
-	               min_u32(LARGEST_INODE, volume->block_size), error) < 0 ||
-	    check_size("inode block", from_be16(super->inodes_per_block) * volume->inode_size,
-	               (uint8_t)(super->inodes_per_block_log + super->inode_log),
-	               volume->block_size, volume->block_size, error) < 0)
+	if (check_size("block", fs->block_size, super->block_log, max_u32(1024, fs->sector_size),
+	               65536, error) < 0 ||
+	    check_size("inode", fs->inode_size, super->inode_log, 512,
+	               min_u32(LARGEST_INODE, fs->block_size), error) < 0 ||
+	    check_size("inode block", from_be16(super->inodes_per_block) * fs->inode_size,
+	               (uint8_t)(super->inodes_per_block_log + super->inode_log), fs->block_size,
+	               fs->block_size, error) < 0)
 		return -1;
 	if (super->block_log + super->directory_block_log > 16)
 		return fail_with(error, "directory blocks are larger than 64 KiB");
-	if (ag_bytes < 16 * MiB || ag_bytes > TiB ||
-	    super->ag_blocks_log != log2_up(volume->ag_blocks))
+	if (ag_bytes < 16 * MiB || ag_bytes > TiB || super->ag_blocks_log != log2_up(fs->ag_blocks))
 		return fail_with(error, "an AG size of %u blocks in %u bits is impossible",
-		                 volume->ag_blocks, super->ag_blocks_log);
-	if (volume->ag_count == 0 ||
-	    volume->data_blocks > (uint64_t)INT64_MAX >> super->block_log ||
-	    volume->ag_count != divide_up(volume->data_blocks, volume->ag_blocks) ||
-	    length_of_ag(volume, volume->ag_count - 1) < SHORTEST_AG)
+		                 fs->ag_blocks, super->ag_blocks_log);
+	if (fs->ag_count == 0 || fs->data_blocks > (uint64_t)INT64_MAX >> super->block_log ||
+	    fs->ag_count != divide_up(fs->data_blocks, fs->ag_blocks) ||
+	    length_of_ag(fs, fs->ag_count - 1) < SHORTEST_AG)
 		return fail_with(error, "%u AGs of %u blocks do not make %" PRIu64 " blocks",
-		                 volume->ag_count, volume->ag_blocks, volume->data_blocks);
+		                 fs->ag_count, fs->ag_blocks, fs->data_blocks);
 	if (from_be64(super->realtime_blocks) > (uint64_t)INT64_MAX >> super->block_log)
 		return fail_with(error, "the realtime device is impossibly large");
-	if (from_be64(super->log_start) && expect_blocks(volume, from_be64(super->log_start),
-	                                                 from_be32(super->log_blocks), error) < 0)
+	if (from_be64(super->log_start) &&
+	    expect_blocks(fs, from_be64(super->log_start), from_be32(super->log_blocks), error) < 0)
 		return fail_in(error, "the log");
 	return 0;
 }
 
-static void take_fields(struct volume *volume)
+static void take_fields(struct filesystem *fs)
 {
-	const struct disk_superblock *super = &volume->super;
+	const struct disk_superblock *super = &fs->super;
 
-	volume->block_size = from_be32(super->block_size);
-	volume->sector_size = from_be16(super->sector_size);
-	volume->inode_size = from_be16(super->inode_size);
-	volume->ag_blocks = from_be32(super->ag_blocks);
-	volume->ag_count = from_be32(super->ag_count);
-	volume->data_blocks = from_be64(super->data_blocks);
-	volume->root = from_be64(super->root_inode);
-	volume->ro_compat = from_be32(super->ro_compat_features);
-	volume->incompat = from_be32(super->incompat_features);
-	volume->ignores_case = from_be16(super->version) & VERSION_ASCII_CI;
-	volume->metadata_uuid =
-		volume->incompat & INCOMPAT_META_UUID ? super->metadata_uuid : super->uuid;
+	fs->block_size = from_be32(super->block_size);
+	fs->sector_size = from_be16(super->sector_size);
+	fs->inode_size = from_be16(super->inode_size);
+	fs->ag_blocks = from_be32(super->ag_blocks);
+	fs->ag_count = from_be32(super->ag_count);
+	fs->data_blocks = from_be64(super->data_blocks);
+	fs->root = from_be64(super->root_inode);
+	fs->ro_compat = from_be32(super->ro_compat_features);
+	fs->incompat = from_be32(super->incompat_features);
+	fs->ignores_case = from_be16(super->version) & VERSION_ASCII_CI;
+	fs->metadata_uuid = fs->incompat & INCOMPAT_META_UUID ? super->metadata_uuid : super->uuid;
 }
 
-static int check_sector(struct volume *volume, uint8_t *sector, struct error *error)
+static int check_sector(struct filesystem *fs, uint8_t *sector, struct error *error)
 {
 	const struct disk_superblock *super = (const void *)sector;
-	const struct stamp stamp = {&super->crc, &volume->metadata_uuid, &super->lsn};
+	const struct stamp stamp = {&super->crc, &fs->metadata_uuid, &super->lsn};
 
-	if (check_size("sector", volume->sector_size, super->sector_log, BASIC_BLOCK_SIZE,
+	if (check_size("sector", fs->sector_size, super->sector_log, BASIC_BLOCK_SIZE,
 	               LARGEST_SECTOR, error) < 0 ||
-	    volume_read(volume, 0, sector, volume->sector_size, error) < 0)
+	    filesystem_read(fs, 0, sector, fs->sector_size, error) < 0)
 		return -1;
-	return expect_stamp(volume, sector, volume->sector_size, stamp, error);
+	return expect_stamp(fs, sector, fs->sector_size, stamp, error);
 }
 
-int volume_open(struct volume *volume, int fd, uint64_t offset, uint64_t room, struct error *error)
+int filesystem_open(struct filesystem *fs, int fd, uint64_t offset, uint64_t room,
+                    struct error *error)
 {
 	uint8_t sector[LARGEST_SECTOR];
 
-	*volume = (struct volume){.fd = fd, .offset = offset};
+	*fs = (struct filesystem){.fd = fd, .offset = offset};
 	if (room < BASIC_BLOCK_SIZE)
 		return fail_with(error, "not an XFS filesystem: it has only %" PRIu64 " bytes",
 		                 room);
-	if (volume_read(volume, 0, sector, BASIC_BLOCK_SIZE, error) < 0)
+	if (filesystem_read(fs, 0, sector, BASIC_BLOCK_SIZE, error) < 0)
 		return -1;
-	memcpy(&volume->super, sector, sizeof(volume->super));
-	take_fields(volume);
-	if (check_signature(&volume->super, sector, error) < 0)
+	memcpy(&fs->super, sector, sizeof(fs->super));
+	take_fields(fs);
+	if (check_signature(&fs->super, sector, error) < 0)
 		return -1;
-	if (check_sector(volume, sector, error) < 0)
+	if (check_sector(fs, sector, error) < 0)
 		return fail_in(error, "superblock");
-	if (check_features(volume, error) < 0)
+	if (check_features(fs, error) < 0)
 		return -1;
-	if (check_geometry(volume, error) < 0)
+	if (check_geometry(fs, error) < 0)
 		return fail_in(error, "superblock");
-	volume->directory_block_size = volume->block_size << volume->super.directory_block_log;
-	if (room < volume_bytes(volume))
+	fs->directory_block_size = fs->block_size << fs->super.directory_block_log;
+	if (room < filesystem_bytes(fs))
 		return fail_with(error,
 		                 "the image is cut short: it has %" PRIu64
 		                 " bytes of a filesystem of %" PRIu64 " (%s)",
-		                 room, volume_bytes(volume), size_text(volume_bytes(volume)).text);
+		                 room, filesystem_bytes(fs), size_text(filesystem_bytes(fs)).text);
 	return 0;
 }

@@ -7,7 +7,7 @@
 static_assert((int)XFSPACK_USE_DATA == (int)USE_DATA, "the uses are cast");
 
 struct survey {
-	const struct volume *volume;
+	const struct filesystem *fs;
 	struct xfspack_fragmentation *fragmentation;
 };
 
@@ -36,7 +36,7 @@ static int count_inode(void *context, const struct inode *inode, const struct ex
 		counts->directories++;
 		counts->directory_extents += maps[DATA_FORK].count;
 		counts->ideal_directory_extents += count_ranges(&maps[DATA_FORK]);
-	} else if (S_ISREG(inode->mode) && !is_internal_inode(survey->volume, inode->number)) {
+	} else if (S_ISREG(inode->mode) && !is_internal_inode(survey->fs, inode->number)) {
 		counts->files++;
 		counts->file_extents += maps[DATA_FORK].count;
 		counts->ideal_file_extents += count_ranges(&maps[DATA_FORK]);
@@ -98,7 +98,7 @@ static int describe_groups(const struct census *census, struct region_list *regi
 			return -1;
 
 		const struct xfspack_group group = {.number = number,
-		                                    .blocks = length_of_ag(census->volume, number),
+		                                    .blocks = length_of_ag(census->fs, number),
 		                                    .inodes = from_be32(ag->agi.inode_count),
 		                                    .free_inodes = from_be32(ag->agi.free_inodes),
 		                                    .shared_blocks =
@@ -112,14 +112,12 @@ static int describe_groups(const struct census *census, struct region_list *regi
 	return 0;
 }
 
-int survey_volume(struct volume *volume, struct xfspack_fragmentation *fragmentation,
-                  xfspack_group_function *function, void *context, struct error *error)
+int survey_filesystem(struct filesystem *fs, struct xfspack_fragmentation *fragmentation,
+                      xfspack_group_function *function, void *context, struct error *error)
 {
-	struct survey survey = {volume, fragmentation};
-	struct census census = {.volume = volume,
-	                        .on_inode = count_inode,
-	                        .on_failure = give_up,
-	                        .context = &survey};
+	struct survey survey = {fs, fragmentation};
+	struct census census = {
+		.fs = fs, .on_inode = count_inode, .on_failure = give_up, .context = &survey};
 	struct region_list regions = {0};
 
 	*fragmentation = (struct xfspack_fragmentation){0};

@@ -3,7 +3,7 @@
 
 #include "xfspack.h"
 
-#include "read/volume.h"
+#include "read/filesystem.h"
 
-int survey_volume(struct volume *volume, struct xfspack_fragmentation *fragmentation,
-                  xfspack_group_function *function, void *context, struct error *error);
+int survey_filesystem(struct filesystem *fs, struct xfspack_fragmentation *fragmentation,
+                      xfspack_group_function *function, void *context, struct error *error);

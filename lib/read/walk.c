@@ -17,7 +17,7 @@ struct open_directory {
 /* The stack is on the heap, because an image may be of any depth. */
 struct file_walk {
 	ARRAY_OF(struct open_directory);
-	struct volume *volume;
+	struct filesystem *fs;
 	struct path_buffer path;
 	struct inode_map entered;
 };
@@ -33,7 +33,7 @@ static int enter(struct file_walk *walk, const struct inode *inode, struct error
 	*mark = walk;
 	if (array_append(walk, error, (struct open_directory){.path_length = walk->path.count}) < 0)
 		return -1;
-	return list_directory(walk->volume, inode, &walk->items[walk->count - 1].listing, error);
+	return list_directory(walk->fs, inode, &walk->items[walk->count - 1].listing, error);
 }
 
 static int run_walk(struct file_walk *walk, bool recursive, visit_function *visit, void *context,
@@ -52,7 +52,7 @@ static int run_walk(struct file_walk *walk, bool recursive, visit_function *visi
 		const struct listed_name *entry = &top->listing.items[top->next++];
 
 		if (path_extend(&walk->path, top->path_length, entry->name, error) < 0 ||
-		    inode_read(walk->volume, entry->inode, &inode, error) < 0)
+		    inode_read(walk->fs, entry->inode, &inode, error) < 0)
 			return -1;
 
 		const struct visited_file file = {walk->path.items, entry->name, walk->count - 1,
@@ -65,10 +65,10 @@ static int run_walk(struct file_walk *walk, bool recursive, visit_function *visi
 	return 0;
 }
 
-int walk_files(struct volume *volume, const struct inode *directory, const char *prefix,
+int walk_files(struct filesystem *fs, const struct inode *directory, const char *prefix,
                bool recursive, visit_function *visit, void *context, struct error *error)
 {
-	struct file_walk walk = {.volume = volume};
+	struct file_walk walk = {.fs = fs};
 	const bool failed = path_extend(&walk.path, 0, prefix, error) < 0 ||
 	                    enter(&walk, directory, error) < 0 ||
 	                    run_walk(&walk, recursive, visit, context, error) < 0;
@@ -91,7 +91,7 @@ static uint16_t node_flags(const struct inode *inode)
 	       (inode->flags & INODE_NO_ATIME ? NODE_NO_ATIME : 0);
 }
 
-int describe_as_node(struct volume *volume, const struct inode *inode, struct arena *arena,
+int describe_as_node(struct filesystem *fs, const struct inode *inode, struct arena *arena,
                      struct node *node, struct error *error)
 {
 	char target[MAX_SYMLINK_LENGTH + 1];
@@ -105,7 +105,7 @@ int describe_as_node(struct volume *volume, const struct inode *inode, struct ar
 	if (S_ISREG(inode->mode)) {
 		node->content.size = inode->size;
 	} else if (S_ISLNK(inode->mode)) {
-		if (read_symlink_target(volume, inode, target, error) < 0)
+		if (read_symlink_target(fs, inode, target, error) < 0)
 			return -1;
 		node->target = arena_copy(arena, target, (size_t)inode->size);
 		if (!node->target)
@@ -115,5 +115,5 @@ int describe_as_node(struct volume *volume, const struct inode *inode, struct ar
 	} else {
 		inode_device(inode, &node->device.major, &node->device.minor);
 	}
-	return read_xattr_set(volume, inode, arena, &node->xattrs, error);
+	return read_xattr_set(fs, inode, arena, &node->xattrs, error);
 }

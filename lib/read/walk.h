@@ -13,10 +13,10 @@ struct visited_file {
 typedef int visit_function(void *context, const struct visited_file *file, struct error *error);
 
 /* Paths begin with `prefix`. Every error names its path, those of `visit` too. */
-int walk_files(struct volume *volume, const struct inode *directory, const char *prefix,
+int walk_files(struct filesystem *fs, const struct inode *directory, const char *prefix,
                bool recursive, visit_function *visit, void *context, struct error *error);
 
 /* Describes the inode as a tree would, without a directory's entries or a file's bytes. */
 struct arena;
-int describe_as_node(struct volume *volume, const struct inode *inode, struct arena *arena,
+int describe_as_node(struct filesystem *fs, const struct inode *inode, struct arena *arena,
                      struct node *node, struct error *error);

@@ -124,7 +124,7 @@ static int convert_all(const struct stored_attributes *list, struct arena *arena
 	return 0;
 }
 
-int read_xattr_set(struct volume *volume, const struct inode *inode, struct arena *arena,
+int read_xattr_set(struct filesystem *fs, const struct inode *inode, struct arena *arena,
                    const struct xattr_set **set, struct error *error)
 {
 	struct extent_map map = {0};
@@ -132,8 +132,8 @@ int read_xattr_set(struct volume *volume, const struct inode *inode, struct aren
 
 	*set = NULL;
 
-	const bool failed = extent_map_load(volume, inode, ATTR_FORK, &map, error) < 0 ||
-	                    read_attributes(volume, inode, &map, &list, error) < 0 ||
+	const bool failed = extent_map_load(fs, inode, ATTR_FORK, &map, error) < 0 ||
+	                    read_attributes(fs, inode, &map, &list, error) < 0 ||
 	                    (list.count > 0 && convert_all(&list, arena, set, error) < 0);
 
 	stored_attributes_free(&list);

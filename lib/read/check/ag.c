@@ -17,12 +17,12 @@ static unsigned count_bits(uint64_t bits)
 	return (unsigned)__builtin_popcountll(bits);
 }
 
-static unsigned free_in_chunk(const struct volume *volume, const struct disk_inode_record *record)
+static unsigned free_in_chunk(const struct filesystem *fs, const struct disk_inode_record *record)
 {
-	return count_bits(inodes_present(volume, record) & from_be64(record->free_mask));
+	return count_bits(inodes_present(fs, record) & from_be64(record->free_mask));
 }
 
-static struct ag_totals add_up(const struct volume *volume, const struct ag_census *ag)
+static struct ag_totals add_up(const struct filesystem *fs, const struct ag_census *ag)
 {
 	const struct ag_tree *trees = ag->trees;
 	struct ag_totals totals = {.tree_blocks = trees[TREE_FREE_BY_START].blocks - 1 +
@@ -37,16 +37,16 @@ static struct ag_totals add_up(const struct volume *volume, const struct ag_cens
 	}
 	for (size_t i = 0; i < trees[TREE_INODES].count; i++) {
 		totals.inodes +=
-			count_bits(inodes_present(volume, &trees[TREE_INODES].items[i].inodes));
-		totals.free_inodes += free_in_chunk(volume, &trees[TREE_INODES].items[i].inodes);
+			count_bits(inodes_present(fs, &trees[TREE_INODES].items[i].inodes));
+		totals.free_inodes += free_in_chunk(fs, &trees[TREE_INODES].items[i].inodes);
 	}
 	return totals;
 }
 
 static void audit_header_counts(struct audit *audit, uint32_t number, const struct ag_census *ag)
 {
-	const struct ag_totals totals = add_up(audit->volume, ag);
-	const uint32_t features = audit->volume->ro_compat;
+	const struct ag_totals totals = add_up(audit->fs, ag);
+	const uint32_t features = audit->fs->ro_compat;
 	const struct {
 		const char *what;
 		be32 stored;
@@ -74,7 +74,7 @@ static void audit_header_counts(struct audit *audit, uint32_t number, const stru
 			             from_be32(counts[i].stored), counts[i].counted);
 }
 
-static int check_agi(const struct volume *volume, const struct disk_agi *agi, struct error *error)
+static int check_agi(const struct filesystem *fs, const struct disk_agi *agi, struct error *error)
 {
 	const uint32_t newest = from_be32(agi->newest_chunk);
 
@@ -82,8 +82,8 @@ static int check_agi(const struct volume *volume, const struct disk_agi *agi, st
 		if (from_be32(agi->unlinked[i]) != NO_AG_INODE)
 			return fail_with(error, "AGI: unlinked list %u is not empty", i);
 	if (newest != NO_AG_INODE &&
-	    expect_ag_blocks(volume, from_be32(agi->ag),
-	                     newest >> volume->super.inodes_per_block_log, 1, error) < 0)
+	    expect_ag_blocks(fs, from_be32(agi->ag), newest >> fs->super.inodes_per_block_log, 1,
+	                     error) < 0)
 		return fail_in(error, "AGI: the newest chunk");
 	return 0;
 }
@@ -117,20 +117,20 @@ static int check_free_space(struct ag_census *ag, struct error *error)
 	return 0;
 }
 
-static int check_chunk(const struct volume *volume, uint32_t ag, const struct ag_tree *tree,
+static int check_chunk(const struct filesystem *fs, uint32_t ag, const struct ag_tree *tree,
                        size_t index, struct error *error)
 {
 	const struct disk_inode_record *record = &tree->items[index].inodes;
-	const bool is_sparse = volume->incompat & INCOMPAT_SPARSE_INODES;
-	const uint32_t per_block = 1U << volume->super.inodes_per_block_log;
-	const uint32_t alignment = max_u32(from_be32(volume->super.inode_alignment), 1);
+	const bool is_sparse = fs->incompat & INCOMPAT_SPARSE_INODES;
+	const uint32_t per_block = 1U << fs->super.inodes_per_block_log;
+	const uint32_t alignment = max_u32(from_be32(fs->super.inode_alignment), 1);
 	const uint32_t first = from_be32(record->first_inode);
-	const uint64_t present = inodes_present(volume, record);
+	const uint64_t present = inodes_present(fs, record);
 	const size_t twin = index ^ 1;
 
 	if (first / per_block % alignment != 0 ||
 	    divide_up((uint64_t)first + INODES_PER_CHUNK, per_block) >
-	            round_down(length_of_ag(volume, ag), alignment))
+	            round_down(length_of_ag(fs, ag), alignment))
 		return fail_with(error, "it is not aligned");
 	if (per_block > INODES_PER_CHUNK &&
 	    (twin == tree->count ||
@@ -146,10 +146,10 @@ static int check_chunk(const struct volume *volume, uint32_t ag, const struct ag
 		return -1;
 	return expect_equal("its count of free inodes",
 	                    is_sparse ? record->sparse.free_count : from_be32(record->free_count),
-	                    free_in_chunk(volume, record), error);
+	                    free_in_chunk(fs, record), error);
 }
 
-static int check_chunks(const struct volume *volume, uint32_t number, const struct ag_census *ag,
+static int check_chunks(const struct filesystem *fs, uint32_t number, const struct ag_census *ag,
                         struct error *error)
 {
 	const struct ag_tree *all = &ag->trees[TREE_INODES];
@@ -159,10 +159,9 @@ static int check_chunks(const struct volume *volume, uint32_t number, const stru
 	for (size_t i = 0; i < all->count; i++) {
 		const struct disk_inode_record *record = &all->items[i].inodes;
 
-		if (check_chunk(volume, number, all, i, error) < 0)
+		if (check_chunk(fs, number, all, i, error) < 0)
 			return fail_in(error, "inode chunk %u", from_be32(record->first_inode));
-		if (!volume_has_tree(volume, TREE_FREE_INODES) ||
-		    free_in_chunk(volume, record) == 0)
+		if (!filesystem_has_tree(fs, TREE_FREE_INODES) || free_in_chunk(fs, record) == 0)
 			continue;
 		if (matched == with_free->count ||
 		    memcmp(record, &with_free->items[matched++].inodes, sizeof(*record)) != 0)
@@ -181,15 +180,14 @@ void audit_ag(struct audit *audit, uint32_t number)
 	if (ag->is_damaged)
 		return;
 	audit_header_counts(audit, number, ag);
-	audit_note(audit, SUBJECT_AG, number, check_agi(audit->volume, &ag->agi, &audit->error));
+	audit_note(audit, SUBJECT_AG, number, check_agi(audit->fs, &ag->agi, &audit->error));
 	audit_note(audit, SUBJECT_AG, number, check_free_space(ag, &audit->error));
-	audit_note(audit, SUBJECT_AG, number,
-	           check_chunks(audit->volume, number, ag, &audit->error));
+	audit_note(audit, SUBJECT_AG, number, check_chunks(audit->fs, number, ag, &audit->error));
 }
 
 void audit_counters(struct audit *audit)
 {
-	const struct disk_superblock *super = &audit->volume->super;
+	const struct disk_superblock *super = &audit->fs->super;
 	struct ag_totals sum = {0};
 
 	for (size_t i = 0; i < audit->census.ags.count; i++) {
@@ -198,7 +196,7 @@ void audit_counters(struct audit *audit)
 		if (ag->is_damaged)
 			return;
 
-		const struct ag_totals totals = add_up(audit->volume, ag);
+		const struct ag_totals totals = add_up(audit->fs, ag);
 
 		sum.inodes += totals.inodes;
 		sum.free_inodes += totals.free_inodes;

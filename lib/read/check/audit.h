@@ -51,7 +51,7 @@ struct realtime_run {
 };
 
 struct audit {
-	struct volume *volume;
+	struct filesystem *fs;
 	struct census census;
 	struct arena arena;
 	struct error error;     /* of the check at hand */
@@ -103,11 +103,11 @@ void audit_reverse_mappings(struct audit *audit, uint32_t ag);
 void audit_links(struct audit *audit);
 void audit_realtime(struct audit *audit);
 
-int check_inode_fields(const struct volume *volume, const struct inode *inode, struct error *error);
+int check_inode_fields(const struct filesystem *fs, const struct inode *inode, struct error *error);
 /* The listing is as it is stored. */
 int check_directory_index(const struct directory_fork *directory, const struct listing *listing,
                           struct error *error);
-int check_quota_file(struct volume *volume, const struct extent_map *map, enum internal_inode which,
+int check_quota_file(struct filesystem *fs, const struct extent_map *map, enum internal_inode which,
                      struct error *error);
 
 /* "inode 131", "the log" and the like. */

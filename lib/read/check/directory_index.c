@@ -38,8 +38,8 @@ static int check_hashes(struct index_check *check, const struct disk_directory_h
 			continue;
 		if (!entry || check->is_hashed[entry - listing->items])
 			return fail_with(error, "hash %u leads to no entry of its own", i);
-		if (check->last_hash != hash_of_name(entry->name, entry->length,
-		                                     check->directory->volume->ignores_case))
+		if (check->last_hash !=
+		    hash_of_name(entry->name, entry->length, check->directory->fs->ignores_case))
 			return fail_with(error, "hash %u is not that of '%s'", i, entry->name);
 		check->is_hashed[entry - listing->items] = true;
 	}
@@ -136,7 +136,7 @@ static int check_tree_form(struct index_check *check, struct error *error)
 {
 	const struct extent_map *map = check->directory->map;
 	const struct hash_fork tree = directory_hash_fork(check->directory);
-	const uint32_t step = check->block_size / tree.volume->block_size;
+	const uint32_t step = check->block_size / tree.fs->block_size;
 	const struct listing *listing = check->listing;
 	uint64_t blocks = 0;
 
@@ -184,8 +184,8 @@ int check_directory_index(const struct directory_fork *directory, const struct l
 
 	struct index_check check = {.directory = directory,
 	                            .listing = listing,
-	                            .block_size = directory->volume->directory_block_size,
-	                            .buffer = malloc(directory->volume->directory_block_size),
+	                            .block_size = directory->fs->directory_block_size,
+	                            .buffer = malloc(directory->fs->directory_block_size),
 	                            .is_hashed = calloc(listing->count, sizeof(bool))};
 	const int result = check_index(&check, error);
 

@@ -49,7 +49,7 @@ static int take_attribute(struct audit *audit, const struct inode *inode,
 		return check_stored_acl(attribute, &audit->error);
 	if (attribute->space != ATTRIBUTE_PARENT)
 		return 0;
-	if (!(audit->volume->incompat & INCOMPAT_PARENT))
+	if (!(audit->fs->incompat & INCOMPAT_PARENT))
 		return fail_with(&audit->error,
 		                 "it has a parent pointer, but the filesystem has none");
 
@@ -66,16 +66,16 @@ static void audit_attributes(struct audit *audit, const struct inode *inode,
                              const struct extent_map *map)
 {
 	struct stored_attributes list = {0};
-	int result = read_attributes(audit->volume, inode, map, &list, &audit->error);
+	int result = read_attributes(audit->fs, inode, map, &list, &audit->error);
 
 	for (size_t i = 0; i < list.count && result == 0; i++)
 		result = take_attribute(audit, inode, &list.items[i]);
 	if (result == 0 && list.count > 0 &&
-	    !(from_be16(audit->volume->super.version) & VERSION_XATTRS))
+	    !(from_be16(audit->fs->super.version) & VERSION_XATTRS))
 		result = fail_with(&audit->error,
 		                   "it has attributes, but the superblock denies any");
 	if (!audit_note(audit, SUBJECT_INODE, inode->number, result) &&
-	    (audit->volume->incompat & INCOMPAT_PARENT))
+	    (audit->fs->incompat & INCOMPAT_PARENT))
 		audit->names_are_partial = true;
 	stored_attributes_free(&list);
 }
@@ -83,8 +83,8 @@ static void audit_attributes(struct audit *audit, const struct inode *inode,
 static int take_regular_file(struct audit *audit, const struct extent_map *map)
 {
 	for (enum internal_inode which = INTERNAL_USER_QUOTA; which < INTERNAL_INODES; which++)
-		if (map->owner == internal_inode_number(audit->volume, which))
-			return check_quota_file(audit->volume, map, which, &audit->error);
+		if (map->owner == internal_inode_number(audit->fs, which))
+			return check_quota_file(audit->fs, map, which, &audit->error);
 	for (size_t i = 0; i < map->count && map->is_realtime; i++) {
 		const struct mapping *mapping = &map->items[i];
 		const struct realtime_run run = {mapping->block, mapping->block + mapping->length,
@@ -111,14 +111,13 @@ void audit_inode(struct audit *audit, const struct inode *inode, const struct ex
 	audit_expect(audit, SUBJECT_INODE, number, "its count of blocks",
 	             from_be64(inode->core.blocks), blocks);
 	audit_note(audit, SUBJECT_INODE, number,
-	           check_inode_fields(audit->volume, inode, &audit->error));
+	           check_inode_fields(audit->fs, inode, &audit->error));
 	if (S_ISDIR(inode->mode))
-		audit_directory(audit,
-		                &(struct directory_fork){audit->volume, inode, &maps[DATA_FORK]},
+		audit_directory(audit, &(struct directory_fork){audit->fs, inode, &maps[DATA_FORK]},
 		                &facts);
 	else if (S_ISLNK(inode->mode))
 		audit_note(audit, SUBJECT_INODE, number,
-		           read_symlink_target(audit->volume, inode, target, &audit->error));
+		           read_symlink_target(audit->fs, inode, target, &audit->error));
 	else if (S_ISREG(inode->mode))
 		audit_note(audit, SUBJECT_INODE, number,
 		           take_regular_file(audit, &maps[DATA_FORK]));

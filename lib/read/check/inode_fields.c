@@ -7,12 +7,12 @@ enum {
 	REGULAR_FLAGS = INODE_REALTIME | INODE_REALTIME_BITMAP | INODE_EXTENT_SIZE,
 };
 
-static int check_flags(const struct volume *volume, const struct inode *inode, struct error *error)
+static int check_flags(const struct filesystem *fs, const struct inode *inode, struct error *error)
 {
 	const bool is_regular = S_ISREG(inode->mode);
 	const bool is_directory = S_ISDIR(inode->mode);
 	const bool can_share =
-		(volume->ro_compat & RO_COMPAT_REFLINK) && !(inode->flags & INODE_REALTIME);
+		(fs->ro_compat & RO_COMPAT_REFLINK) && !(inode->flags & INODE_REALTIME);
 	unsigned allowed = 2 * INODE_FILESTREAM - 1;
 	uint64_t allowed2 = 0;
 
@@ -20,17 +20,17 @@ static int check_flags(const struct volume *volume, const struct inode *inode, s
 		allowed &= ~(unsigned)DIRECTORY_FLAGS;
 	if (!is_regular)
 		allowed &= ~(unsigned)REGULAR_FLAGS;
-	if (from_be64(volume->super.realtime_blocks) == 0)
+	if (from_be64(fs->super.realtime_blocks) == 0)
 		allowed &= ~(unsigned)INODE_REALTIME;
-	if (inode->number != internal_inode_number(volume, INTERNAL_BITMAP))
+	if (inode->number != internal_inode_number(fs, INTERNAL_BITMAP))
 		allowed &= ~(unsigned)INODE_REALTIME_BITMAP;
 	if (is_regular || is_directory)
 		allowed2 |= INODE2_DAX | (can_share ? INODE2_COW_EXTENT_SIZE : 0);
 	if (is_regular && can_share)
 		allowed2 |= INODE2_REFLINK;
-	if (volume->incompat & INCOMPAT_BIGTIME)
+	if (fs->incompat & INCOMPAT_BIGTIME)
 		allowed2 |= INODE2_BIGTIME;
-	if (volume->incompat & INCOMPAT_NREXT64)
+	if (fs->incompat & INCOMPAT_NREXT64)
 		allowed2 |= INODE2_NREXT64;
 	if (inode->flags & ~allowed)
 		return fail_with(error, "flags 0x%x suit neither it nor the filesystem",
@@ -73,11 +73,11 @@ static int check_layout(const struct inode *inode, struct error *error)
 	return expect_equal("the size of a special file", inode->size, 0, error);
 }
 
-int check_inode_fields(const struct volume *volume, const struct inode *inode, struct error *error)
+int check_inode_fields(const struct filesystem *fs, const struct inode *inode, struct error *error)
 {
-	const uint32_t half_ag = volume->ag_blocks / 2;
+	const uint32_t half_ag = fs->ag_blocks / 2;
 
-	if (check_layout(inode, error) < 0 || check_flags(volume, inode, error) < 0 ||
+	if (check_layout(inode, error) < 0 || check_flags(fs, inode, error) < 0 ||
 	    check_hint("an extent size hint", from_be32(inode->core.extent_size_hint),
 	               inode->flags & (INODE_EXTENT_SIZE | INODE_INHERIT_EXTENT_SIZE),
 	               inode->flags & INODE_REALTIME ? UINT32_MAX : half_ag, error) < 0)

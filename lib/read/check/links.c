@@ -97,12 +97,12 @@ static int count_parent_pointer(struct audit *audit, const struct parent_pointer
 	                 pointer->name, pointer->parent);
 }
 
-static int check_links(const struct volume *volume, const struct inode_facts *facts,
+static int check_links(const struct filesystem *fs, const struct inode_facts *facts,
                        struct error *error)
 {
-	const bool is_root = facts->number == volume->root;
+	const bool is_root = facts->number == fs->root;
 
-	if (is_internal_inode(volume, facts->number)) {
+	if (is_internal_inode(fs, facts->number)) {
 		if (facts->type != FILE_TYPE_REGULAR || facts->names > 0)
 			return fail_with(error,
 			                 "it holds metadata, but has a name or is no regular file");
@@ -116,7 +116,7 @@ static int check_links(const struct volume *volume, const struct inode_facts *fa
 		return -1;
 	if (facts->type == FILE_TYPE_DIRECTORY && facts->parent == 0)
 		return fail_with(error, "it has no parent");
-	if ((volume->incompat & INCOMPAT_PARENT) &&
+	if ((fs->incompat & INCOMPAT_PARENT) &&
 	    expect_equal("its count of parent pointers", facts->parent_pointers, facts->names,
 	                 error) < 0)
 		return -1;
@@ -129,7 +129,7 @@ static int check_links(const struct volume *volume, const struct inode_facts *fa
 static void audit_counts(struct audit *audit)
 {
 	for (enum internal_inode which = 0; which < INTERNAL_INODES; which++) {
-		const uint64_t number = internal_inode_number(audit->volume, which);
+		const uint64_t number = internal_inode_number(audit->fs, which);
 
 		if (number != 0 && number != NO_INODE && !audit_find_inode(audit, number))
 			audit_fail(audit, SUBJECT_SUPERBLOCK, 0,
@@ -140,16 +140,16 @@ static void audit_counts(struct audit *audit)
 		           count_parent_pointer(audit, &audit->parent_pointers.items[i]));
 	for (size_t i = 0; i < audit->inodes.count && audit_goes_on(audit); i++)
 		audit_note(audit, SUBJECT_INODE, audit->inodes.items[i].number,
-		           check_links(audit->volume, &audit->inodes.items[i], &audit->error));
+		           check_links(audit->fs, &audit->inodes.items[i], &audit->error));
 }
 
 void audit_links(struct audit *audit)
 {
-	struct inode_facts *root = audit_find_inode(audit, audit->volume->root);
+	struct inode_facts *root = audit_find_inode(audit, audit->fs->root);
 
 	if (!root || root->type != FILE_TYPE_DIRECTORY) {
 		if (!audit->census.is_partial)
-			audit_fail(audit, SUBJECT_INODE, audit->volume->root,
+			audit_fail(audit, SUBJECT_INODE, audit->fs->root,
 			           "it should be the root, but is no directory");
 		return;
 	}

@@ -37,7 +37,7 @@ static void audit_coverage(struct audit *audit, uint32_t ag, const struct claim_
 	for (size_t i = 1; i <= claims->count && audit_goes_on(audit); i++) {
 		const bool is_end = i == claims->count;
 		const struct claim *claim = &claims->items[i];
-		const uint32_t start = is_end ? length_of_ag(audit->volume, ag) : claim->start;
+		const uint32_t start = is_end ? length_of_ag(audit->fs, ag) : claim->start;
 		const uint32_t reach = furthest->start + furthest->length;
 
 		if (start > reach && !audit->census.is_partial)
@@ -71,7 +71,7 @@ static int add_steps(struct step_list *steps, uint32_t start, uint32_t length, i
 	return array_append(steps, error, (struct step){start + length, -claimed, -recorded});
 }
 
-static int add_refcounts(const struct volume *volume, uint32_t ag, const struct ag_tree *tree,
+static int add_refcounts(const struct filesystem *fs, uint32_t ag, const struct ag_tree *tree,
                          struct step_list *steps, struct error *error)
 {
 	uint32_t end = 0;
@@ -85,7 +85,7 @@ static int add_refcounts(const struct volume *volume, uint32_t ag, const struct 
 		if (start & REFCOUNT_COPY_ON_WRITE)
 			return fail_with(error, "a copy on write was left unfinished at block %u",
 			                 start & ~REFCOUNT_COPY_ON_WRITE);
-		if (expect_ag_blocks(volume, ag, start, length, error) < 0)
+		if (expect_ag_blocks(fs, ag, start, length, error) < 0)
 			return -1;
 		if (references < 2)
 			return fail_with(error, "block %u has a record, but is not shared", start);
@@ -131,12 +131,12 @@ static int compare_refcounts(const struct claim_list *claims, struct step_list *
 	return 0;
 }
 
-static int check_refcounts(const struct volume *volume, uint32_t number, const struct ag_census *ag,
+static int check_refcounts(const struct filesystem *fs, uint32_t number, const struct ag_census *ag,
                            struct error *error)
 {
 	struct step_list steps = {0};
 	const bool failed =
-		add_refcounts(volume, number, &ag->trees[TREE_REFCOUNT], &steps, error) < 0 ||
+		add_refcounts(fs, number, &ag->trees[TREE_REFCOUNT], &steps, error) < 0 ||
 		compare_refcounts(&ag->claims, &steps, error) < 0;
 
 	free(steps.items);
@@ -150,5 +150,5 @@ void audit_ownership(struct audit *audit, uint32_t number)
 	audit_coverage(audit, number, &ag->claims);
 	if (!audit->census.is_partial)
 		audit_note(audit, SUBJECT_AG, number,
-		           check_refcounts(audit->volume, number, ag, &audit->error));
+		           check_refcounts(audit->fs, number, ag, &audit->error));
 }

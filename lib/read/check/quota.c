@@ -21,20 +21,20 @@ struct disk_quota {
 };
 static_assert(sizeof(struct disk_quota) == 136, "on-disk size");
 
-static int check_block(struct volume *volume, const struct extent_map *map, uint64_t offset,
+static int check_block(struct filesystem *fs, const struct extent_map *map, uint64_t offset,
                        uint8_t type, struct disk_quota *records, struct error *error)
 {
-	const size_t count = volume->block_size / sizeof(*records);
+	const size_t count = fs->block_size / sizeof(*records);
 	uint64_t position = 0;
 
-	if (read_fork_blocks(volume, map, offset, 1, records, &position, error) < 0)
+	if (read_fork_blocks(fs, map, offset, 1, records, &position, error) < 0)
 		return -1;
 	for (size_t i = 0; i < count; i++) {
 		const struct disk_quota *record = &records[i];
 		const uint32_t id = (uint32_t)(offset * count + i);
 
 		if (expect_magic(from_be16(record->magic), QUOTA_MAGIC, error) < 0 ||
-		    expect_stamp(volume, record, sizeof(*record), STAMP_OF(record), error) < 0 ||
+		    expect_stamp(fs, record, sizeof(*record), STAMP_OF(record), error) < 0 ||
 		    expect_equal("its version", record->version, QUOTA_VERSION, error) < 0 ||
 		    expect_equal("its type", record->type & (QUOTA_BIGTIME - 1), type, error) < 0 ||
 		    expect_equal("its id", from_be32(record->id), id, error) < 0)
@@ -43,7 +43,7 @@ static int check_block(struct volume *volume, const struct extent_map *map, uint
 	return 0;
 }
 
-int check_quota_file(struct volume *volume, const struct extent_map *map, enum internal_inode which,
+int check_quota_file(struct filesystem *fs, const struct extent_map *map, enum internal_inode which,
                      struct error *error)
 {
 	const uint8_t type = which == INTERNAL_USER_QUOTA      ? 1
@@ -53,12 +53,12 @@ int check_quota_file(struct volume *volume, const struct extent_map *map, enum i
 	if (map->is_realtime)
 		return fail_with(error, "a quota file lies on the realtime device");
 
-	struct disk_quota *records = malloc(volume->block_size);
+	struct disk_quota *records = malloc(fs->block_size);
 	int result = records ? 0 : fail_memory(error);
 
 	for (uint64_t at = extent_map_next(map, 0); at != NO_BLOCK && result == 0;
 	     at = extent_map_next(map, at + 1))
-		result = check_block(volume, map, at, type, records, error);
+		result = check_block(fs, map, at, type, records, error);
 	free(records);
 	return result;
 }

@@ -9,7 +9,7 @@
 
 struct realtime_check {
 	struct audit *audit;
-	struct volume *volume;
+	struct filesystem *fs;
 	uint32_t extent_blocks;
 	uint64_t extents;
 	uint64_t bitmap_blocks;
@@ -23,8 +23,8 @@ struct realtime_check {
 
 static int check_geometry(const struct realtime_check *check, struct error *error)
 {
-	const struct disk_superblock *super = &check->volume->super;
-	const uint64_t extent_bytes = (uint64_t)check->extent_blocks * check->volume->block_size;
+	const struct disk_superblock *super = &check->fs->super;
+	const uint64_t extent_bytes = (uint64_t)check->extent_blocks * check->fs->block_size;
 
 	if (extent_bytes < 4 * KiB || extent_bytes > GiB)
 		return fail_with(error, "realtime extents of %" PRIu64 " bytes are impossible",
@@ -35,7 +35,7 @@ static int check_geometry(const struct realtime_check *check, struct error *erro
 	                 check->extents ? log2_up(check->extents + 1) - 1U : 0, error) < 0)
 		return -1;
 	return expect_equal("the size of the realtime bitmap", check->bitmap_blocks,
-	                    divide_up(check->extents, 8 * check->volume->block_size), error);
+	                    divide_up(check->extents, 8 * check->fs->block_size), error);
 }
 
 static int by_start(const void *a, const void *b)
@@ -69,7 +69,7 @@ static int find_free_runs(struct realtime_check *check, struct error *error)
 		reach = run ? run->end : reach;
 	}
 	return expect_equal("the count of free realtime extents",
-	                    from_be64(check->volume->super.free_realtime_extents), total, error);
+	                    from_be64(check->fs->super.free_realtime_extents), total, error);
 }
 
 static int open_file(struct realtime_check *check, enum internal_inode which, uint64_t blocks,
@@ -77,11 +77,10 @@ static int open_file(struct realtime_check *check, enum internal_inode which, ui
 {
 	struct inode inode;
 
-	if (inode_read(check->volume, internal_inode_number(check->volume, which), &inode, error) <
-	            0 ||
-	    extent_map_load(check->volume, &inode, DATA_FORK, &check->map, error) < 0)
+	if (inode_read(check->fs, internal_inode_number(check->fs, which), &inode, error) < 0 ||
+	    extent_map_load(check->fs, &inode, DATA_FORK, &check->map, error) < 0)
 		return -1;
-	if (check->map.is_realtime || inode.size < blocks * check->volume->block_size)
+	if (check->map.is_realtime || inode.size < blocks * check->fs->block_size)
 		return fail_with(error, "it is too short, or on the realtime device");
 	return 0;
 }
@@ -90,13 +89,12 @@ static int open_file(struct realtime_check *check, enum internal_inode which, ui
 static int read_word(struct realtime_check *check, uint64_t index, uint32_t *word,
                      struct error *error)
 {
-	const uint32_t per_block = check->volume->block_size / sizeof(*word);
+	const uint32_t per_block = check->fs->block_size / sizeof(*word);
 	const void *bytes = check->block + index % per_block * sizeof(*word);
 	uint64_t position = 0;
 
-	if (index % per_block == 0 &&
-	    read_fork_blocks(check->volume, &check->map, index / per_block, 1, check->block,
-	                     &position, error) < 0)
+	if (index % per_block == 0 && read_fork_blocks(check->fs, &check->map, index / per_block, 1,
+	                                               check->block, &position, error) < 0)
 		return fail_in(error, "block %" PRIu64, index / per_block);
 	*word = check->is_swapped ? from_be32(*(const be32 *)bytes)
 	                          : from_le32(*(const le32 *)bytes);
@@ -138,9 +136,8 @@ static int check_bitmap(struct realtime_check *check, struct error *error)
 /* It counts the free runs by the logarithm of their length and the bitmap block of their start. */
 static int check_summary(struct realtime_check *check, struct error *error)
 {
-	const uint32_t block_size = check->volume->block_size;
-	const uint64_t words =
-		(check->volume->super.realtime_extents_log + 1U) * check->bitmap_blocks;
+	const uint32_t block_size = check->fs->block_size;
+	const uint64_t words = (check->fs->super.realtime_extents_log + 1U) * check->bitmap_blocks;
 	size_t next = 0;
 
 	if (open_file(check, INTERNAL_SUMMARY, divide_up(words * 4, block_size), error) < 0)
@@ -181,16 +178,16 @@ static int check_files(struct realtime_check *check, struct error *error)
 			error_prefix(error, "realtime summary");
 		else
 			return 0;
-		if (!check->is_swapped || !is_damage(check->volume, error))
+		if (!check->is_swapped || !is_damage(check->fs, error))
 			return -1;
 	}
 }
 
 void audit_realtime(struct audit *audit)
 {
-	const struct disk_superblock *super = &audit->volume->super;
+	const struct disk_superblock *super = &audit->fs->super;
 	struct realtime_check check = {.audit = audit,
-	                               .volume = audit->volume,
+	                               .fs = audit->fs,
 	                               .extent_blocks = from_be32(super->realtime_extent_blocks),
 	                               .extents = from_be64(super->realtime_extents),
 	                               .bitmap_blocks = from_be32(super->realtime_bitmap_blocks)};
@@ -198,7 +195,7 @@ void audit_realtime(struct audit *audit)
 	if (!audit_note(audit, SUBJECT_SUPERBLOCK, 0, check_geometry(&check, &audit->error)) ||
 	    audit->census.is_partial)
 		return;
-	check.block = malloc(audit->volume->block_size);
+	check.block = malloc(audit->fs->block_size);
 	audit_note(audit, SUBJECT_SUPERBLOCK, 0,
 	           check.block ? check_files(&check, &audit->error) : fail_memory(&audit->error));
 	free(check.block);

@@ -113,7 +113,7 @@ void audit_reverse_mappings(struct audit *audit, uint32_t ag)
 	struct claim_list recorded = {0};
 	struct claim_list claimed = {0};
 
-	if (!volume_has_tree(audit->volume, TREE_RMAP) || audit->census.is_partial)
+	if (!filesystem_has_tree(audit->fs, TREE_RMAP) || audit->census.is_partial)
 		return;
 	if (check_records(&audit->census.ags.items[ag], &recorded, &claimed, &audit->error) < 0)
 		audit_note(audit, SUBJECT_AG, ag,

@@ -50,9 +50,9 @@ static const struct {
 	FIELD(metadata_uuid, "metadata UUID"),
 };
 
-static int check_flags(const struct volume *volume, struct error *error)
+static int check_flags(const struct filesystem *fs, struct error *error)
 {
-	const struct disk_superblock *super = &volume->super;
+	const struct disk_superblock *super = &fs->super;
 	const unsigned version = VERSION_WIDE_LINK_COUNTS | VERSION_ALIGNED_INODES | VERSION_LOG_2 |
 	                         VERSION_UNWRITTEN_EXTENTS | VERSION_DIRECTORY_2 |
 	                         VERSION_MORE_BITS;
@@ -61,26 +61,26 @@ static int check_flags(const struct volume *volume, struct error *error)
 
 	if (super->in_progress)
 		return fail_with(error, "it says that the filesystem is still being made");
-	if (volume->incompat & INCOMPAT_NEEDS_REPAIR)
+	if (fs->incompat & INCOMPAT_NEEDS_REPAIR)
 		return fail_with(error, "it says that the filesystem needs xfs_repair");
 	if ((from_be16(super->version) & version) != version ||
 	    (from_be32(super->features2) & features2) != features2)
 		return fail_with(error, "it lacks features that version 5 requires");
 	if (from_be32(super->features2) != from_be32(super->features2_copy))
 		return fail_with(error, "its two copies of the features differ");
-	if ((volume->ro_compat & RO_COMPAT_INOBTCOUNT) && !(volume->ro_compat & RO_COMPAT_FINOBT))
+	if ((fs->ro_compat & RO_COMPAT_INOBTCOUNT) && !(fs->ro_compat & RO_COMPAT_FINOBT))
 		return fail_with(error, "it has inobtcount without finobt");
 	if (super->inode_percent > 100)
 		return fail_with(error, "inodes may take %u%% of the space", super->inode_percent);
 	return expect_equal("the shared version", super->shared_version, 0, error);
 }
 
-static int check_alignments(const struct volume *volume, struct error *error)
+static int check_alignments(const struct filesystem *fs, struct error *error)
 {
-	const struct disk_superblock *super = &volume->super;
-	const bool is_sparse = volume->incompat & INCOMPAT_SPARSE_INODES;
-	const uint32_t cluster = 32 * volume->inode_size / volume->block_size;
-	const uint32_t chunk = INODES_PER_CHUNK * volume->inode_size / volume->block_size;
+	const struct disk_superblock *super = &fs->super;
+	const bool is_sparse = fs->incompat & INCOMPAT_SPARSE_INODES;
+	const uint32_t cluster = 32 * fs->inode_size / fs->block_size;
+	const uint32_t chunk = INODES_PER_CHUNK * fs->inode_size / fs->block_size;
 	const uint32_t unit = from_be32(super->stripe_unit);
 	const uint32_t width = from_be32(super->stripe_width);
 
@@ -97,18 +97,18 @@ static int check_alignments(const struct volume *volume, struct error *error)
 	return 0;
 }
 
-static int check_log_geometry(const struct volume *volume, struct error *error)
+static int check_log_geometry(const struct filesystem *fs, struct error *error)
 {
-	const struct disk_superblock *super = &volume->super;
+	const struct disk_superblock *super = &fs->super;
 	const uint32_t sector = from_be16(super->log_sector_size);
 	const uint32_t unit = from_be32(super->log_stripe_unit);
 
 	if (from_be16(super->version) & VERSION_LARGE_SECTORS
 	            ? sector < BASIC_BLOCK_SIZE || !is_power_of_two(sector) ||
 	                      log2_up(sector) != super->log_sector_log
-	            : sector || super->log_sector_log || volume->sector_size > BASIC_BLOCK_SIZE)
+	            : sector || super->log_sector_log || fs->sector_size > BASIC_BLOCK_SIZE)
 		return fail_with(error, "a log sector size of %u does not suit it", sector);
-	if (unit > 1 && (unit % volume->block_size != 0 || unit > 256 * KiB))
+	if (unit > 1 && (unit % fs->block_size != 0 || unit > 256 * KiB))
 		return fail_with(error, "a log stripe unit of %u bytes is impossible", unit);
 	if (from_be32(super->log_blocks) < 512 || from_be32(super->log_blocks) > 1 << 20)
 		return fail_with(error, "a log of %u blocks is impossible",
@@ -116,46 +116,44 @@ static int check_log_geometry(const struct volume *volume, struct error *error)
 	return 0;
 }
 
-static uint64_t root_after(const struct volume *volume, uint32_t free_list_blocks)
+static uint64_t root_after(const struct filesystem *fs, uint32_t free_list_blocks)
 {
-	const struct disk_superblock *super = &volume->super;
+	const struct disk_superblock *super = &fs->super;
 	const uint64_t log_start = from_be64(super->log_start);
 	const uint32_t alignment = max_u32(from_be32(super->inode_alignment), 1);
 	const uint32_t unit = from_be32(super->stripe_unit);
-	uint64_t block = volume_header_blocks(volume) + free_list_blocks;
+	uint64_t block = filesystem_header_blocks(fs) + free_list_blocks;
 
 	for (enum tree_kind kind = 0; kind < AG_TREE_KINDS; kind++)
-		block += volume_has_tree(volume, kind);
-	if (log_start && ag_of_block(volume, log_start) == 0)
+		block += filesystem_has_tree(fs, kind);
+	if (log_start && ag_of_block(fs, log_start) == 0)
 		block += from_be32(super->log_blocks);
 	return round_up(block, unit && alignment > 1 && unit % alignment == 0 ? unit : alignment)
 	       << super->inodes_per_block_log;
 }
 
 /* xfs_repair derives these three numbers from the geometry. */
-static int check_first_inodes(const struct volume *volume, struct error *error)
+static int check_first_inodes(const struct filesystem *fs, struct error *error)
 {
-	const uint32_t free_list = volume_has_tree(volume, TREE_RMAP) ? 6 : 4;
+	const uint32_t free_list = filesystem_has_tree(fs, TREE_RMAP) ? 6 : 4;
 	const uint32_t half_leaf =
-		(volume->block_size - (uint32_t)sizeof(struct disk_ag_btree_header)) /
+		(fs->block_size - (uint32_t)sizeof(struct disk_ag_btree_header)) /
 		sizeof(struct disk_free_record) / 2;
 	/* Where one leaf always holds all free space, versions of xfsprogs disagree. */
-	const bool is_tiny = volume->ag_blocks <= 2 * half_leaf;
+	const bool is_tiny = fs->ag_blocks <= 2 * half_leaf;
 
-	if (!(is_tiny && (volume->root == root_after(volume, free_list - 2) ||
-	                  volume->root == root_after(volume, free_list - 4))) &&
-	    expect_equal("the root inode", volume->root, root_after(volume, free_list), error) < 0)
+	if (!(is_tiny && (fs->root == root_after(fs, free_list - 2) ||
+	                  fs->root == root_after(fs, free_list - 4))) &&
+	    expect_equal("the root inode", fs->root, root_after(fs, free_list), error) < 0)
 		return -1;
-	if (expect_equal("the realtime bitmap inode",
-	                 internal_inode_number(volume, INTERNAL_BITMAP), volume->root + 1,
-	                 error) < 0)
+	if (expect_equal("the realtime bitmap inode", internal_inode_number(fs, INTERNAL_BITMAP),
+	                 fs->root + 1, error) < 0)
 		return -1;
 	return expect_equal("the realtime summary inode",
-	                    internal_inode_number(volume, INTERNAL_SUMMARY), volume->root + 2,
-	                    error);
+	                    internal_inode_number(fs, INTERNAL_SUMMARY), fs->root + 2, error);
 }
 
-static int compare_with_primary(const struct volume *volume, const struct disk_superblock *copy,
+static int compare_with_primary(const struct filesystem *fs, const struct disk_superblock *copy,
                                 struct error *error)
 {
 	/* Linux sets these in the primary alone. */
@@ -163,46 +161,45 @@ static int compare_with_primary(const struct volume *volume, const struct disk_s
 
 	for (size_t i = 0; i < COUNT_OF(SHARED_FIELDS); i++)
 		if (memcmp((const char *)copy + SHARED_FIELDS[i].offset,
-		           (const char *)&volume->super + SHARED_FIELDS[i].offset,
+		           (const char *)&fs->super + SHARED_FIELDS[i].offset,
 		           SHARED_FIELDS[i].size) != 0)
 			return fail_with(error, "it differs from the primary in the %s",
 			                 SHARED_FIELDS[i].name);
-	if ((from_be16(copy->version) ^ from_be16(volume->super.version)) & ~changing ||
-	    (from_be32(copy->incompat_features) ^ volume->incompat) &
-	            ~(uint32_t)INCOMPAT_NEEDS_REPAIR)
+	if ((from_be16(copy->version) ^ from_be16(fs->super.version)) & ~changing ||
+	    (from_be32(copy->incompat_features) ^ fs->incompat) & ~(uint32_t)INCOMPAT_NEEDS_REPAIR)
 		return fail_with(error, "it differs from the primary in the features");
 	if (from_be64(copy->root_inode) == NO_INODE)
 		return 0;
-	return expect_equal("the root inode", from_be64(copy->root_inode), volume->root, error);
+	return expect_equal("the root inode", from_be64(copy->root_inode), fs->root, error);
 }
 
-static int check_copy(struct volume *volume, uint32_t ag, struct error *error)
+static int check_copy(struct filesystem *fs, uint32_t ag, struct error *error)
 {
 	uint8_t sector[LARGEST_SECTOR];
 	const struct disk_superblock *copy = (const void *)sector;
-	const struct stamp stamp = {&copy->crc, &volume->metadata_uuid, &copy->lsn};
-	const size_t used = volume->incompat & INCOMPAT_META_UUID
+	const struct stamp stamp = {&copy->crc, &fs->metadata_uuid, &copy->lsn};
+	const size_t used = fs->incompat & INCOMPAT_META_UUID
 	                            ? sizeof(*copy)
 	                            : offsetof(struct disk_superblock, metadata_uuid);
 
-	if (volume_read(volume, position_of_block(volume, block_in_ag(volume, ag, 0)), sector,
-	                volume->sector_size, error) < 0 ||
+	if (filesystem_read(fs, position_of_block(fs, block_in_ag(fs, ag, 0)), sector,
+	                    fs->sector_size, error) < 0 ||
 	    expect_magic(from_be32(copy->magic), SUPERBLOCK_MAGIC, error) < 0 ||
-	    expect_stamp(volume, sector, volume->sector_size, stamp, error) < 0 ||
-	    compare_with_primary(volume, copy, error) < 0)
+	    expect_stamp(fs, sector, fs->sector_size, stamp, error) < 0 ||
+	    compare_with_primary(fs, copy, error) < 0)
 		return fail_in(error, "superblock");
-	if (!is_all_zero(sector + used, volume->sector_size - used))
+	if (!is_all_zero(sector + used, fs->sector_size - used))
 		return fail_with(error, "superblock: the rest of its sector is not zero");
 	return 0;
 }
 
 void audit_superblocks(struct audit *audit)
 {
-	static int (*const checks[])(const struct volume *, struct error *) = {
+	static int (*const checks[])(const struct filesystem *, struct error *) = {
 		check_flags, check_alignments, check_log_geometry, check_first_inodes};
 
 	for (size_t i = 0; i < COUNT_OF(checks); i++)
-		audit_note(audit, SUBJECT_SUPERBLOCK, 0, checks[i](audit->volume, &audit->error));
-	for (uint32_t ag = 0; ag < audit->volume->ag_count && audit_goes_on(audit); ag++)
-		audit_note(audit, SUBJECT_AG, ag, check_copy(audit->volume, ag, &audit->error));
+		audit_note(audit, SUBJECT_SUPERBLOCK, 0, checks[i](audit->fs, &audit->error));
+	for (uint32_t ag = 0; ag < audit->fs->ag_count && audit_goes_on(audit); ag++)
+		audit_note(audit, SUBJECT_AG, ag, check_copy(audit->fs, ag, &audit->error));
 }

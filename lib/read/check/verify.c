@@ -11,7 +11,7 @@ bool audit_note(struct audit *audit, enum subject subject, uint64_t number, int 
 {
 	if (result >= 0 || !audit_goes_on(audit))
 		return result >= 0;
-	if (!is_damage(audit->volume, &audit->error)) {
+	if (!is_damage(audit->fs, &audit->error)) {
 		audit->fatal = audit->error;
 		return false;
 	}
@@ -64,7 +64,7 @@ static void audit_metadata(struct audit *audit)
 	if (!audit_goes_on(audit) ||
 	    !audit_note(audit, SUBJECT_SUPERBLOCK, 0, take_census(&audit->census, &audit->error)))
 		return;
-	for (uint32_t ag = 0; ag < audit->volume->ag_count && audit_goes_on(audit); ag++) {
+	for (uint32_t ag = 0; ag < audit->fs->ag_count && audit_goes_on(audit); ag++) {
 		audit_ag(audit, ag);
 		audit_ownership(audit, ag);
 		audit_reverse_mappings(audit, ag);
@@ -76,11 +76,11 @@ static void audit_metadata(struct audit *audit)
 
 static void audit_all(struct audit *audit)
 {
-	struct volume *volume = audit->volume;
+	struct filesystem *fs = audit->fs;
 	struct log_head head = {0};
 	const bool has_head =
-		from_be64(volume->super.log_start) &&
-		audit_note(audit, SUBJECT_LOG, 0, log_find_head(volume, &head, &audit->error));
+		from_be64(fs->super.log_start) &&
+		audit_note(audit, SUBJECT_LOG, 0, log_find_head(fs, &head, &audit->error));
 
 	/* Until a dirty log is replayed, the structures need not agree. */
 	if (has_head && !head.is_clean) {
@@ -88,12 +88,12 @@ static void audit_all(struct audit *audit)
 		return;
 	}
 	if (has_head)
-		audit_note(audit, SUBJECT_LOG, 0, log_check_cycles(volume, &head, &audit->error));
+		audit_note(audit, SUBJECT_LOG, 0, log_check_cycles(fs, &head, &audit->error));
 	audit_metadata(audit);
-	if (has_head && volume->newest_lsn > head.lsn)
+	if (has_head && fs->newest_lsn > head.lsn)
 		audit_fail(audit, SUBJECT_LOG, 0,
 		           "metadata has sequence number %u:%u, which is ahead of the log at %u:%u",
-		           (uint32_t)(volume->newest_lsn >> 32), (uint32_t)volume->newest_lsn,
+		           (uint32_t)(fs->newest_lsn >> 32), (uint32_t)fs->newest_lsn,
 		           (uint32_t)(head.lsn >> 32), (uint32_t)head.lsn);
 }
 
@@ -143,11 +143,11 @@ static int deliver(const struct audit *audit, const struct finding *finding,
 	return answer ? fail_cancelled(error) : 0;
 }
 
-int verify_volume(struct volume *volume, xfspack_finding_function *function, void *context,
-                  struct error *error)
+int verify_filesystem(struct filesystem *fs, xfspack_finding_function *function, void *context,
+                      struct error *error)
 {
-	struct audit audit = {.volume = volume,
-	                      .census = {.volume = volume,
+	struct audit audit = {.fs = fs,
+	                      .census = {.fs = fs,
 	                                 .on_inode = on_inode,
 	                                 .on_failure = on_failure,
 	                                 .context = &audit}};

@@ -30,7 +30,7 @@ int compare_numbers(struct comparison *comparison, enum xfspack_difference_kind 
 
 int fail_on_side(const struct comparison *comparison, const struct side *side)
 {
-	if (!side->image.volume)
+	if (!side->image.fs)
 		return -1;
 	if (comparison->path.count)
 		error_prefix(comparison->error, "%s", comparison->path.items);
@@ -74,23 +74,22 @@ static int finish(struct comparison *comparison, bool failed)
 
 static int load_side(struct comparison *comparison, struct side *side)
 {
-	if (take_snapshot(side->image.volume, &side->snapshot, comparison->error) < 0)
+	if (take_snapshot(side->image.fs, &side->snapshot, comparison->error) < 0)
 		return fail_on_side(comparison, side);
 	side->root = side->snapshot.root;
 	side->node_count = side->snapshot.node_count;
 	return 0;
 }
 
-int compare_with_tree(struct named_volume image, const struct tree *tree,
+int compare_with_tree(struct named_filesystem image, const struct tree *tree,
                       struct difference_listener listener, struct error *error)
 {
-	struct comparison comparison = {.sides = {{.image = image},
-	                                          {.root = tree->root,
-	                                           .node_count = tree->node_count}},
-	                                .listener = listener,
-	                                .error = error};
+	struct comparison comparison = {
+		.sides = {{.image = image}, {.root = tree->root, .node_count = tree->node_count}},
+		.listener = listener,
+		.error = error};
 
-	return finish(&comparison,  begin(&comparison) < 0 ||
+	return finish(&comparison, begin(&comparison) < 0 ||
 	                                   load_side(&comparison, &comparison.sides[0]) < 0 ||
 	                                   compare_trees(&comparison) < 0 ||
 	                                   tree_check_origins(tree, error) < 0);
@@ -156,18 +155,18 @@ static int compare_summaries(struct comparison *comparison)
 	                         b->label);
 }
 
-/* The volumes are of one size, which *at becomes if they are equal. */
+/* The filesystems are of one size, which *at becomes if they are equal. */
 static int find_unequal_byte(struct comparison *comparison, uint64_t *at)
 {
-	const uint64_t size = volume_bytes(comparison->sides[0].image.volume);
+	const uint64_t size = filesystem_bytes(comparison->sides[0].image.fs);
 	uint64_t starts[2] = {0};
 	uint64_t ends[2] = {0};
 
 	for (*at = 0;;) {
 		for (size_t i = 0; i < 2; i++)
 			if (ends[i] <= *at)
-				volume_find_data(comparison->sides[i].image.volume, *at, &starts[i],
-				                 &ends[i]);
+				filesystem_find_data(comparison->sides[i].image.fs, *at, &starts[i],
+				                     &ends[i]);
 		*at = max_u64(*at, min_u64(starts[0], starts[1]));
 		if (*at == size)
 			return 0;
@@ -175,8 +174,8 @@ static int find_unequal_byte(struct comparison *comparison, uint64_t *at)
 		const size_t piece = (size_t)min_u64(size - *at, COMPARED_PIECE);
 
 		for (struct side *side = comparison->sides; side < comparison->sides + 2; side++)
-			if (volume_read(side->image.volume, *at, side->buffer, piece,
-			                comparison->error) < 0)
+			if (filesystem_read(side->image.fs, *at, side->buffer, piece,
+			                    comparison->error) < 0)
 				return fail_on_side(comparison, side);
 
 		const size_t equal = first_difference(comparison, piece);
@@ -195,7 +194,7 @@ static int compare_images(struct comparison *comparison)
 	if (compare_summaries(comparison) < 0 ||
 	    (!comparison->differs && find_unequal_byte(comparison, &at) < 0))
 		return -1;
-	if (at == volume_bytes(comparison->sides[0].image.volume))
+	if (at == filesystem_bytes(comparison->sides[0].image.fs))
 		return 0;
 	if (load_side(comparison, &comparison->sides[0]) < 0 ||
 	    load_side(comparison, &comparison->sides[1]) < 0 || compare_trees(comparison) < 0)
@@ -206,8 +205,8 @@ static int compare_images(struct comparison *comparison)
 	return report_difference(comparison, XFSPACK_DIFFERENCE_LAYOUT, field, NULL, NULL);
 }
 
-int compare_volumes(struct named_volume first, struct named_volume second,
-                    struct difference_listener listener, struct error *error)
+int compare_filesystems(struct named_filesystem first, struct named_filesystem second,
+                        struct difference_listener listener, struct error *error)
 {
 	struct comparison comparison = {.sides = {{.image = first}, {.image = second}},
 	                                .listener = listener,

@@ -3,11 +3,11 @@
 
 #include "xfspack.h"
 
-#include "read/volume.h"
+#include "read/filesystem.h"
 #include "tree/tree.h"
 
-struct named_volume {
-	struct volume *volume;
+struct named_filesystem {
+	struct filesystem *fs;
 	const struct xfspack_summary *summary;
 	const char *name; /* errors begin with it */
 };
@@ -18,7 +18,7 @@ struct difference_listener {
 };
 
 /* Both return 0 if nothing differs, 1 if something does, or -1. */
-int compare_with_tree(struct named_volume image, const struct tree *tree,
+int compare_with_tree(struct named_filesystem image, const struct tree *tree,
                       struct difference_listener listener, struct error *error);
-int compare_volumes(struct named_volume first, struct named_volume second,
-                    struct difference_listener listener, struct error *error);
+int compare_filesystems(struct named_filesystem first, struct named_filesystem second,
+                        struct difference_listener listener, struct error *error);

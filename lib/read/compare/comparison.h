@@ -11,7 +11,7 @@ enum {
 };
 
 struct side {
-	struct named_volume image; /* zeroed for a tree of sources */
+	struct named_filesystem image; /* zeroed for a tree of sources */
 	struct snapshot snapshot;
 	const struct node *root;
 	uint32_t node_count;

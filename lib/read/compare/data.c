@@ -8,9 +8,9 @@ static int find_data(struct comparison *comparison, struct side *side, uint64_t 
 {
 	const struct content *content = &side->node->content;
 
-	if (!side->image.volume)
+	if (!side->image.fs)
 		return content_find_data(&side->reader, content, at, start, end, comparison->error);
-	find_file_data(side->image.volume, &side->map, content->size, at, start, end);
+	find_file_data(side->image.fs, &side->map, content->size, at, start, end);
 	return 0;
 }
 
@@ -18,10 +18,10 @@ static int read_piece(struct comparison *comparison, struct side *side, uint64_t
 {
 	struct error *error = comparison->error;
 
-	if (!side->image.volume)
+	if (!side->image.fs)
 		return content_read(&side->reader, &side->node->content, at, side->buffer, size,
 		                    error);
-	if (read_file_bytes(side->image.volume, &side->map, at, side->buffer, size, error) < 0)
+	if (read_file_bytes(side->image.fs, &side->map, at, side->buffer, size, error) < 0)
 		return fail_on_side(comparison, side);
 	return 0;
 }

@@ -8,7 +8,7 @@
 #include "read/walk.h"
 
 struct snapshot_loader {
-	struct volume *volume;
+	struct filesystem *fs;
 	struct snapshot *snapshot;
 	struct inode_map nodes;
 	struct {
@@ -27,7 +27,7 @@ static struct snapshot_node *node_of(struct snapshot_loader *loader, const struc
 
 	struct snapshot_node *node = arena_allocate(&snapshot->arena, sizeof(*node));
 
-	if ((node ? describe_as_node(loader->volume, inode, &snapshot->arena, &node->node, error)
+	if ((node ? describe_as_node(loader->fs, inode, &snapshot->arena, &node->node, error)
 	          : fail_memory(error)) < 0)
 		return NULL;
 	node->inode = inode->number;
@@ -68,7 +68,7 @@ static int load(struct snapshot_loader *loader, struct error *error)
 {
 	struct inode inode;
 
-	if (look_up_path(loader->volume, "/", false, &inode, error) < 0)
+	if (look_up_path(loader->fs, "/", false, &inode, error) < 0)
 		return -1;
 
 	struct snapshot_node *root = node_of(loader, &inode, error);
@@ -76,12 +76,12 @@ static int load(struct snapshot_loader *loader, struct error *error)
 	if (!root || array_append(&loader->ancestors, error, root) < 0)
 		return -1;
 	loader->snapshot->root = &root->node;
-	return walk_files(loader->volume, &inode, "/", true, add_file, loader, error);
+	return walk_files(loader->fs, &inode, "/", true, add_file, loader, error);
 }
 
-int take_snapshot(struct volume *volume, struct snapshot *snapshot, struct error *error)
+int take_snapshot(struct filesystem *fs, struct snapshot *snapshot, struct error *error)
 {
-	struct snapshot_loader loader = {.volume = volume, .snapshot = snapshot};
+	struct snapshot_loader loader = {.fs = fs, .snapshot = snapshot};
 	const int result = load(&loader, error);
 
 	inode_map_free(&loader.nodes);

@@ -22,7 +22,7 @@ struct snapshot {
 	struct snapshot_node *last_directory;
 };
 
-int take_snapshot(struct volume *volume, struct snapshot *snapshot, struct error *error);
+int take_snapshot(struct filesystem *fs, struct snapshot *snapshot, struct error *error);
 void snapshot_free(struct snapshot *snapshot);
 
 static inline uint64_t inode_of_node(const struct node *node)

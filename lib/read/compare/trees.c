@@ -51,12 +51,11 @@ static int compare_links(struct pairing *pairing, const struct node *const nodes
 
 static int take_up(struct comparison *comparison, struct side *side, const struct node *node)
 {
-	struct volume *volume = side->image.volume;
+	struct filesystem *fs = side->image.fs;
 
 	side->node = node;
-	if (volume &&
-	    (inode_read(volume, inode_of_node(node), &side->inode, comparison->error) < 0 ||
-	     extent_map_load(volume, &side->inode, DATA_FORK, &side->map, comparison->error) < 0))
+	if (fs && (inode_read(fs, inode_of_node(node), &side->inode, comparison->error) < 0 ||
+	           extent_map_load(fs, &side->inode, DATA_FORK, &side->map, comparison->error) < 0))
 		return fail_on_side(comparison, side);
 	return 0;
 }
@@ -78,7 +77,7 @@ static int compare_nodes(struct pairing *pairing, const struct node *const nodes
 	    take_up(comparison, &comparison->sides[1], nodes[1]) < 0 ||
 	    compare_fields(comparison) < 0 ||
 	    (S_ISREG(nodes[0]->mode) && compare_data(comparison) < 0) ||
-	    (comparison->sides[1].image.volume && compare_inodes(comparison) < 0))
+	    (comparison->sides[1].image.fs && compare_inodes(comparison) < 0))
 		return -1;
 	if (!S_ISDIR(nodes[0]->mode))
 		return 0;

@@ -1,4 +1,4 @@
-#include "read/volume.h"
+#include "read/filesystem.h"
 
 #include <errno.h>
 #include <string.h>
@@ -7,33 +7,33 @@
 #include "host/io.h"
 #include "read/checksum.h"
 
-int volume_read(struct volume *volume, uint64_t position, void *buffer, size_t size,
-                struct error *error)
+int filesystem_read(struct filesystem *fs, uint64_t position, void *buffer, size_t size,
+                    struct error *error)
 {
-	const ssize_t count = read_fully_at(volume->fd, buffer, size, volume->offset + position);
+	const ssize_t count = read_fully_at(fs->fd, buffer, size, fs->offset + position);
 
-	volume->read_failed = count < 0 || (size_t)count < size;
+	fs->read_failed = count < 0 || (size_t)count < size;
 	if (count < 0)
 		return fail_errno(error, errno, "cannot read byte %" PRIu64, position);
-	if (volume->read_failed)
+	if (fs->read_failed)
 		return fail_with(error, "the image ends early, at byte %" PRIu64,
 		                 position + (uint64_t)count);
 	return 0;
 }
 
-void volume_find_data(const struct volume *volume, uint64_t position, uint64_t *start,
-                      uint64_t *end)
+void filesystem_find_data(const struct filesystem *fs, uint64_t position, uint64_t *start,
+                          uint64_t *end)
 {
-	*start = volume->offset + position;
-	*end = volume->offset + volume_bytes(volume);
-	narrow_to_data(volume->fd, start, end);
-	*start -= volume->offset;
-	*end -= volume->offset;
+	*start = fs->offset + position;
+	*end = fs->offset + filesystem_bytes(fs);
+	narrow_to_data(fs->fd, start, end);
+	*start -= fs->offset;
+	*end -= fs->offset;
 }
 
-uint64_t internal_inode_number(const struct volume *volume, enum internal_inode which)
+uint64_t internal_inode_number(const struct filesystem *fs, enum internal_inode which)
 {
-	const struct disk_superblock *super = &volume->super;
+	const struct disk_superblock *super = &fs->super;
 	const be64 numbers[INTERNAL_INODES] = {
 		super->realtime_bitmap_inode, super->realtime_summary_inode,
 		super->user_quota_inode, super->group_quota_inode, super->project_quota_inode};
@@ -41,50 +41,50 @@ uint64_t internal_inode_number(const struct volume *volume, enum internal_inode 
 	return from_be64(numbers[which]);
 }
 
-bool is_internal_inode(const struct volume *volume, uint64_t number)
+bool is_internal_inode(const struct filesystem *fs, uint64_t number)
 {
 	for (enum internal_inode which = 0; which < INTERNAL_INODES; which++)
-		if (number == internal_inode_number(volume, which))
+		if (number == internal_inode_number(fs, which))
 			return true;
 	return false;
 }
 
-uint32_t volume_header_blocks(const struct volume *volume)
+uint32_t filesystem_header_blocks(const struct filesystem *fs)
 {
-	return (uint32_t)divide_up(AG_HEADER_SECTORS * volume->sector_size, volume->block_size);
+	return (uint32_t)divide_up(AG_HEADER_SECTORS * fs->sector_size, fs->block_size);
 }
 
-int expect_ag_blocks(const struct volume *volume, uint32_t ag, uint32_t start, uint64_t length,
+int expect_ag_blocks(const struct filesystem *fs, uint32_t ag, uint32_t start, uint64_t length,
                      struct error *error)
 {
 	if (length == 0)
 		return fail_with(error, "the run at block %u/%u is empty", ag, start);
-	if (ag >= volume->ag_count || start < volume_header_blocks(volume) ||
-	    start + length > length_of_ag(volume, ag))
+	if (ag >= fs->ag_count || start < filesystem_header_blocks(fs) ||
+	    start + length > length_of_ag(fs, ag))
 		return fail_with(error, "block %u/%u, length %" PRIu64 ", is out of bounds", ag,
 		                 start, length);
 	return 0;
 }
 
-int expect_blocks(const struct volume *volume, uint64_t block, uint64_t length, struct error *error)
+int expect_blocks(const struct filesystem *fs, uint64_t block, uint64_t length, struct error *error)
 {
-	if (ag_of_block(volume, block) >= volume->ag_count)
+	if (ag_of_block(fs, block) >= fs->ag_count)
 		return fail_with(error, "block %" PRIu64 " is out of bounds", block);
-	return expect_ag_blocks(volume, (uint32_t)ag_of_block(volume, block),
-	                        block_within_ag(volume, block), length, error);
+	return expect_ag_blocks(fs, (uint32_t)ag_of_block(fs, block), block_within_ag(fs, block),
+	                        length, error);
 }
 
-int expect_stamp(struct volume *volume, const void *bytes, size_t size, struct stamp stamp,
+int expect_stamp(struct filesystem *fs, const void *bytes, size_t size, struct stamp stamp,
                  struct error *error)
 {
 	const uint64_t lsn = from_be64(*stamp.lsn);
 
 	if (!checksum_matches(bytes, size, stamp.crc))
 		return fail_with(error, "wrong checksum");
-	if (memcmp(stamp.uuid, &volume->metadata_uuid, sizeof(*stamp.uuid)) != 0)
+	if (memcmp(stamp.uuid, &fs->metadata_uuid, sizeof(*stamp.uuid)) != 0)
 		return fail_with(error, "it has the UUID of another filesystem");
 	if (lsn != UINT64_MAX)
-		volume->newest_lsn = max_u64(volume->newest_lsn, lsn);
+		fs->newest_lsn = max_u64(fs->newest_lsn, lsn);
 	return 0;
 }
 

@@ -16,7 +16,7 @@ enum {
 	LARGEST_INODE = 2048,
 };
 
-struct volume {
+struct filesystem {
 	int fd;
 	uint64_t offset; /* of the filesystem in the file */
 
@@ -39,55 +39,55 @@ struct volume {
 };
 
 /* Reads and checks the primary superblock. `room` is what the file holds from `offset` on. */
-int volume_open(struct volume *volume, int fd, uint64_t offset, uint64_t room, struct error *error);
+int filesystem_open(struct filesystem *fs, int fd, uint64_t offset, uint64_t room,
+                    struct error *error);
 
-int volume_read(struct volume *volume, uint64_t position, void *buffer, size_t size,
-                struct error *error);
+int filesystem_read(struct filesystem *fs, uint64_t position, void *buffer, size_t size,
+                    struct error *error);
 
 /* The first range at or after `position` that is no hole in the host's file. */
-void volume_find_data(const struct volume *volume, uint64_t position, uint64_t *start,
-                      uint64_t *end);
+void filesystem_find_data(const struct filesystem *fs, uint64_t position, uint64_t *start,
+                          uint64_t *end);
 
 /* Whether the error tells of damage, rather than of a failure to look. */
-static inline bool is_damage(const struct volume *volume, const struct error *error)
+static inline bool is_damage(const struct filesystem *fs, const struct error *error)
 {
-	return error->kind == ERROR_FAILED && !volume->read_failed;
+	return error->kind == ERROR_FAILED && !fs->read_failed;
 }
 
 #define fail_cancelled(error) fail_as(error, ERROR_CANCELLED, "cancelled")
 
 /* Addresses. A block number has the AG in its high bits, and an inode number the block. */
 
-static inline uint64_t volume_bytes(const struct volume *volume)
+static inline uint64_t filesystem_bytes(const struct filesystem *fs)
 {
-	return volume->data_blocks * volume->block_size;
+	return fs->data_blocks * fs->block_size;
 }
 
-static inline uint64_t ag_of_block(const struct volume *volume, uint64_t block)
+static inline uint64_t ag_of_block(const struct filesystem *fs, uint64_t block)
 {
-	return block >> volume->super.ag_blocks_log;
+	return block >> fs->super.ag_blocks_log;
 }
 
-static inline uint32_t block_within_ag(const struct volume *volume, uint64_t block)
+static inline uint32_t block_within_ag(const struct filesystem *fs, uint64_t block)
 {
-	return (uint32_t)(block & ((UINT64_C(1) << volume->super.ag_blocks_log) - 1));
+	return (uint32_t)(block & ((UINT64_C(1) << fs->super.ag_blocks_log) - 1));
 }
 
-static inline uint64_t block_in_ag(const struct volume *volume, uint32_t ag, uint32_t block)
+static inline uint64_t block_in_ag(const struct filesystem *fs, uint32_t ag, uint32_t block)
 {
-	return ((uint64_t)ag << volume->super.ag_blocks_log) + block;
+	return ((uint64_t)ag << fs->super.ag_blocks_log) + block;
 }
 
-static inline uint64_t position_of_block(const struct volume *volume, uint64_t block)
+static inline uint64_t position_of_block(const struct filesystem *fs, uint64_t block)
 {
-	return (ag_of_block(volume, block) * volume->ag_blocks + block_within_ag(volume, block)) *
-	       volume->block_size;
+	return (ag_of_block(fs, block) * fs->ag_blocks + block_within_ag(fs, block)) *
+	       fs->block_size;
 }
 
-static inline uint32_t length_of_ag(const struct volume *volume, uint32_t ag)
+static inline uint32_t length_of_ag(const struct filesystem *fs, uint32_t ag)
 {
-	return (uint32_t)min_u64(volume->ag_blocks,
-	                         volume->data_blocks - (uint64_t)ag * volume->ag_blocks);
+	return (uint32_t)min_u64(fs->ag_blocks, fs->data_blocks - (uint64_t)ag * fs->ag_blocks);
 }
 
 /* The inodes that the superblock names, other than the root. Absent ones are 0 or NO_INODE. */
@@ -100,16 +100,16 @@ enum internal_inode {
 	INTERNAL_INODES,
 };
 
-uint64_t internal_inode_number(const struct volume *volume, enum internal_inode which);
-bool is_internal_inode(const struct volume *volume, uint64_t number);
+uint64_t internal_inode_number(const struct filesystem *fs, enum internal_inode which);
+bool is_internal_inode(const struct filesystem *fs, uint64_t number);
 
 /* The blocks that the four header sectors of an AG take. */
-uint32_t volume_header_blocks(const struct volume *volume);
+uint32_t filesystem_header_blocks(const struct filesystem *fs);
 
 /* These fail unless the blocks lie within one AG, after its headers. */
-int expect_ag_blocks(const struct volume *volume, uint32_t ag, uint32_t start, uint64_t length,
+int expect_ag_blocks(const struct filesystem *fs, uint32_t ag, uint32_t start, uint64_t length,
                      struct error *error);
-int expect_blocks(const struct volume *volume, uint64_t block, uint64_t length,
+int expect_blocks(const struct filesystem *fs, uint64_t block, uint64_t length,
                   struct error *error);
 
 /* What every piece of metadata carries. The pointers lead into it. */
@@ -121,7 +121,7 @@ struct stamp {
 
 #define STAMP_OF(header) ((struct stamp){&(header)->crc, &(header)->uuid, &(header)->lsn})
 
-int expect_stamp(struct volume *volume, const void *bytes, size_t size, struct stamp stamp,
+int expect_stamp(struct filesystem *fs, const void *bytes, size_t size, struct stamp stamp,
                  struct error *error);
 int expect_magic(uint32_t actual, uint32_t expected, struct error *error);
 /* Fails with "WHAT is ACTUAL, not EXPECTED". */
