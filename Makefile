@@ -11,6 +11,12 @@ MAKEFLAGS += --no-print-directory
 # Serial where the order of goals matters, as in `make setup test`.
 PARALLEL = $(if $(findstring -j,$(MAKEFLAGS)),,-j$(shell nproc))
 
+# A recipe opens with $(call step,NAME), which prints NAME and the target, or a second argument in
+# its place. Its other commands open with $(Q). V=1 prints the commands instead, and -s neither.
+Q = $(if $(filter 1,$(V)),,@)
+SILENT = $(findstring s,$(firstword -$(MAKEFLAGS)))
+step = $(Q)$(if $(Q),$(if $(SILENT),,printf '  %-7s %s\n' $(1) '$(or $(2),$@)'; ))
+
 # ISA-L speeds up gzip and CRC32C. ISAL=no builds with zlib and the portable CRC instead.
 ISAL ?= $(shell $(PKG_CONFIG) --exists libisal 2>/dev/null && echo yes || echo no)
 PACKAGES = libarchive uuid libxxhash blkid zlib liblzma libzstd liblz4 jansson nettle libselinux inih \
@@ -45,32 +51,32 @@ products: $(BUILD)/xfspack $(BUILD)/mkfs.xfspack $(BUILD)/libxfspack.a $(BUILD)/
 
 $(BUILD)/lib/%.o: lib/%.c
 	@mkdir -p $(@D)
-	$(COMPILE) -Ilib -fPIC -fno-semantic-interposition -c -o $@ $<
+	$(call step,CC,$<)$(COMPILE) -Ilib -fPIC -fno-semantic-interposition -c -o $@ $<
 
 $(BUILD)/cmd/%.o: cmd/%.c
 	@mkdir -p $(@D)
-	$(COMPILE) -Icmd -c -o $@ $<
+	$(call step,CC,$<)$(COMPILE) -Icmd -c -o $@ $<
 
 # One relocatable object, so that the static library too exports xfspack_* alone.
 $(BUILD)/libxfspack.a: $(LIB_OBJECTS)
-	$(CC) -r -nostdlib -o $(BUILD)/libxfspack.o $^
-	$(OBJCOPY) --wildcard --keep-global-symbol='xfspack_*' $(BUILD)/libxfspack.o
-	rm -f $@
-	$(AR) rcsD $@ $(BUILD)/libxfspack.o
+	$(call step,AR)$(CC) -r -nostdlib -o $(BUILD)/libxfspack.o $^
+	$(Q)$(OBJCOPY) --wildcard --keep-global-symbol='xfspack_*' $(BUILD)/libxfspack.o
+	$(Q)rm -f $@
+	$(Q)$(AR) rcsD $@ $(BUILD)/libxfspack.o
 
 $(BUILD)/libxfspack.so: $(LIB_OBJECTS) lib/api/xfspack.map
-	$(LINK) -shared -Wl,-soname,$(SONAME),--version-script,lib/api/xfspack.map \
+	$(call step,LINK)$(LINK) -shared -Wl,-soname,$(SONAME),--version-script,lib/api/xfspack.map \
 		-o $(BUILD)/$(SONAME) $(LIB_OBJECTS) $(LIBS)
-	ln -sf $(SONAME) $@
+	$(Q)ln -sf $(SONAME) $@
 
 $(BUILD)/xfspack: $(MAIN_OBJECTS) $(COMMON_OBJECTS) $(BUILD)/libxfspack.a
-	$(LINK) -o $@ $^ $(LIBS)
+	$(call step,LINK)$(LINK) -o $@ $^ $(LIBS)
 
 $(BUILD)/mkfs.xfspack: $(MKFS_OBJECTS) $(COMMON_OBJECTS) $(BUILD)/libxfspack.a
-	$(LINK) -o $@ $^ $(LIBS)
+	$(call step,LINK)$(LINK) -o $@ $^ $(LIBS)
 
 clean:
-	rm -rf $(BUILD)
+	$(call step,CLEAN,$(BUILD))rm -rf $(BUILD)
 
 include $(sort $(wildcard mk/*.mk))
 -include $(patsubst %.o,%.d,$(LIB_OBJECTS) $(call objects,cmd))

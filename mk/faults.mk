@@ -2,6 +2,7 @@
 # instrument what runs before it, and no large-file macros, which would rename its functions.
 $(BUILD)/tests/faults/shim.so: tests/faults/shim.c
 	@mkdir -p $(@D)
-	$(CC) -std=c11 -D_GNU_SOURCE -U_FORTIFY_SOURCE $(WARNINGS) -O1 -g -fPIC -shared -o $@ $< -ldl
+	$(call step,CC,$<)$(CC) -std=c11 -D_GNU_SOURCE -U_FORTIFY_SOURCE $(WARNINGS) -O1 -g -fPIC \
+		-shared -o $@ $< -ldl
 
 test-programs: $(BUILD)/tests/faults/shim.so

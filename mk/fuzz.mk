@@ -19,8 +19,9 @@ FUZZ_RUN_options := -close_fd_mask=2
 $(BUILD)/tests/fuzz/options: $(FUZZ_LINK_options)
 $(BUILD)/tests/fuzz/%: tests/fuzz/%.c $(wildcard tests/fuzz/support/*.[ch]) $(BUILD)/libinternal.a
 	@mkdir -p $(@D)
-	$(CC) $(LANGUAGE) $(WARNINGS) $(CPPFLAGS) $(CFLAGS) -Icmd -Ilib $(LDFLAGS) -o $@ $< \
-		tests/fuzz/support/fuzz.c $(FUZZ_DRIVER) $(FUZZ_LINK_$*) $(BUILD)/libinternal.a $(LIBS)
+	$(call step,CC,$<)$(CC) $(LANGUAGE) $(WARNINGS) $(CPPFLAGS) $(CFLAGS) -Icmd -Ilib $(LDFLAGS) \
+		-o $@ $< tests/fuzz/support/fuzz.c $(FUZZ_DRIVER) $(FUZZ_LINK_$*) \
+		$(BUILD)/libinternal.a $(LIBS)
 
 fuzz-programs: $(FUZZ:%=$(BUILD)/tests/fuzz/%)
 	@:
@@ -28,8 +29,10 @@ fuzz-programs: $(FUZZ:%=$(BUILD)/tests/fuzz/%)
 test-programs: $(if $(filter tests/cli/fuzz/%,$(or $(TESTS),tests/cli/fuzz/all)),fuzz-programs)
 
 define run_fuzzer
-	PATH=$(abspath $(BUILD)):$$PATH python3 tests/fuzz/support/seeds.py $(1) $(BUILD)/fuzz/corpus/$(1)
-	$(BUILD)/fuzz/tests/fuzz/$(1) -max_total_time=$(FUZZ_SECONDS) -timeout=20 $(FUZZ_RUN_$(1)) \
+	$(call step,SEED,$(1))PATH=$(abspath $(BUILD)):$$PATH \
+		python3 tests/fuzz/support/seeds.py $(1) $(BUILD)/fuzz/corpus/$(1)
+	$(call step,FUZZ,$(1))$(BUILD)/fuzz/tests/fuzz/$(1) \
+		-max_total_time=$(FUZZ_SECONDS) -timeout=20 $(FUZZ_RUN_$(1)) \
 		-entropic_scale_per_exec_time=1 -artifact_prefix=$(BUILD)/fuzz/$(1)- \
 		$(BUILD)/fuzz/corpus/$(1) $(wildcard tests/fuzz/findings/$(1))
 

@@ -8,5 +8,5 @@ SOAK_DIRECTORY ?= $(firstword $(wildcard /dev/shm) /tmp)
 .PHONY: soak
 
 soak: all
-	PATH="$(abspath $(BUILD)):$$PATH:/usr/sbin:/sbin" TMPDIR=$(SOAK_DIRECTORY) \
+	$(Q)PATH="$(abspath $(BUILD)):$$PATH:/usr/sbin:/sbin" TMPDIR=$(SOAK_DIRECTORY) \
 		python3 -B tests/support/random_images.py --seed $(SEED) --cases $(CASES) $(SOAK_FLAGS)

@@ -13,24 +13,24 @@ setup:
 
 # Unit tests reach functions that the released libraries hide.
 $(BUILD)/libinternal.a: $(LIB_OBJECTS)
-	rm -f $@
-	$(AR) qcsD $@ $^
+	$(call step,AR)rm -f $@
+	$(Q)$(AR) qcsD $@ $^
 
 $(BUILD)/tests/unit/%.t: tests/unit/%.c $(BUILD)/libinternal.a
 	@mkdir -p $(@D)
-	$(COMPILE) -Wno-conversion $(TEST_CFLAGS) $(LDFLAGS) -o $@ $< $(BUILD)/libinternal.a $(LIBS) \
-		$(shell $(PKG_CONFIG) --libs cmocka)
+	$(call step,CC,$<)$(COMPILE) -Wno-conversion $(TEST_CFLAGS) $(LDFLAGS) -o $@ $< \
+		$(BUILD)/libinternal.a $(LIBS) $(shell $(PKG_CONFIG) --libs cmocka)
 
 $(BUILD)/tests/programs/%: tests/programs/%.c $(BUILD)/libxfspack.a
 	@mkdir -p $(@D)
-	$(COMPILE) $(LDFLAGS) -o $@ $< $(BUILD)/libxfspack.a $(LIBS)
+	$(call step,CC,$<)$(COMPILE) $(LDFLAGS) -o $@ $< $(BUILD)/libxfspack.a $(LIBS)
 
 test-programs: products $(TEST_PROGRAMS) $(filter %.t,$(CHOSEN_TESTS))
 	@:
 
 test:
 	@$(MAKE) $(PARALLEL) test-programs
-	XFSPACK_BUILD=$(abspath $(BUILD)) XFSPACK_CC='$(CC) $(CFLAGS) $(LDFLAGS)' \
+	$(Q)XFSPACK_BUILD=$(abspath $(BUILD)) XFSPACK_CC='$(CC) $(CFLAGS) $(LDFLAGS)' \
 		prove --jobs $(shell nproc) --failures --comments --timer \
 		--exec tests/support/run-test $(CHOSEN_TESTS)
 
@@ -42,10 +42,10 @@ test-tsan:
 	@$(MAKE) test BUILD=$(BUILD)/tsan XFSPACK_SANITIZER=thread CFLAGS='-O1 -g -fsanitize=thread'
 
 lint:
-	CC='$(CC)' LANGUAGE='$(LANGUAGE) -Icmd $(TEST_CFLAGS)' WARNINGS='$(WARNINGS)' \
+	$(Q)CC='$(CC)' LANGUAGE='$(LANGUAGE) -Icmd $(TEST_CFLAGS)' WARNINGS='$(WARNINGS)' \
 		tools/lint $(FILES)
 
 format:
-	clang-format -i $(filter %.c %.h,$(or $(FILES),$(shell find cmd include lib samples tests)))
+	$(Q)clang-format -i $(filter %.c %.h,$(or $(FILES),$(shell find cmd include lib samples tests)))
 
 -include $(UNIT_TESTS:.t=.d) $(TEST_PROGRAMS:=.d)

@@ -66,6 +66,16 @@ make_here() {
 	run ! grep -v '^my-cc ' commands
 }
 
+@test "make prints a short line for each step, the commands with V=1, and nothing with -s" {
+	local object=$PWD/build/lib/base/error.o
+	local make=(env -u MAKEFLAGS -u V make -B --no-print-directory -C "$PROJECT" "BUILD=$PWD/build" "$object")
+	assert_equal "$("${make[@]}")" '  CC      lib/base/error.c'
+	assert_equal "$("${make[@]}" -s)" ''
+	"${make[@]}" V=1 >verbose
+	grep -qF -- "-c -o $object lib/base/error.c" verbose
+	assert_equal "$(grep -c '  CC  ' verbose)" 0
+}
+
 @test "make dist depends on the commit alone" {
 	unset "${!GIT_@}" MAKEFLAGS
 	git init -q first
