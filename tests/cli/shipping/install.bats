@@ -54,7 +54,7 @@ make_here() {
 	printf '#!/bin/sh\necho "-Dfrom${1#-}"\n' >my-pkg-config
 	chmod +x my-pkg-config
 	local variables=(CC=my-cc CPPFLAGS=-Dmy-cpp CFLAGS=-my-c LDFLAGS=-my-ld "PKG_CONFIG=$PWD/my-pkg-config")
-	local make=(make -n -C "$PROJECT" "BUILD=$PWD/build" products)
+	local make=(make -n -C "$PROJECT" "BUILD=$PWD/build" V=1 products)
 	env -u MAKEFLAGS "${make[@]}" "${variables[@]}" >as-arguments
 	env -u MAKEFLAGS "${variables[@]}" "${make[@]}" >as-environment
 	cmp as-arguments as-environment
