@@ -35,7 +35,7 @@ int xfspack_add_compat(xfspack *image, const char *reader)
 {
 	if (!image)
 		return -1;
-	return geometry_options_add_reader(&image->build.geometry, reader ? reader : "",
+	return geometry_options_add_compat(&image->build.geometry, reader ? reader : "",
 	                                   &image->error);
 }
 

@@ -9,7 +9,7 @@
 
 #include "host/partition.h"
 #include "read/log.h"
-#include "read/survey.h"
+#include "read/space_report.h"
 
 xfspack_reader *xfspack_reader_new(void)
 {
@@ -159,8 +159,8 @@ const struct xfspack_fragmentation *
 xfspack_reader_survey(xfspack_reader *reader, xfspack_group_function *function, void *context)
 {
 	if (reader_expect_clean(reader) < 0 ||
-	    reader_finish(reader, survey_filesystem(&reader->fs, &reader->fragmentation, function,
-	                                            context, &reader->error)) < 0)
+	    reader_finish(reader, report_space(&reader->fs, &reader->fragmentation, function,
+	                                       context, &reader->error)) < 0)
 		return NULL;
 	return &reader->fragmentation;
 }

@@ -37,9 +37,9 @@ void reader_name_oldest_kernel(xfspack_reader *reader)
 {
 	struct filesystem_summary *summary = &reader->summary;
 	const struct geometry geometry = geometry_of(&reader->fs);
-	const struct reader_version for_features = {(uint16_t)(summary->first_linux / 100),
-	                                            (uint16_t)(summary->first_linux % 100)};
-	const struct reader_version oldest = geometry_first_linux_for_log(&geometry, for_features);
+	const struct release for_features = {(uint16_t)(summary->first_linux / 100),
+	                                     (uint16_t)(summary->first_linux % 100)};
+	const struct release oldest = geometry_first_linux_for_log(&geometry, for_features);
 
 	snprintf(summary->oldest_kernel, sizeof(summary->oldest_kernel), "%d.%d", oldest.major,
 	         oldest.minor);

@@ -3,7 +3,7 @@
 #include <stdlib.h>
 #include <string.h>
 
-#include "format/hash_tree.h"
+#include "format/dabtree.h"
 #include "format/remote.h"
 
 static uint32_t hash_attribute(const struct attribute *attribute)
@@ -140,14 +140,14 @@ static size_t leaf_end(const struct geometry *geometry, const struct attributes 
 	return end;
 }
 
-static struct hash_tree attribute_tree(const struct geometry *geometry,
-                                       const struct attributes *attributes)
+static struct dabtree attribute_tree(const struct geometry *geometry,
+                                     const struct attributes *attributes)
 {
 	uint32_t leaves = 0;
 
 	for (size_t first = 0; first < attributes->count; leaves++)
 		first = leaf_end(geometry, attributes, first);
-	return hash_tree_of(geometry, 0, geometry->block_size, leaves);
+	return dabtree_of(geometry, 0, geometry->block_size, leaves);
 }
 
 uint64_t attribute_blocks(const struct geometry *geometry, const struct attributes *attributes)
@@ -208,7 +208,7 @@ int encode_attribute_blocks(const struct window *window, const struct attributes
                             struct error *error)
 {
 	const struct geometry *geometry = window->encoding->geometry;
-	const struct hash_tree tree = attribute_tree(geometry, attributes);
+	const struct dabtree tree = attribute_tree(geometry, attributes);
 	uint32_t *last_hashes = allocate_zeroed(tree.shape.width[0], sizeof(*last_hashes), error);
 	uint32_t value_block = tree.shape.blocks;
 	size_t next = 0;
@@ -216,7 +216,7 @@ int encode_attribute_blocks(const struct window *window, const struct attributes
 	if (!last_hashes)
 		return -1;
 	for (uint32_t index = 0; index < tree.shape.width[0]; index++) {
-		struct disk_attribute_leaf *leaf = begin_hash_block(
+		struct disk_attribute_leaf *leaf = begin_da_block(
 			window, &tree, (struct tree_position){0, index}, ATTRIBUTE_LEAF_MAGIC);
 
 		for (const size_t end = leaf_end(geometry, attributes, next); next < end; next++) {
@@ -233,7 +233,7 @@ int encode_attribute_blocks(const struct window *window, const struct attributes
 		if (leaf)
 			finish_leaf(geometry, leaf);
 	}
-	encode_hash_nodes(window, &tree, last_hashes);
+	encode_da_nodes(window, &tree, last_hashes);
 	free(last_hashes);
 	return 0;
 }

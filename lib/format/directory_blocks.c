@@ -139,7 +139,7 @@ static void put_leaf_tail(const struct encoder *encoder, uint8_t *leaf)
 
 static int encode_hash_segment(const struct encoder *encoder, struct error *error)
 {
-	const struct hash_tree tree = directory_hash_tree(encoder->geometry, encoder->hash_count);
+	const struct dabtree tree = directory_dabtree(encoder->geometry, encoder->hash_count);
 	const struct tree_shape spread = {encoder->hash_count, 1, .width = {tree.shape.width[0]}};
 	const bool lone = encoder->shape->form == DIRECTORY_LEAF;
 	uint32_t *last_hashes = allocate_zeroed(spread.width[0], sizeof(*last_hashes), error);
@@ -150,8 +150,8 @@ static int encode_hash_segment(const struct encoder *encoder, struct error *erro
 		const uint32_t first = (uint32_t)tree_first_entry(&spread, 0, index);
 		const uint32_t end = (uint32_t)tree_first_entry(&spread, 0, index + 1);
 		struct disk_directory_leaf *leaf =
-			begin_hash_block(encoder->window, &tree, (struct tree_position){0, index},
-		                         lone ? DIRECTORY_LEAF_MAGIC : DIRECTORY_NODE_LEAF_MAGIC);
+			begin_da_block(encoder->window, &tree, (struct tree_position){0, index},
+		                       lone ? DIRECTORY_LEAF_MAGIC : DIRECTORY_NODE_LEAF_MAGIC);
 
 		last_hashes[index] = (uint32_t)(encoder->hashes[end - 1] >> 32);
 		if (!leaf)
@@ -162,7 +162,7 @@ static int encode_hash_segment(const struct encoder *encoder, struct error *erro
 			put_leaf_tail(encoder, (uint8_t *)leaf);
 		set_checksum(leaf, encoder->block_size, &leaf->header.crc);
 	}
-	encode_hash_nodes(encoder->window, &tree, last_hashes);
+	encode_da_nodes(encoder->window, &tree, last_hashes);
 	free(last_hashes);
 	return 0;
 }

@@ -74,11 +74,11 @@ uint64_t directory_segment_start(const struct geometry *geometry, enum directory
 	return segment * (DIRECTORY_SEGMENT_BYTES / geometry->block_size);
 }
 
-struct hash_tree directory_hash_tree(const struct geometry *geometry, uint32_t hashes)
+struct dabtree directory_dabtree(const struct geometry *geometry, uint32_t hashes)
 {
-	return hash_tree_of(geometry, directory_segment_start(geometry, SEGMENT_HASHES),
-	                    geometry->directory_block_size,
-	                    (uint32_t)divide_up(hashes, hashes_per_leaf(geometry)));
+	return dabtree_of(geometry, directory_segment_start(geometry, SEGMENT_HASHES),
+	                  geometry->directory_block_size,
+	                  (uint32_t)divide_up(hashes, hashes_per_leaf(geometry)));
 }
 
 struct directory_shape measure_directory(const struct geometry *geometry,
@@ -101,7 +101,7 @@ struct directory_shape measure_directory(const struct geometry *geometry,
 		return (struct directory_shape){DIRECTORY_LEAF, {data_blocks, 1}};
 	return (struct directory_shape){
 		DIRECTORY_NODE,
-		{data_blocks, directory_hash_tree(geometry, packer.done).shape.blocks,
+		{data_blocks, directory_dabtree(geometry, packer.done).shape.blocks,
 	         (uint32_t)divide_up(data_blocks, gaps_per_free_block(geometry))},
 	};
 }

@@ -1,8 +1,8 @@
 /* How entries fill a directory's blocks: the one calculation behind measuring and encoding. */
 #pragma once
 
+#include "format/dabtree.h"
 #include "format/directory.h"
-#include "format/hash_tree.h"
 
 enum {
 	DOT_ENTRIES = 2
@@ -40,4 +40,4 @@ bool pack_next(struct packer *packer);
 struct directory_item packed_item(const struct packer *packer);
 
 uint32_t gaps_per_free_block(const struct geometry *geometry);
-struct hash_tree directory_hash_tree(const struct geometry *geometry, uint32_t hashes);
+struct dabtree directory_dabtree(const struct geometry *geometry, uint32_t hashes);

@@ -6,14 +6,14 @@
 
 #include "geometry/steps.h"
 
-static const struct reader {
+static const struct program {
 	const char *prefix;
 	const char *title;
 	int minor_digits;
-	struct reader_version first; /* that reads version 5 filesystems */
-} readers[READER_KINDS] = {
-	[READER_LINUX] = {"linux-", "Linux", 1, {3, 15}},
-	[READER_GRUB] = {"grub-", "GRUB", 2, {2, 2}},
+	struct release first; /* that reads version 5 filesystems */
+} programs[COMPAT_PROGRAMS] = {
+	[COMPAT_LINUX] = {"linux-", "Linux", 1, {3, 15}},
+	[COMPAT_GRUB] = {"grub-", "GRUB", 2, {2, 2}},
 };
 
 /* GRUB only reads, so it ignores the features that only a writer must know. */
@@ -21,7 +21,7 @@ static const struct feature {
 	enum suboption option;
 	size_t field;
 	bool by_default;
-	struct reader_version first[READER_KINDS];
+	struct release first[COMPAT_PROGRAMS];
 } features[] = {
 	{M_FINOBT, offsetof(struct features, finobt), true, {{3, 16}}},
 	{I_SPARSE, offsetof(struct features, sparse_inodes), true, {{4, 2}, {2, 4}}},
@@ -36,10 +36,10 @@ static const struct feature {
 };
 
 /* Blocks larger than a page, which is 4 KiB on most machines. */
-static const struct reader_version first_with_large_blocks[READER_KINDS] = {{6, 12}};
+static const struct release first_with_large_blocks[COMPAT_PROGRAMS] = {{6, 12}};
 
 /* Reads "X.Y", and skips a patch level after it. */
-static bool read_version(const char *text, struct reader_version *version)
+static bool read_version(const char *text, struct release *version)
 {
 	unsigned long parts[3];
 	size_t count = 0;
@@ -55,27 +55,27 @@ static bool read_version(const char *text, struct reader_version *version)
 	}
 	if (count < 2)
 		return false;
-	*version = (struct reader_version){(uint16_t)parts[0], (uint16_t)parts[1]};
+	*version = (struct release){(uint16_t)parts[0], (uint16_t)parts[1]};
 	return true;
 }
 
-int geometry_options_add_reader(struct geometry_options *options, const char *text,
+int geometry_options_add_compat(struct geometry_options *options, const char *text,
                                 struct error *error)
 {
-	for (enum reader_kind kind = 0; kind < READER_KINDS; kind++) {
-		const struct reader *reader = &readers[kind];
-		const size_t length = strlen(reader->prefix);
-		struct reader_version version;
+	for (enum compat_program kind = 0; kind < COMPAT_PROGRAMS; kind++) {
+		const struct program *program = &programs[kind];
+		const size_t length = strlen(program->prefix);
+		struct release version;
 
-		if (strncasecmp(text, reader->prefix, length) != 0 ||
+		if (strncasecmp(text, program->prefix, length) != 0 ||
 		    !read_version(text + length, &version))
 			continue;
-		if (is_older(version, reader->first))
+		if (is_older(version, program->first))
 			return fail_usage(
 				error,
 				"--compat %s: %s reads version 5 filesystems only since %d.%0*d",
-				text, reader->title, reader->first.major, reader->minor_digits,
-				reader->first.minor);
+				text, program->title, program->first.major, program->minor_digits,
+				program->first.minor);
 		if (!options->oldest[kind].major || is_older(version, options->oldest[kind]))
 			options->oldest[kind] = version;
 		return 0;
@@ -85,30 +85,30 @@ int geometry_options_add_reader(struct geometry_options *options, const char *te
 }
 
 /* The reader whose oldest version is older than its first, or READER_KINDS. */
-static enum reader_kind find_objector(const struct geometry_options *options,
-                                      const struct reader_version first[READER_KINDS])
+static enum compat_program find_too_old(const struct geometry_options *options,
+                                        const struct release first[COMPAT_PROGRAMS])
 {
-	enum reader_kind kind = 0;
+	enum compat_program kind = 0;
 
-	while (kind < READER_KINDS &&
+	while (kind < COMPAT_PROGRAMS &&
 	       !(options->oldest[kind].major && is_older(options->oldest[kind], first[kind])))
 		kind++;
 	return kind;
 }
 
 static int check_accepted(const struct geometry_options *options, enum suboption which,
-                          const struct reader_version first[READER_KINDS], struct error *error)
+                          const struct release first[COMPAT_PROGRAMS], struct error *error)
 {
-	const enum reader_kind kind = find_objector(options, first);
+	const enum compat_program kind = find_too_old(options, first);
 
-	if (kind == READER_KINDS)
+	if (kind == COMPAT_PROGRAMS)
 		return 0;
 
-	const struct reader *reader = &readers[kind];
+	const struct program *program = &programs[kind];
 
 	return fail_option(error, options, which, "it needs %s %d.%0*d, but --compat names %d.%0*d",
-	                   reader->title, first[kind].major, reader->minor_digits,
-	                   first[kind].minor, options->oldest[kind].major, reader->minor_digits,
+	                   program->title, first[kind].major, program->minor_digits,
+	                   first[kind].minor, options->oldest[kind].major, program->minor_digits,
 	                   options->oldest[kind].minor);
 }
 
@@ -142,14 +142,14 @@ static int settle_dependencies(const struct geometry_options *options, struct fe
 	return 0;
 }
 
-struct reader_version first_linux_with(const struct features *chosen)
+struct release first_linux_with(const struct features *chosen)
 {
-	struct reader_version first = readers[READER_LINUX].first;
+	struct release first = programs[COMPAT_LINUX].first;
 
 	for (size_t i = 0; i < COUNT_OF(features); i++)
 		if (*(const bool *)((const char *)chosen + features[i].field) &&
-		    is_older(first, features[i].first[READER_LINUX]))
-			first = features[i].first[READER_LINUX];
+		    is_older(first, features[i].first[COMPAT_LINUX]))
+			first = features[i].first[COMPAT_LINUX];
 	return first;
 }
 
@@ -159,7 +159,7 @@ int choose_features(const struct geometry_options *options, struct geometry *geo
 	for (const struct feature *feature = features; feature < features + COUNT_OF(features);
 	     feature++) {
 		const bool usual = feature->by_default &&
-		                   find_objector(options, feature->first) == READER_KINDS;
+		                   find_too_old(options, feature->first) == COMPAT_PROGRAMS;
 
 		if (is_on(options, feature->option) &&
 		    check_accepted(options, feature->option, feature->first, error) < 0)

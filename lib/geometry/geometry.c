@@ -70,8 +70,8 @@ static int check_supported(const struct geometry *geometry, struct error *error)
 	return 0;
 }
 
-static int lay_out(const struct geometry_options *options, const struct topology *topology,
-                   uint32_t most_ags, struct geometry *geometry, struct error *error)
+static int divide_into_ags(const struct geometry_options *options, const struct topology *topology,
+                           uint32_t most_ags, struct geometry *geometry, struct error *error)
 {
 	if (choose_ags(options, most_ags, geometry, error) < 0 ||
 	    choose_log(options, topology, geometry, error) < 0 ||
@@ -102,14 +102,14 @@ int geometry_complete(const struct geometry_options *options, const struct topol
 	choose_stripes(options, topology, geometry);
 
 	const struct geometry undivided = *geometry;
-	int result = lay_out(options, topology, MAX_AG_COUNT, geometry, error);
+	int result = divide_into_ags(options, topology, MAX_AG_COUNT, geometry, error);
 
 	/* Where the usual AGs are too small for the log or a hint, our own rules try fewer. */
 	for (uint32_t most = 4; most >= 2; most /= 2) {
 		if (result == 0 || error->kind != ERROR_TOO_SMALL || follows_mkfs(options))
 			break;
 		*geometry = undivided;
-		result = lay_out(options, topology, most, geometry, error);
+		result = divide_into_ags(options, topology, most, geometry, error);
 	}
 	return result;
 }

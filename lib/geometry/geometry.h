@@ -48,8 +48,7 @@ uint64_t geometry_ags_after_growth(const struct geometry *geometry, uint64_t byt
  * enough, or `oldest` if none does. Needs only the features, the log, the realtime section, and the
  * sizes of blocks, sectors, inodes and AGs.
  */
-struct reader_version geometry_first_linux_for_log(const struct geometry *geometry,
-                                                   struct reader_version oldest);
+struct release geometry_first_linux_for_log(const struct geometry *geometry, struct release oldest);
 
 /* Whether the user chose inode_percent, so that the planner must not raise it. */
 static inline bool geometry_fixes_inode_percent(const struct geometry_options *options)

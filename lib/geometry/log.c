@@ -35,10 +35,10 @@ uint64_t usual_log_blocks(const struct geometry *geometry, uint64_t bytes)
 }
 
 /* Without --compat, the log of an image suits every Linux that knows the features. */
-static struct reader_version oldest_linux(const struct geometry_options *options,
-                                          const struct geometry *geometry)
+static struct release oldest_linux(const struct geometry_options *options,
+                                   const struct geometry *geometry)
 {
-	const struct reader_version named = options->oldest[READER_LINUX];
+	const struct release named = options->oldest[COMPAT_LINUX];
 
 	if (named.major || follows_mkfs(options))
 		return named;

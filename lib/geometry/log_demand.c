@@ -20,7 +20,7 @@ enum {
 	QUOTA_COST = 768,
 	OPERATION_HEADER = 12,
 	TRANSACTION_HEADERS = 40,
-	HASH_TREE_HEIGHT = 5,
+	DABTREE_HEIGHT = 5,
 	OLD_SHARED_RMAP_HEIGHT = 9,
 	PARENT_STEPS = 3, /* that setting an attribute adds to a chain */
 	PARENT_ADD_COST = 308,
@@ -37,7 +37,7 @@ enum era {
 	ERA_NEWEST = ERA_ATOMIC_WRITES,
 };
 
-static const struct reader_version era_starts[] = {
+static const struct release era_starts[] = {
 	[ERA_INODE_CHUNKS] = {4, 16},
 	[ERA_REALTIME] = {5, 5},
 	[ERA_WHITEOUTS] = {6, 1},
@@ -107,7 +107,7 @@ static struct prices price_list(const struct geometry *geometry, enum era era)
 			geometry->realtime.blocks && era >= ERA_REALTIME ? block * (bitmap + 1) : 0,
 		.inode_tree = block * max_inode_tree_height(geometry) + allocation,
 		/* A path through the hash tree, a data block and a free-index block. */
-		.entry = block * ((HASH_TREE_HEIGHT + 2) * directory_block + 1),
+		.entry = block * ((DABTREE_HEIGHT + 2) * directory_block + 1),
 	};
 }
 
@@ -223,11 +223,11 @@ static struct reservation setting_attribute(const struct geometry *geometry,
 {
 	const uint32_t height = max_attr_fork_height(geometry);
 	const uint64_t value = geometry->features.parent ? 1 : geometry->block_size / 4 * 3 - 257;
-	const uint64_t new_blocks = HASH_TREE_HEIGHT * (1 + mapping_blocks(geometry, 1, height)) +
-	                            1 + mapping_blocks(geometry, value, height);
+	const uint64_t new_blocks = DABTREE_HEIGHT * (1 + mapping_blocks(geometry, 1, height)) + 1 +
+	                            mapping_blocks(geometry, value, height);
 
 	return (struct reservation){QUOTA_COST + price->inode + price->sector +
-	                                    HASH_TREE_HEIGHT * price->block +
+	                                    DABTREE_HEIGHT * price->block +
 	                                    new_blocks * (price->sector + height * price->block),
 	                            3};
 }
@@ -278,7 +278,7 @@ static uint64_t default_record_size(const struct geometry *geometry)
 	return max_u64(geometry->log.stripe_unit, 32 * KiB);
 }
 
-static enum era era_of(struct reader_version version)
+static enum era era_of(struct release version)
 {
 	enum era era = ERA_NEWEST;
 
@@ -287,7 +287,7 @@ static enum era era_of(struct reader_version version)
 	return era;
 }
 
-struct log_demand log_demand(const struct geometry *geometry, struct reader_version oldest)
+struct log_demand log_demand(const struct geometry *geometry, struct release oldest)
 {
 	struct log_demand demand = {.minimum_blocks = MIN_LOG_BLOCKS};
 
@@ -305,8 +305,7 @@ struct log_demand log_demand(const struct geometry *geometry, struct reader_vers
 	return demand;
 }
 
-struct reader_version geometry_first_linux_for_log(const struct geometry *geometry,
-                                                   struct reader_version oldest)
+struct release geometry_first_linux_for_log(const struct geometry *geometry, struct release oldest)
 {
 	bool refused_before = false;
 

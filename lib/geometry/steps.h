@@ -9,7 +9,7 @@
 int choose_features(const struct geometry_options *options, struct geometry *geometry,
                     struct error *error);
 
-struct reader_version first_linux_with(const struct features *chosen);
+struct release first_linux_with(const struct features *chosen);
 
 /* Checks the stripe options, which do not depend on the size. */
 int check_stripes(const struct geometry_options *options, const struct geometry *geometry,
@@ -44,7 +44,7 @@ struct log_demand {
  * What satisfies every Linux from `oldest` on, or the newest alone if that is zero. Needs the AGs
  * and the log stripe unit.
  */
-struct log_demand log_demand(const struct geometry *geometry, struct reader_version oldest);
+struct log_demand log_demand(const struct geometry *geometry, struct release oldest);
 
 /* The blocks at the start of each AG that mkfs.xfs fills with headers and B+tree roots. */
 uint32_t ag_prelude_blocks(const struct geometry *geometry);

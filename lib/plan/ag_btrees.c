@@ -7,7 +7,7 @@
 #include "plan/ag_records.h"
 #include "plan/reserves.h"
 
-struct planner {
+struct ag_planner {
 	struct layout *layout;
 	struct error *error;
 	struct ag_records records;
@@ -19,7 +19,7 @@ struct planner {
 	uint64_t hidden_blocks; /* counted as free, but held back by the kernel */
 };
 
-static int broken_budget(const struct planner *planner)
+static int broken_budget(const struct ag_planner *planner)
 {
 	return fail_with(planner->error,
 	                 "AG %u has no room for its B+trees; this is a bug in xfspack, and another "
@@ -27,7 +27,7 @@ static int broken_budget(const struct planner *planner)
 	                 planner->ag->number);
 }
 
-static void shape_tree(struct planner *planner, enum btree_kind kind, uint64_t records)
+static void shape_tree(struct ag_planner *planner, enum btree_kind kind, uint64_t records)
 {
 	const struct geometry *geometry = &planner->layout->geometry;
 
@@ -48,7 +48,7 @@ static uint64_t owner_of_block(const struct ag_values *ag, size_t index)
 	                            : OWNER_SPACE_BTREES;
 }
 
-static int take_block(struct planner *planner)
+static int take_block(struct ag_planner *planner)
 {
 	const struct geometry *geometry = &planner->layout->geometry;
 
@@ -69,7 +69,7 @@ static int take_block(struct planner *planner)
 }
 
 /* Shapes the trees that depend on the blocks taken, and returns how many are needed now. */
-static uint32_t blocks_needed(struct planner *planner)
+static uint32_t blocks_needed(struct ag_planner *planner)
 {
 	const size_t free_runs = planner->records.free.count - planner->spent_runs;
 	uint32_t needed = 0;
@@ -86,7 +86,7 @@ static uint32_t blocks_needed(struct planner *planner)
 	return needed;
 }
 
-static void *keep(struct planner *planner, const void *items, size_t size)
+static void *keep(struct ag_planner *planner, const void *items, size_t size)
 {
 	void *copy = arena_allocate(&planner->layout->arena, size);
 
@@ -106,7 +106,7 @@ static int compare_by_size(const void *first, const void *second)
 	return order ? order : compare_u64(from_be32(a->start), from_be32(b->start));
 }
 
-static int keep_records(struct planner *planner)
+static int keep_records(struct ag_planner *planner)
 {
 	const struct ag_records *records = &planner->records;
 	const size_t chunks_with_free = (size_t)planner->ag->trees[BTREE_FREE_INODES].shape.records;
@@ -142,7 +142,7 @@ static int keep_records(struct planner *planner)
 	return 0;
 }
 
-static int keep_blocks(struct planner *planner, struct ag_plan *plan)
+static int keep_blocks(struct ag_planner *planner, struct ag_plan *plan)
 {
 	plan->own_blocks =
 		keep(planner, planner->blocks.items, planner->blocks.count * sizeof(uint64_t));
@@ -158,7 +158,7 @@ static int keep_blocks(struct planner *planner, struct ag_plan *plan)
 }
 
 /* Free inodes lie only at the very end of the last run of chunks. */
-static void plan_inode_trees(struct planner *planner, const struct ag_plan *plan)
+static void plan_inode_trees(struct ag_planner *planner, const struct ag_plan *plan)
 {
 	const struct layout *layout = planner->layout;
 	const size_t chunks = planner->records.inodes.count;
@@ -174,7 +174,7 @@ static void plan_inode_trees(struct planner *planner, const struct ag_plan *plan
 }
 
 /* Does the kernel's own sums. The allocator's budget should have made sure that they work out. */
-static int check_reserves(struct planner *planner)
+static int check_reserves(struct ag_planner *planner)
 {
 	const struct geometry *geometry = &planner->layout->geometry;
 	const struct ag_values *ag = planner->ag;
@@ -194,7 +194,7 @@ static int check_reserves(struct planner *planner)
 	return 0;
 }
 
-static int plan_ag(struct planner *planner, uint32_t number)
+static int plan_ag(struct ag_planner *planner, uint32_t number)
 {
 	struct ag_plan *plan = &planner->layout->ags[number];
 
@@ -215,9 +215,9 @@ static int plan_ag(struct planner *planner, uint32_t number)
 
 int plan_ag_btrees(struct layout *layout, struct error *error)
 {
-	struct planner planner = {.layout = layout,
-	                          .error = error,
-	                          .hidden_blocks = global_reserve(&layout->geometry)};
+	struct ag_planner planner = {.layout = layout,
+	                             .error = error,
+	                             .hidden_blocks = global_reserve(&layout->geometry)};
 	int result = order_extents_by_place(layout, error);
 
 	for (uint32_t ag = 0; ag < layout->geometry.ag_count && result == 0; ag++)

@@ -4,11 +4,11 @@
 #include <string.h>
 #include <xxhash.h>
 
-#include "plan/scan.h"
+#include "plan/data_scan.h"
 
 struct candidate {
 	uint64_t size;
-	XXH128_hash_t digest;
+	XXH128_hash_t hash;
 	uint32_t slot;
 	uint32_t leader; /* the first slot with this size and digest; 0 if it must not be shared */
 };
@@ -21,7 +21,7 @@ static int compare_content(const struct candidate *a, const struct candidate *b)
 {
 	const int order = compare_u64(a->size, b->size);
 
-	return order ? order : XXH128_cmp(&a->digest, &b->digest);
+	return order ? order : XXH128_cmp(&a->hash, &b->hash);
 }
 
 static int compare_candidates(const void *first, const void *second)
@@ -71,10 +71,10 @@ static void open_cursor(struct cursor *cursor, const struct layout *layout, uint
 	cursor->runs_left = layout_file_runs(layout, slot, &cursor->whole, &cursor->runs);
 }
 
-static int read_next(struct scanner *scanner, size_t side, struct cursor *cursor,
+static int read_next(struct scan_worker *worker, size_t side, struct cursor *cursor,
                      struct error *error)
 {
-	const uint32_t block_size = scanner->layout->geometry.block_size;
+	const uint32_t block_size = worker->layout->geometry.block_size;
 
 	cursor->offset += cursor->size;
 	cursor->size = 0;
@@ -87,42 +87,42 @@ static int read_next(struct scanner *scanner, size_t side, struct cursor *cursor
 		if (cursor->offset >= end)
 			continue;
 		cursor->size = (size_t)min_u64(SCAN_BUFFER_SIZE, end - cursor->offset);
-		if (monitor_advance(scanner->monitor, 0, error) < 0)
+		if (monitor_advance(worker->monitor, 0, error) < 0)
 			return -1;
-		return content_read(&scanner->readers[side], cursor->content, cursor->offset,
-		                    scanner->buffers[side], cursor->size, error);
+		return content_read(&worker->readers[side], cursor->content, cursor->offset,
+		                    worker->buffers[side], cursor->size, error);
 	}
 	return 0;
 }
 
-static int digest_file(struct scanner *scanner, void *context, size_t index, struct error *error)
+static int hash_file(struct scan_worker *worker, void *context, size_t index, struct error *error)
 {
 	struct candidate *candidate = (struct candidate *)context + index;
 	struct cursor cursor;
 	bool is_swap;
 
-	open_cursor(&cursor, scanner->layout, candidate->slot);
-	if (scan_is_swap(scanner, cursor.content, &is_swap, error) < 0)
+	open_cursor(&cursor, worker->layout, candidate->slot);
+	if (scan_is_swap(worker, cursor.content, &is_swap, error) < 0)
 		return -1;
 	if (is_swap) {
 		candidate->leader = 0;
 		return 0;
 	}
 	do {
-		if (read_next(scanner, 0, &cursor, error) < 0)
+		if (read_next(worker, 0, &cursor, error) < 0)
 			return -1;
 
 		const XXH128_hash_t piece =
-			XXH3_128bits_withSeed(scanner->buffers[0], cursor.size, cursor.offset);
+			XXH3_128bits_withSeed(worker->buffers[0], cursor.size, cursor.offset);
 
-		candidate->digest.low64 += piece.low64;
-		candidate->digest.high64 += piece.high64;
+		candidate->hash.low64 += piece.low64;
+		candidate->hash.high64 += piece.high64;
 	} while (cursor.size > 0);
 	return 0;
 }
 
 /* Equal files have equal holes, so the two cursors keep step. */
-static int compare_with_leader(struct scanner *scanner, void *context, size_t index,
+static int compare_with_leader(struct scan_worker *worker, void *context, size_t index,
                                struct error *error)
 {
 	const struct candidate *candidate = (const struct candidate *)context + index;
@@ -131,16 +131,16 @@ static int compare_with_leader(struct scanner *scanner, void *context, size_t in
 
 	if (candidate->slot == candidate->leader)
 		return 0;
-	open_cursor(&a, scanner->layout, candidate->leader);
-	open_cursor(&b, scanner->layout, candidate->slot);
+	open_cursor(&a, worker->layout, candidate->leader);
+	open_cursor(&b, worker->layout, candidate->slot);
 	do {
-		if (read_next(scanner, 0, &a, error) < 0 || read_next(scanner, 1, &b, error) < 0)
+		if (read_next(worker, 0, &a, error) < 0 || read_next(worker, 1, &b, error) < 0)
 			return -1;
 		if (a.offset != b.offset || a.size != b.size ||
-		    memcmp(scanner->buffers[0], scanner->buffers[1], a.size) != 0)
+		    memcmp(worker->buffers[0], worker->buffers[1], a.size) != 0)
 			return 0;
 	} while (a.size > 0);
-	scanner->layout->inodes[candidate->slot].file.original = candidate->leader;
+	worker->layout->inodes[candidate->slot].file.original = candidate->leader;
 	return 0;
 }
 
@@ -157,7 +157,7 @@ static int link_copies(struct layout *layout, const struct plan_request *request
 			return -1;
 	}
 	keep_groups(list);
-	if (scan_files(layout, request, list->count, digest_file, list->items, error) < 0)
+	if (scan_files(layout, request, list->count, hash_file, list->items, error) < 0)
 		return -1;
 	keep_groups(list);
 	if (scan_files(layout, request, list->count, compare_with_leader, list->items, error) < 0)

@@ -4,22 +4,22 @@
 #include <string.h>
 
 #include "base/bytes.h"
-#include "plan/scan.h"
+#include "plan/data_scan.h"
 
-#define WINDOW (64 * KiB)
+#define SAMPLE_SPAN (64 * KiB)
 
-static int is_zero_window(struct scanner *scanner, const struct content *content, uint64_t offset,
-                          bool *is_zero, struct error *error)
+static int is_zero_span(struct scan_worker *worker, const struct content *content, uint64_t offset,
+                        bool *is_zero, struct error *error)
 {
 	/* The first few bytes settle nearly every window. */
-	static const size_t steps[] = {128, 4 * KiB, WINDOW};
+	static const size_t steps[] = {128, 4 * KiB, SAMPLE_SPAN};
 
 	*is_zero = true;
 	for (size_t i = 0; i < COUNT_OF(steps) && *is_zero; i++) {
-		if (content_read(&scanner->readers[0], content, offset, scanner->buffers[0],
-		                 steps[i], error) < 0)
+		if (content_read(&worker->readers[0], content, offset, worker->buffers[0], steps[i],
+		                 error) < 0)
 			return -1;
-		*is_zero = is_all_zero(scanner->buffers[0], steps[i]);
+		*is_zero = is_all_zero(worker->buffers[0], steps[i]);
 	}
 	return 0;
 }
@@ -28,93 +28,95 @@ static int is_zero_window(struct scanner *scanner, const struct content *content
  * Samples alone look random to Linux, which then fetches each by itself, and later the rest in
  * fragments. One long read starts its readahead, and the samples keep that going.
  */
-static int start_readahead(struct scanner *scanner, const struct content *content,
+static int start_readahead(struct scan_worker *worker, const struct content *content,
                            struct error *error)
 {
-	if (!cache_was_missed(&scanner->watch))
+	if (!cache_was_missed(&worker->watch))
 		return 0;
-	return content_read(&scanner->readers[0], content, 0, scanner->buffers[0],
+	return content_read(&worker->readers[0], content, 0, worker->buffers[0],
 	                    (size_t)min_u64(content->size, SCAN_BUFFER_SIZE), error);
 }
 
-static int add_block(struct scanner *scanner, uint64_t block, struct error *error)
+static int add_block(struct scan_worker *worker, uint64_t block, struct error *error)
 {
-	if (scanner->runs.count > 0) {
-		struct block_run *last = &scanner->runs.items[scanner->runs.count - 1];
+	if (worker->runs.count > 0) {
+		struct block_run *last = &worker->runs.items[worker->runs.count - 1];
 
 		if (last->start + last->length == block) {
 			last->length++;
 			return 0;
 		}
 	}
-	return array_append(&scanner->runs, error, (struct block_run){block, 1});
+	return array_append(&worker->runs, error, (struct block_run){block, 1});
 }
 
 /* `start` is at the start of a block. */
-static int map_range(struct scanner *scanner, const struct content *content, uint64_t start,
-                     uint64_t end, struct error *error)
+static int add_nonzero_blocks(struct scan_worker *worker, const struct content *content,
+                              uint64_t start, uint64_t end, struct error *error)
 {
-	const uint32_t block_size = scanner->layout->geometry.block_size;
-	uint8_t *buffer = scanner->buffers[0];
+	const uint32_t block_size = worker->layout->geometry.block_size;
+	uint8_t *buffer = worker->buffers[0];
 
 	for (; start < end; start += SCAN_BUFFER_SIZE) {
 		const uint32_t size = (uint32_t)min_u64(SCAN_BUFFER_SIZE, end - start);
 
-		if (content_read(&scanner->readers[0], content, start, buffer, size, error) < 0 ||
-		    monitor_advance(scanner->monitor, 0, error) < 0)
+		if (content_read(&worker->readers[0], content, start, buffer, size, error) < 0 ||
+		    monitor_advance(worker->monitor, 0, error) < 0)
 			return -1;
 		for (uint32_t at = 0; at < size; at += block_size)
 			if (!is_all_zero(buffer + at, min_u32(block_size, size - at)) &&
-			    add_block(scanner, (start + at) / block_size, error) < 0)
+			    add_block(worker, (start + at) / block_size, error) < 0)
 				return -1;
 	}
 	return 0;
 }
 
-static int map_file(struct scanner *scanner, const struct content *content,
-                    const struct block_map **result, struct error *error)
+static int list_data_runs(struct scan_worker *worker, const struct content *content,
+                          const struct data_runs **result, struct error *error)
 {
-	const uint32_t block_size = scanner->layout->geometry.block_size;
+	const uint32_t block_size = worker->layout->geometry.block_size;
 
-	scanner->runs.count = 0;
+	worker->runs.count = 0;
 	for (uint64_t start, end = 0; end < content->size;) {
-		if (content_find_data(&scanner->readers[0], content, end, &start, &end, error) < 0)
+		if (content_find_data(&worker->readers[0], content, end, &start, &end, error) < 0)
 			return -1;
 		if (start >= content->size)
 			break;
 		end = min_u64(round_up(end, block_size), content->size);
-		if (map_range(scanner, content, round_down(start, block_size), end, error) < 0)
+		if (add_nonzero_blocks(worker, content, round_down(start, block_size), end, error) <
+		    0)
 			return -1;
 	}
 
-	const size_t size = scanner->runs.count * sizeof(struct block_run);
-	struct block_map *map = arena_allocate(&scanner->arena, sizeof(*map) + size);
+	const size_t size = worker->runs.count * sizeof(struct block_run);
+	struct data_runs *sparse = arena_allocate(&worker->arena, sizeof(*sparse) + size);
 
-	if (!map)
+	if (!sparse)
 		return fail_memory(error);
-	map->count = scanner->runs.count;
+	sparse->count = worker->runs.count;
 	if (size)
-		memcpy(map->runs, scanner->runs.items, size);
-	*result = map;
+		memcpy(sparse->runs, worker->runs.items, size);
+	*result = sparse;
 	return 0;
 }
 
-static int scan_file(struct scanner *scanner, void *context, size_t index, struct error *error)
+static int scan_file(struct scan_worker *worker, void *context, size_t index, struct error *error)
 {
 	const uint32_t slot = ((const uint32_t *)context)[index];
-	const struct content *content = &layout_node(scanner->layout, slot)->content;
+	const struct content *content = &layout_node(worker->layout, slot)->content;
 	bool is_sparse = false;
 	bool is_swap = false;
 
-	for (uint64_t offset = 0; offset + WINDOW <= content->size && !is_sparse; offset += WINDOW)
-		if (is_zero_window(scanner, content, offset, &is_sparse, error) < 0 ||
-		    (offset == 0 && start_readahead(scanner, content, error) < 0))
+	for (uint64_t offset = 0; offset + SAMPLE_SPAN <= content->size && !is_sparse;
+	     offset += SAMPLE_SPAN)
+		if (is_zero_span(worker, content, offset, &is_sparse, error) < 0 ||
+		    (offset == 0 && start_readahead(worker, content, error) < 0))
 			return -1;
-	if (is_sparse && scan_is_swap(scanner, content, &is_swap, error) < 0)
+	if (is_sparse && scan_is_swap(worker, content, &is_swap, error) < 0)
 		return -1;
 	if (!is_sparse || is_swap)
 		return 0;
-	return map_file(scanner, content, &scanner->layout->inodes[slot].file.map, error);
+	return list_data_runs(worker, content, &worker->layout->inodes[slot].file.sparse, error);
 }
 
 int find_holes(struct layout *layout, const struct plan_request *request, struct error *error)
@@ -127,7 +129,7 @@ int find_holes(struct layout *layout, const struct plan_request *request, struct
 	for (uint32_t slot = FIRST_CHILD_SLOT; slot < layout->slot_count && result == 0; slot++) {
 		const struct node *node = layout_node(layout, slot);
 
-		if (S_ISREG(node->mode) && node->content.size >= WINDOW &&
+		if (S_ISREG(node->mode) && node->content.size >= SAMPLE_SPAN &&
 		    !content_is_reserved(&node->content))
 			result = array_append(&slots, error, slot);
 	}

@@ -57,12 +57,12 @@ struct listing layout_listing(const struct layout *layout, uint32_t slot)
 size_t layout_file_runs(const struct layout *layout, uint32_t slot, struct block_run *whole,
                         const struct block_run **runs)
 {
-	const struct block_map *map = layout->inodes[slot].file.map;
+	const struct data_runs *sparse = layout->inodes[slot].file.sparse;
 	const uint64_t size = layout_node(layout, slot)->content.size;
 
 	*whole = (struct block_run){0, divide_up(size, layout->geometry.block_size)};
-	*runs = map ? map->runs : whole;
-	return map ? map->count : size > 0;
+	*runs = sparse ? sparse->runs : whole;
+	return sparse ? sparse->count : size > 0;
 }
 
 uint64_t layout_file_blocks(const struct layout *layout, uint32_t slot)

@@ -53,7 +53,7 @@ struct block_run {
 };
 
 /* The blocks of a sparse file that are not holes. */
-struct block_map {
+struct data_runs {
 	size_t count;
 	struct block_run runs[];
 };
@@ -64,9 +64,9 @@ struct inode_plan {
 	union {
 		struct directory_shape directory;
 		struct {
-			const struct block_map *map; /* NULL if it has no holes */
-			uint32_t original;           /* the slot whose blocks it shares, or 0 */
-			uint32_t copies;             /* how many others share its own */
+			const struct data_runs *sparse; /* NULL if it has no holes */
+			uint32_t original;              /* the slot whose blocks it shares, or 0 */
+			uint32_t copies;                /* how many others share its own */
 		} file;
 	};
 	uint32_t attr_blocks;

@@ -4,7 +4,7 @@
 
 #include "format/realtime.h"
 #include "plan/attributes.h"
-#include "plan/survey.h"
+#include "plan/measure.h"
 
 struct large_file {
 	uint64_t blocks;

@@ -3,8 +3,8 @@
 #include "plan/ag_btrees.h"
 #include "plan/duplicates.h"
 #include "plan/holes.h"
+#include "plan/measure.h"
 #include "plan/sizing.h"
-#include "plan/survey.h"
 
 int plan_layout(struct layout *layout, const struct tree *tree, const struct plan_request *request,
                 struct error *error)
@@ -20,7 +20,7 @@ int plan_layout(struct layout *layout, const struct tree *tree, const struct pla
 		return -1;
 	if (request->dedupe && find_duplicates(layout, request, error) < 0)
 		return -1;
-	if (survey_tree(layout, error) < 0 || settle_size(layout, request, error) < 0)
+	if (measure_inodes(layout, error) < 0 || settle_size(layout, request, error) < 0)
 		return -1;
 	return plan_ag_btrees(layout, error);
 }

@@ -5,9 +5,9 @@
 #include "base/bytes.h"
 #include "read/attributes.h"
 #include "read/checksum.h"
-#include "read/hash_tree.h"
+#include "read/dabtree.h"
 
-struct leaf_scan {
+struct leaf_parser {
 	struct stored_attributes *list;
 	uint32_t block_size;
 	uint32_t last_hash;
@@ -18,12 +18,13 @@ struct leaf_scan {
 	uint32_t first_used;
 };
 
-static int take_bytes(struct leaf_scan *scan, uint32_t start, uint32_t size, struct error *error)
+static int take_bytes(struct leaf_parser *parser, uint32_t start, uint32_t size,
+                      struct error *error)
 {
-	if (start + size > scan->block_size || !is_all_zero(scan->taken + start, size))
+	if (start + size > parser->block_size || !is_all_zero(parser->taken + start, size))
 		return fail_with(error, "%u bytes at %u overlap others, or pass the block's end",
 		                 size, start);
-	memset(scan->taken + start, 1, size);
+	memset(parser->taken + start, 1, size);
 	return 0;
 }
 
@@ -31,7 +32,7 @@ static uint32_t hash_of_attribute(const struct stored_attribute *attribute, size
 {
 	uint32_t hash = hash_of_name(attribute->name, name_length, false);
 
-	if (attribute->space == ATTRIBUTE_PARENT && attribute->value) {
+	if (attribute->name_space == ATTRIBUTE_PARENT && attribute->value) {
 		const uint64_t parent = from_be64(*(const be64 *)attribute->value);
 
 		hash ^= (uint32_t)(parent >> 32) ^ (uint32_t)parent;
@@ -60,101 +61,101 @@ static uint32_t locate_attribute(const uint8_t *bytes, bool is_local,
 	return (uint32_t)sizeof(*remote) + 2 + remote->name_length;
 }
 
-static int scan_entry(struct leaf_scan *scan, const struct disk_attribute_entry *entry,
-                      struct error *error)
+static int parse_entry(struct leaf_parser *parser, const struct disk_attribute_entry *entry,
+                       struct error *error)
 {
 	const uint32_t offset = from_be16(entry->offset);
 	const bool is_local = entry->flags & ATTRIBUTE_LOCAL;
 	struct stored_attribute attribute = {
-		.space = entry->flags & (uint8_t) ~(ATTRIBUTE_LOCAL | ATTRIBUTE_INCOMPLETE)};
+		.name_space = entry->flags & (uint8_t) ~(ATTRIBUTE_LOCAL | ATTRIBUTE_INCOMPLETE)};
 	uint8_t name_length = 0;
 
-	if (from_be32(entry->hash) < scan->last_hash)
+	if (from_be32(entry->hash) < parser->last_hash)
 		return fail_with(error, "its hash is out of order");
-	scan->last_hash = from_be32(entry->hash);
+	parser->last_hash = from_be32(entry->hash);
 	if (offset % ATTRIBUTE_ALIGNMENT != 0 ||
 	    offset + (is_local ? sizeof(struct disk_local_attribute)
 	                       : sizeof(struct disk_remote_attribute)) >
-	            scan->block_size)
+	            parser->block_size)
 		return fail_with(error, "an offset of %u is impossible", offset);
 
 	const uint32_t size = (uint32_t)round_up(
-		locate_attribute(scan->bytes + offset, is_local, &attribute, &name_length),
+		locate_attribute(parser->bytes + offset, is_local, &attribute, &name_length),
 		ATTRIBUTE_ALIGNMENT);
 
-	if (take_bytes(scan, offset, size, error) < 0)
+	if (take_bytes(parser, offset, size, error) < 0)
 		return -1;
-	scan->used_bytes += size;
-	scan->first_used = min_u32(scan->first_used, offset);
+	parser->used_bytes += size;
+	parser->first_used = min_u32(parser->first_used, offset);
 	if (entry->flags & ATTRIBUTE_INCOMPLETE) {
-		scan->list->has_incomplete = true;
+		parser->list->has_incomplete = true;
 		return 0;
 	}
 	if (!is_local && (attribute.size == 0 || attribute.size > MAX_ATTRIBUTE_VALUE))
 		return fail_with(error, "a remote value of %u bytes is impossible", attribute.size);
-	if (stored_attributes_add(scan->list, attribute, name_length, error) < 0)
+	if (stored_attributes_add(parser->list, attribute, name_length, error) < 0)
 		return -1;
-	if (hash_of_attribute(&attribute, name_length) != scan->last_hash)
+	if (hash_of_attribute(&attribute, name_length) != parser->last_hash)
 		return fail_with(error, "the hash is not that of '%.*s'", name_length,
 		                 attribute.name);
 	return 0;
 }
 
-static int check_accounts(struct leaf_scan *scan, const struct disk_attribute_leaf *leaf,
+static int check_accounts(struct leaf_parser *parser, const struct disk_attribute_leaf *leaf,
                           struct error *error)
 {
 	/* The end of a 64 KiB block is stored as 0. */
 	const uint32_t first_used =
-		from_be16(leaf->first_used) ? from_be16(leaf->first_used) : scan->block_size;
+		from_be16(leaf->first_used) ? from_be16(leaf->first_used) : parser->block_size;
 
-	if (expect_equal("the count of used bytes", from_be16(leaf->used_bytes), scan->used_bytes,
+	if (expect_equal("the count of used bytes", from_be16(leaf->used_bytes), parser->used_bytes,
 	                 error) < 0)
 		return -1;
-	if ((first_used > scan->first_used || (!leaf->has_holes && scan->used_bytes > 0)) &&
-	    expect_equal("the first used byte", first_used, scan->first_used, error) < 0)
+	if ((first_used > parser->first_used || (!leaf->has_holes && parser->used_bytes > 0)) &&
+	    expect_equal("the first used byte", first_used, parser->first_used, error) < 0)
 		return -1;
 	if (first_used < sizeof(*leaf) + from_be16(leaf->count) * sizeof(leaf->entries[0]))
 		return fail_with(error, "the first used byte lies among the entries");
 	for (size_t i = 0; i < COUNT_OF(leaf->gaps); i++)
-		if (take_bytes(scan, from_be16(leaf->gaps[i].offset),
+		if (take_bytes(parser, from_be16(leaf->gaps[i].offset),
 		               from_be16(leaf->gaps[i].length), error) < 0)
 			return fail_in(error, "free area %zu", i);
 	return 0;
 }
 
-static int scan_leaf(void *context, const void *bytes, bool is_root, uint32_t *last_hash,
-                     struct error *error)
+static int parse_leaf(void *context, const void *bytes, bool is_root, uint32_t *last_hash,
+                      struct error *error)
 {
-	struct leaf_scan *scan = context;
+	struct leaf_parser *parser = context;
 	const struct disk_attribute_leaf *leaf = bytes;
 	const uint32_t count = from_be16(leaf->count);
 	const uint32_t table_size = (uint32_t)(sizeof(*leaf) + count * sizeof(leaf->entries[0]));
 
 	if (expect_magic(from_be16(leaf->header.magic), ATTRIBUTE_LEAF_MAGIC, error) < 0)
 		return -1;
-	if (table_size > scan->block_size || (count == 0 && !is_root))
+	if (table_size > parser->block_size || (count == 0 && !is_root))
 		return fail_with(error, "a leaf of %u entries is impossible", count);
-	scan->bytes = bytes;
-	scan->used_bytes = 0;
-	scan->first_used = scan->block_size;
-	memset(scan->taken, 0, scan->block_size);
-	memset(scan->taken, 1, table_size);
+	parser->bytes = bytes;
+	parser->used_bytes = 0;
+	parser->first_used = parser->block_size;
+	memset(parser->taken, 0, parser->block_size);
+	memset(parser->taken, 1, table_size);
 	for (uint32_t i = 0; i < count; i++)
-		if (scan_entry(scan, &leaf->entries[i], error) < 0)
+		if (parse_entry(parser, &leaf->entries[i], error) < 0)
 			return fail_in(error, "entry %u", i);
-	*last_hash = scan->last_hash;
-	return check_accounts(scan, leaf, error);
+	*last_hash = parser->last_hash;
+	return check_accounts(parser, leaf, error);
 }
 
 int read_attribute_leaves(struct filesystem *fs, const struct extent_map *map,
                           struct stored_attributes *list, uint64_t *blocks, struct error *error)
 {
-	const struct hash_fork tree = {fs, map, fs->block_size, 0, extent_map_end(map)};
-	struct leaf_scan scan = {
+	const struct dabtree_fork tree = {fs, map, fs->block_size, 0, extent_map_end(map)};
+	struct leaf_parser parser = {
 		.list = list, .block_size = fs->block_size, .taken = malloc(fs->block_size)};
-	const int result = scan.taken ? walk_hash_tree(&tree, scan_leaf, &scan, blocks, error)
-	                              : fail_memory(error);
+	const int result = parser.taken ? walk_dabtree(&tree, parse_leaf, &parser, blocks, error)
+	                                : fail_memory(error);
 
-	free(scan.taken);
+	free(parser.taken);
 	return result;
 }

@@ -8,14 +8,14 @@
 int stored_attributes_add(struct stored_attributes *list, struct stored_attribute attribute,
                           size_t name_length, struct error *error)
 {
-	const uint8_t space = attribute.space;
+	const uint8_t name_space = attribute.name_space;
 
-	if (space != 0 && space != ATTRIBUTE_TRUSTED && space != ATTRIBUTE_SECURITY &&
-	    space != ATTRIBUTE_PARENT)
-		return fail_with(error, "flags 0x%x name no namespace", space);
+	if (name_space != 0 && name_space != ATTRIBUTE_TRUSTED &&
+	    name_space != ATTRIBUTE_SECURITY && name_space != ATTRIBUTE_PARENT)
+		return fail_with(error, "flags 0x%x name no namespace", name_space);
 	if (name_length == 0 || memchr(attribute.name, '\0', name_length))
 		return fail_with(error, "its name is empty or holds a NUL");
-	if (space == ATTRIBUTE_PARENT &&
+	if (name_space == ATTRIBUTE_PARENT &&
 	    (!attribute.value || attribute.size != sizeof(struct disk_parent_pointer)))
 		return fail_with(error, "a parent pointer of %u bytes is impossible",
 		                 attribute.size);
@@ -122,9 +122,11 @@ static int by_identity(const void *left, const void *right)
 {
 	const struct stored_attribute *a = left;
 	const struct stored_attribute *b = right;
-	const int order = a->space != b->space ? a->space - b->space : strcmp(a->name, b->name);
+	const int order = a->name_space != b->name_space ? a->name_space - b->name_space
+	                                                 : strcmp(a->name, b->name);
 
-	return order || a->space != ATTRIBUTE_PARENT ? order : memcmp(a->value, b->value, a->size);
+	return order || a->name_space != ATTRIBUTE_PARENT ? order
+	                                                  : memcmp(a->value, b->value, a->size);
 }
 
 int read_attributes(struct filesystem *fs, const struct inode *inode, const struct extent_map *map,

@@ -10,7 +10,7 @@ struct stored_attribute {
 	const uint8_t *value;
 	uint32_t size;
 	uint32_t remote_block; /* or 0 */
-	uint8_t space;         /* 0, ATTRIBUTE_TRUSTED, ATTRIBUTE_SECURITY or ATTRIBUTE_PARENT */
+	uint8_t name_space;    /* 0, ATTRIBUTE_TRUSTED, ATTRIBUTE_SECURITY or ATTRIBUTE_PARENT */
 };
 
 /* Zeroed, it is empty. */

@@ -76,7 +76,8 @@ static int parse_ag_block(struct tree_walk *walk, const uint8_t *bytes, uint64_t
 	                           .left = short_pointer(header->left),
 	                           .right = short_pointer(header->right),
 	                           .entries = bytes + sizeof(*header)};
-	if (expect_stamp(walk->fs, bytes, walk->fs->block_size, STAMP_OF(header), error) < 0)
+	if (expect_v5_fields(walk->fs, bytes, walk->fs->block_size, V5_FIELDS_OF(header), error) <
+	    0)
 		return -1;
 	return expect_place(header->address, position, from_be32(header->ag), walk->owner, error);
 }
@@ -91,7 +92,8 @@ static int parse_extent_block(struct tree_walk *walk, const uint8_t *bytes, uint
 	                           .left = from_be64(header->left),
 	                           .right = from_be64(header->right),
 	                           .entries = bytes + sizeof(*header)};
-	if (expect_stamp(walk->fs, bytes, walk->fs->block_size, STAMP_OF(header), error) < 0)
+	if (expect_v5_fields(walk->fs, bytes, walk->fs->block_size, V5_FIELDS_OF(header), error) <
+	    0)
 		return -1;
 	return expect_place(header->address, position, from_be64(header->owner), walk->owner,
 	                    error);

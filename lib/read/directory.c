@@ -23,13 +23,13 @@ enum directory_form directory_form_of(const struct directory_fork *directory)
 	                                                                : DIRECTORY_NODE;
 }
 
-struct hash_fork directory_hash_fork(const struct directory_fork *directory)
+struct dabtree_fork directory_dabtree_fork(const struct directory_fork *directory)
 {
 	struct filesystem *fs = directory->fs;
 
-	return (struct hash_fork){fs, directory->map, fs->directory_block_size,
-	                          first_block_of_segment(fs, SEGMENT_HASHES),
-	                          first_block_of_segment(fs, SEGMENT_FREE_INDEX)};
+	return (struct dabtree_fork){fs, directory->map, fs->directory_block_size,
+	                             first_block_of_segment(fs, SEGMENT_HASHES),
+	                             first_block_of_segment(fs, SEGMENT_FREE_INDEX)};
 }
 
 static bool is_dot_name(const char *name)

@@ -2,7 +2,7 @@
 #pragma once
 
 #include "base/arena.h"
-#include "read/hash_tree.h"
+#include "read/dabtree.h"
 
 struct listed_name {
 	const char *name; /* ends with a NUL, and holds no other and no slash */
@@ -42,7 +42,7 @@ struct directory_fork {
 };
 
 enum directory_form directory_form_of(const struct directory_fork *directory);
-struct hash_fork directory_hash_fork(const struct directory_fork *directory);
+struct dabtree_fork directory_dabtree_fork(const struct directory_fork *directory);
 
 /* Reads a block that begins with a struct disk_directory_header, and checks that header. */
 int read_directory_block(const struct directory_fork *directory, uint64_t offset, uint32_t magic,

@@ -74,14 +74,14 @@ int expect_blocks(const struct filesystem *fs, uint64_t block, uint64_t length, 
 	                        length, error);
 }
 
-int expect_stamp(struct filesystem *fs, const void *bytes, size_t size, struct stamp stamp,
-                 struct error *error)
+int expect_v5_fields(struct filesystem *fs, const void *bytes, size_t size, struct v5_fields fields,
+                     struct error *error)
 {
-	const uint64_t lsn = from_be64(*stamp.lsn);
+	const uint64_t lsn = from_be64(*fields.lsn);
 
-	if (!checksum_matches(bytes, size, stamp.crc))
+	if (!checksum_matches(bytes, size, fields.crc))
 		return fail_with(error, "wrong checksum");
-	if (memcmp(stamp.uuid, &fs->metadata_uuid, sizeof(*stamp.uuid)) != 0)
+	if (memcmp(fields.uuid, &fs->metadata_uuid, sizeof(*fields.uuid)) != 0)
 		return fail_with(error, "it has the UUID of another filesystem");
 	if (lsn != UINT64_MAX)
 		fs->newest_lsn = max_u64(fs->newest_lsn, lsn);

@@ -113,16 +113,16 @@ int expect_blocks(const struct filesystem *fs, uint64_t block, uint64_t length,
                   struct error *error);
 
 /* What every piece of metadata carries. The pointers lead into it. */
-struct stamp {
+struct v5_fields {
 	const le32 *crc;
 	const struct uuid *uuid;
 	const be64 *lsn;
 };
 
-#define STAMP_OF(header) ((struct stamp){&(header)->crc, &(header)->uuid, &(header)->lsn})
+#define V5_FIELDS_OF(header) ((struct v5_fields){&(header)->crc, &(header)->uuid, &(header)->lsn})
 
-int expect_stamp(struct filesystem *fs, const void *bytes, size_t size, struct stamp stamp,
-                 struct error *error);
+int expect_v5_fields(struct filesystem *fs, const void *bytes, size_t size, struct v5_fields fields,
+                     struct error *error);
 int expect_magic(uint32_t actual, uint32_t expected, struct error *error);
 /* Fails with "WHAT is ACTUAL, not EXPECTED". */
 int expect_equal(const char *what, uint64_t actual, uint64_t expected, struct error *error);

@@ -55,13 +55,13 @@ void inode_device(const struct inode *inode, uint32_t *major, uint32_t *minor)
 	*minor = number & ((1U << DEVICE_MINOR_BITS) - 1);
 }
 
-int inode_check_stamp(struct filesystem *fs, uint64_t number, const void *bytes,
-                      struct error *error)
+int inode_check_identity(struct filesystem *fs, uint64_t number, const void *bytes,
+                         struct error *error)
 {
 	const struct disk_inode *core = bytes;
 
 	if (expect_magic(from_be16(core->magic), INODE_MAGIC, error) < 0 ||
-	    expect_stamp(fs, bytes, fs->inode_size, STAMP_OF(core), error) < 0 ||
+	    expect_v5_fields(fs, bytes, fs->inode_size, V5_FIELDS_OF(core), error) < 0 ||
 	    expect_equal("its version", core->version, INODE_VERSION, error) < 0)
 		return -1;
 	return expect_equal("its own number", from_be64(core->number), number, error);
@@ -142,7 +142,7 @@ static int check_times(const struct inode *inode, struct error *error)
 int inode_parse(struct filesystem *fs, uint64_t number, const void *bytes, struct inode *inode,
                 struct error *error)
 {
-	if (inode_check_stamp(fs, number, bytes, error) < 0)
+	if (inode_check_identity(fs, number, bytes, error) < 0)
 		return -1;
 	memcpy(inode->bytes, bytes, fs->inode_size);
 	inode->number = number;

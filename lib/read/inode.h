@@ -39,8 +39,8 @@ int inode_parse(struct filesystem *fs, uint64_t number, const void *bytes, struc
                 struct error *error);
 
 /* Checks what free inodes have too. */
-int inode_check_stamp(struct filesystem *fs, uint64_t number, const void *bytes,
-                      struct error *error);
+int inode_check_identity(struct filesystem *fs, uint64_t number, const void *bytes,
+                         struct error *error);
 
 uint64_t position_of_inode(const struct filesystem *fs, uint64_t number);
 enum file_type file_type_of_mode(uint16_t mode);

@@ -89,10 +89,10 @@ static int search_leaf(struct name_search *search, const struct disk_directory_l
 	return 0;
 }
 
-static int choose_child(const struct name_search *search, const struct hash_fork *tree,
-                        const struct disk_hash_node *node, uint32_t *next, struct error *error)
+static int choose_child(const struct name_search *search, const struct dabtree_fork *tree,
+                        const struct disk_da_node *node, uint32_t *next, struct error *error)
 {
-	const int count = hash_node_count(tree, node, error);
+	const int count = da_node_count(tree, node, error);
 
 	*next = 0;
 	for (int i = count - 1; i >= 0 && from_be32(node->entries[i].last_hash) >= search->hash;
@@ -103,8 +103,8 @@ static int choose_child(const struct name_search *search, const struct hash_fork
 
 static int search_tree(struct name_search *search, void *buffer, struct error *error)
 {
-	const struct hash_fork tree = directory_hash_fork(&search->directory);
-	const struct disk_hash_block_header *header = buffer;
+	const struct dabtree_fork tree = directory_dabtree_fork(&search->directory);
+	const struct disk_da_block_header *header = buffer;
 	uint32_t landmark = 0;
 	uint64_t steps = 0;
 
@@ -114,8 +114,8 @@ static int search_tree(struct name_search *search, void *buffer, struct error *e
 			return fail_with(error, "directory: its hash tree has a loop");
 		if (is_power_of_two(++steps))
 			landmark = at;
-		if (read_hash_block(&tree, at, buffer, error) < 0 ||
-		    (from_be16(header->magic) == HASH_NODE_MAGIC
+		if (read_da_block(&tree, at, buffer, error) < 0 ||
+		    (from_be16(header->magic) == DA_NODE_MAGIC
 		             ? choose_child(search, &tree, buffer, &next, error)
 		             : search_leaf(search, buffer, &next, error)) < 0)
 			return fail_in(error, "directory: block %u", at);

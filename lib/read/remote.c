@@ -22,7 +22,7 @@ static int take_piece(struct gathering *gathering, const struct disk_remote_head
 		min_u32(size - (uint32_t)sizeof(*header), gathering->length - gathering->done);
 
 	if (expect_magic(from_be32(header->magic), gathering->magic, error) < 0 ||
-	    expect_stamp(gathering->fs, header, size, STAMP_OF(header), error) < 0 ||
+	    expect_v5_fields(gathering->fs, header, size, V5_FIELDS_OF(header), error) < 0 ||
 	    expect_place(header->address, position, from_be64(header->owner), gathering->map->owner,
 	                 error) < 0 ||
 	    expect_equal("its offset", from_be32(header->offset), gathering->done, error) < 0 ||

@@ -112,13 +112,13 @@ static void take_fields(struct filesystem *fs)
 static int check_sector(struct filesystem *fs, uint8_t *sector, struct error *error)
 {
 	const struct disk_superblock *super = (const void *)sector;
-	const struct stamp stamp = {&super->crc, &fs->metadata_uuid, &super->lsn};
+	const struct v5_fields fields = {&super->crc, &fs->metadata_uuid, &super->lsn};
 
 	if (check_size("sector", fs->sector_size, super->sector_log, BASIC_BLOCK_SIZE,
 	               LARGEST_SECTOR, error) < 0 ||
 	    filesystem_read(fs, 0, sector, fs->sector_size, error) < 0)
 		return -1;
-	return expect_stamp(fs, sector, fs->sector_size, stamp, error);
+	return expect_v5_fields(fs, sector, fs->sector_size, fields, error);
 }
 
 int filesystem_open(struct filesystem *fs, int fd, uint64_t offset, uint64_t room,

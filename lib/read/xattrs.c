@@ -8,7 +8,7 @@
 
 const char *acl_name_of(const struct stored_attribute *attribute)
 {
-	if (attribute->space != ATTRIBUTE_TRUSTED)
+	if (attribute->name_space != ATTRIBUTE_TRUSTED)
 		return NULL;
 	if (strcmp(attribute->name, ACCESS_ACL_NAME) == 0)
 		return ACCESS_ACL_XATTR;
@@ -85,9 +85,9 @@ static int convert_acl(const struct stored_attribute *attribute, struct arena *a
 static int convert_plain(const struct stored_attribute *attribute, struct arena *arena,
                          struct xattr *xattr, struct error *error)
 {
-	const char *prefix = attribute->space == ATTRIBUTE_TRUSTED    ? "trusted."
-	                     : attribute->space == ATTRIBUTE_SECURITY ? "security."
-	                                                              : "user.";
+	const char *prefix = attribute->name_space == ATTRIBUTE_TRUSTED    ? "trusted."
+	                     : attribute->name_space == ATTRIBUTE_SECURITY ? "security."
+	                                                                   : "user.";
 	char *name = arena_allocate(arena, strlen(prefix) + strlen(attribute->name) + 1);
 	const char *value = arena_copy(arena, attribute->value, attribute->size);
 
@@ -114,7 +114,7 @@ static int convert_all(const struct stored_attributes *list, struct arena *arena
 	for (size_t i = 0; i < list->count; i++) {
 		const struct stored_attribute *attribute = &list->items[i];
 
-		if (attribute->space != ATTRIBUTE_PARENT &&
+		if (attribute->name_space != ATTRIBUTE_PARENT &&
 		    (acl_name_of(attribute) ? convert_acl : convert_plain)(
 			    attribute, arena, &set->items[set->count++], error) < 0)
 			return -1;

@@ -24,7 +24,7 @@ static inline int take_options(struct trial *trial, const char *line)
 
 	snprintf(copy, sizeof(copy), "%s", line);
 	for (char *word; result == 0 && (word = strsep(&rest, " ")) && *word;)
-		result = word[0] == '@' ? geometry_options_add_reader(&trial->options, word + 2,
+		result = word[0] == '@' ? geometry_options_add_compat(&trial->options, word + 2,
 		                                                      &trial->error)
 		                        : geometry_options_parse(&trial->options, word[0], word + 2,
 		                                                 &trial->error);

@@ -43,7 +43,7 @@ struct disk_attribute_entry {
 };
 
 struct disk_attribute_leaf {
-	struct disk_hash_block_header header;
+	struct disk_da_block_header header;
 	be16 count;
 	be16 used_bytes;
 	be16 first_used;

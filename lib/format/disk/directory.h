@@ -4,7 +4,7 @@
  */
 #pragma once
 
-#include "format/disk/hash_tree.h"
+#include "format/disk/dabtree.h"
 
 #define DIRECTORY_BLOCK_MAGIC 0x58444233U /* XDB3: entries and hashes in one block */
 #define DIRECTORY_DATA_MAGIC 0x58444433U  /* XDD3 */
@@ -101,7 +101,7 @@ struct disk_directory_block_tail {
 
 /* With DIRECTORY_LEAF_MAGIC it ends with a be16 for each data block, and their count as a be32. */
 struct disk_directory_leaf {
-	struct disk_hash_block_header header;
+	struct disk_da_block_header header;
 	be16 count;
 	be16 stale;
 	be32 padding;

@@ -111,18 +111,18 @@ struct suboption_value {
 };
 
 /* The programs that --compat can name. */
-enum reader_kind {
-	READER_LINUX,
-	READER_GRUB,
-	READER_KINDS
+enum compat_program {
+	COMPAT_LINUX,
+	COMPAT_GRUB,
+	COMPAT_PROGRAMS
 };
 
-struct reader_version {
+struct release {
 	uint16_t major; /* 0 if the reader was not named */
 	uint16_t minor;
 };
 
-static inline bool is_older(struct reader_version a, struct reader_version b)
+static inline bool is_older(struct release a, struct release b)
 {
 	return a.major != b.major ? a.major < b.major : a.minor < b.minor;
 }
@@ -138,7 +138,7 @@ struct geometry_options {
 	bool data_is_file;     /* -d file: it is to be created or emptied */
 	bool log_is_file;
 	bool realtime_is_file;
-	struct reader_version oldest[READER_KINDS];
+	struct release oldest[COMPAT_PROGRAMS];
 	struct suboption_value values[SUBOPTION_COUNT];
 };
 
@@ -154,7 +154,7 @@ int geometry_options_set(struct geometry_options *options, enum suboption which,
 int geometry_options_read(struct geometry_options *options, const char *path, struct error *error);
 
 /* Takes "linux-X.Y" or "grub-X.YY". The oldest version of each counts. */
-int geometry_options_add_reader(struct geometry_options *options, const char *text,
+int geometry_options_add_compat(struct geometry_options *options, const char *text,
                                 struct error *error);
 
 void geometry_options_free(struct geometry_options *options);

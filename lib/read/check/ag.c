@@ -2,7 +2,7 @@
 #include <stdlib.h>
 #include <string.h>
 
-#include "read/check/audit.h"
+#include "read/check/checker.h"
 
 struct ag_totals {
 	uint64_t free_blocks;
@@ -22,7 +22,7 @@ static unsigned free_in_chunk(const struct filesystem *fs, const struct disk_ino
 	return count_bits(inodes_present(fs, record) & from_be64(record->free_mask));
 }
 
-static struct ag_totals add_up(const struct filesystem *fs, const struct ag_census *ag)
+static struct ag_totals add_up(const struct filesystem *fs, const struct ag_metadata *ag)
 {
 	const struct ag_tree *trees = ag->trees;
 	struct ag_totals totals = {.tree_blocks = trees[TREE_FREE_BY_START].blocks - 1 +
@@ -43,10 +43,11 @@ static struct ag_totals add_up(const struct filesystem *fs, const struct ag_cens
 	return totals;
 }
 
-static void audit_header_counts(struct audit *audit, uint32_t number, const struct ag_census *ag)
+static void verify_header_counts(struct checker *checker, uint32_t number,
+                                 const struct ag_metadata *ag)
 {
-	const struct ag_totals totals = add_up(audit->fs, ag);
-	const uint32_t features = audit->fs->ro_compat;
+	const struct ag_totals totals = add_up(checker->fs, ag);
+	const uint32_t features = checker->fs->ro_compat;
 	const struct {
 		const char *what;
 		be32 stored;
@@ -70,8 +71,8 @@ static void audit_header_counts(struct audit *audit, uint32_t number, const stru
 
 	for (size_t i = 0; i < COUNT_OF(counts); i++)
 		if ((features & counts[i].feature) == counts[i].feature)
-			audit_expect(audit, SUBJECT_AG, number, counts[i].what,
-			             from_be32(counts[i].stored), counts[i].counted);
+			checker_expect(checker, SUBJECT_AG, number, counts[i].what,
+			               from_be32(counts[i].stored), counts[i].counted);
 }
 
 static int check_agi(const struct filesystem *fs, const struct disk_agi *agi, struct error *error)
@@ -94,7 +95,7 @@ static int by_start(const void *a, const void *b)
 	return memcmp(a, b, sizeof(be32));
 }
 
-static int check_free_space(struct ag_census *ag, struct error *error)
+static int check_free_space(struct ag_metadata *ag, struct error *error)
 {
 	const struct ag_tree *ordered = &ag->trees[TREE_FREE_BY_START];
 	struct ag_tree *sized = &ag->trees[TREE_FREE_BY_SIZE];
@@ -149,7 +150,7 @@ static int check_chunk(const struct filesystem *fs, uint32_t ag, const struct ag
 	                    free_in_chunk(fs, record), error);
 }
 
-static int check_chunks(const struct filesystem *fs, uint32_t number, const struct ag_census *ag,
+static int check_chunks(const struct filesystem *fs, uint32_t number, const struct ag_metadata *ag,
                         struct error *error)
 {
 	const struct ag_tree *all = &ag->trees[TREE_INODES];
@@ -173,40 +174,42 @@ static int check_chunks(const struct filesystem *fs, uint32_t number, const stru
 	                    matched, error);
 }
 
-void audit_ag(struct audit *audit, uint32_t number)
+void verify_ag(struct checker *checker, uint32_t number)
 {
-	struct ag_census *ag = &audit->census.ags.items[number];
+	struct ag_metadata *ag = &checker->owners.ags.items[number];
 
 	if (ag->is_damaged)
 		return;
-	audit_header_counts(audit, number, ag);
-	audit_note(audit, SUBJECT_AG, number, check_agi(audit->fs, &ag->agi, &audit->error));
-	audit_note(audit, SUBJECT_AG, number, check_free_space(ag, &audit->error));
-	audit_note(audit, SUBJECT_AG, number, check_chunks(audit->fs, number, ag, &audit->error));
+	verify_header_counts(checker, number, ag);
+	checker_note(checker, SUBJECT_AG, number,
+	             check_agi(checker->fs, &ag->agi, &checker->error));
+	checker_note(checker, SUBJECT_AG, number, check_free_space(ag, &checker->error));
+	checker_note(checker, SUBJECT_AG, number,
+	             check_chunks(checker->fs, number, ag, &checker->error));
 }
 
-void audit_counters(struct audit *audit)
+void verify_counters(struct checker *checker)
 {
-	const struct disk_superblock *super = &audit->fs->super;
+	const struct disk_superblock *super = &checker->fs->super;
 	struct ag_totals sum = {0};
 
-	for (size_t i = 0; i < audit->census.ags.count; i++) {
-		const struct ag_census *ag = &audit->census.ags.items[i];
+	for (size_t i = 0; i < checker->owners.ags.count; i++) {
+		const struct ag_metadata *ag = &checker->owners.ags.items[i];
 
 		if (ag->is_damaged)
 			return;
 
-		const struct ag_totals totals = add_up(audit->fs, ag);
+		const struct ag_totals totals = add_up(checker->fs, ag);
 
 		sum.inodes += totals.inodes;
 		sum.free_inodes += totals.free_inodes;
 		sum.free_blocks += totals.free_blocks + totals.tree_blocks +
 		                   from_be32(ag->agf.free_list_count);
 	}
-	audit_expect(audit, SUBJECT_SUPERBLOCK, 0, "the count of inodes",
-	             from_be64(super->inode_count), sum.inodes);
-	audit_expect(audit, SUBJECT_SUPERBLOCK, 0, "the count of free inodes",
-	             from_be64(super->free_inodes), sum.free_inodes);
-	audit_expect(audit, SUBJECT_SUPERBLOCK, 0, "the count of free blocks",
-	             from_be64(super->free_blocks), sum.free_blocks);
+	checker_expect(checker, SUBJECT_SUPERBLOCK, 0, "the count of inodes",
+	               from_be64(super->inode_count), sum.inodes);
+	checker_expect(checker, SUBJECT_SUPERBLOCK, 0, "the count of free inodes",
+	               from_be64(super->free_inodes), sum.free_inodes);
+	checker_expect(checker, SUBJECT_SUPERBLOCK, 0, "the count of free blocks",
+	               from_be64(super->free_blocks), sum.free_blocks);
 }

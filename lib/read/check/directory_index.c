@@ -1,7 +1,7 @@
 /* A directory's hashes and its index of free space, against its data blocks. */
 #include <stdlib.h>
 
-#include "read/check/audit.h"
+#include "read/check/checker.h"
 #include "read/checksum.h"
 
 struct index_check {
@@ -135,7 +135,7 @@ static int check_free_block(struct index_check *check, uint64_t offset, uint64_t
 static int check_tree_form(struct index_check *check, struct error *error)
 {
 	const struct extent_map *map = check->directory->map;
-	const struct hash_fork tree = directory_hash_fork(check->directory);
+	const struct dabtree_fork tree = directory_dabtree_fork(check->directory);
 	const uint32_t step = check->block_size / tree.fs->block_size;
 	const struct listing *listing = check->listing;
 	uint64_t blocks = 0;
@@ -145,7 +145,7 @@ static int check_tree_form(struct index_check *check, struct error *error)
 		    check->block_size - sizeof(struct disk_directory_data))
 			return fail_with(error, "data block %u is empty",
 			                 listing->blocks.items[i].index);
-	if (walk_hash_tree(&tree, check_leaf, check, &blocks, error) < 0)
+	if (walk_dabtree(&tree, check_leaf, check, &blocks, error) < 0)
 		return -1;
 	for (uint64_t at = extent_map_next(map, tree.end); at != NO_BLOCK;
 	     at = extent_map_next(map, at + step)) {

@@ -1,5 +1,5 @@
 /* The fields of an inode that reading does not depend on. */
-#include "read/check/audit.h"
+#include "read/check/checker.h"
 
 enum {
 	DIRECTORY_FLAGS = INODE_INHERIT_REALTIME | INODE_INHERIT_PROJECT | INODE_NO_SYMLINKS |
@@ -51,7 +51,7 @@ static int check_hint(const char *what, uint32_t hint, bool is_set, uint32_t lar
 	                 hint);
 }
 
-static int check_layout(const struct inode *inode, struct error *error)
+static int check_core(const struct inode *inode, struct error *error)
 {
 	const struct disk_inode *core = &inode->core;
 	const uint64_t padding = inode->flags2 & INODE2_NREXT64
@@ -77,7 +77,7 @@ int check_inode_fields(const struct filesystem *fs, const struct inode *inode, s
 {
 	const uint32_t half_ag = fs->ag_blocks / 2;
 
-	if (check_layout(inode, error) < 0 || check_flags(fs, inode, error) < 0 ||
+	if (check_core(inode, error) < 0 || check_flags(fs, inode, error) < 0 ||
 	    check_hint("an extent size hint", from_be32(inode->core.extent_size_hint),
 	               inode->flags & (INODE_EXTENT_SIZE | INODE_INHERIT_EXTENT_SIZE),
 	               inode->flags & INODE_REALTIME ? UINT32_MAX : half_ag, error) < 0)

@@ -2,34 +2,34 @@
 #include <stdlib.h>
 #include <string.h>
 
-#include "read/check/audit.h"
+#include "read/check/checker.h"
 
 static int by_number(const void *key, const void *facts)
 {
 	return compare_u64(*(const uint64_t *)key, ((const struct inode_facts *)facts)->number);
 }
 
-struct inode_facts *audit_find_inode(const struct audit *audit, uint64_t number)
+struct inode_facts *checker_find_inode(const struct checker *checker, uint64_t number)
 {
-	if (audit->inodes.count == 0)
+	if (checker->inodes.count == 0)
 		return NULL;
-	return bsearch(&number, audit->inodes.items, audit->inodes.count,
+	return bsearch(&number, checker->inodes.items, checker->inodes.count,
 	               sizeof(struct inode_facts), by_number);
 }
 
-static bool knows_all(const struct audit *audit)
+static bool knows_all(const struct checker *checker)
 {
-	return !audit->census.is_partial && !audit->names_are_partial;
+	return !checker->owners.is_partial && !checker->names_are_partial;
 }
 
-static int count_entry(struct audit *audit, struct inode_facts *directory,
+static int count_entry(struct checker *checker, struct inode_facts *directory,
                        const struct listed_name *entry)
 {
-	struct inode_facts *child = audit_find_inode(audit, entry->inode);
-	struct error *error = &audit->error;
+	struct inode_facts *child = checker_find_inode(checker, entry->inode);
+	struct error *error = &checker->error;
 
 	if (!child)
-		return audit->census.is_partial
+		return checker->owners.is_partial
 		               ? 0
 		               : fail_with(error,
 		                           "'%s' leads to inode %" PRIu64 ", which is not in use",
@@ -47,10 +47,10 @@ static int count_entry(struct audit *audit, struct inode_facts *directory,
 }
 
 /* Breadth first, so that each inode gets its shortest path. */
-static int reach_from(struct audit *audit, struct inode_facts *root)
+static int reach_from(struct checker *checker, struct inode_facts *root)
 {
 	struct inode_facts **queue =
-		allocate_zeroed(audit->inodes.count, sizeof(*queue), &audit->error);
+		allocate_zeroed(checker->inodes.count, sizeof(*queue), &checker->error);
 	size_t count = 1;
 
 	if (!queue)
@@ -59,8 +59,8 @@ static int reach_from(struct audit *audit, struct inode_facts *root)
 	for (size_t next = 0; next < count; next++) {
 		for (size_t i = 0; i < queue[next]->entry_count; i++) {
 			const struct listed_name *entry =
-				&audit->entries.items[queue[next]->first_entry + i];
-			struct inode_facts *child = audit_find_inode(audit, entry->inode);
+				&checker->entries.items[queue[next]->first_entry + i];
+			struct inode_facts *child = checker_find_inode(checker, entry->inode);
 
 			if (!child || child->reached_from)
 				continue;
@@ -78,13 +78,13 @@ static int by_name(const void *key, const void *entry)
 	return strcmp(key, ((const struct listed_name *)entry)->name);
 }
 
-static int count_parent_pointer(struct audit *audit, const struct parent_pointer *pointer)
+static int count_parent_pointer(struct checker *checker, const struct parent_pointer *pointer)
 {
-	const struct inode_facts *parent = audit_find_inode(audit, pointer->parent);
-	struct inode_facts *child = audit_find_inode(audit, pointer->child);
+	const struct inode_facts *parent = checker_find_inode(checker, pointer->parent);
+	struct inode_facts *child = checker_find_inode(checker, pointer->child);
 	const struct listed_name *entry =
 		parent && parent->entry_count > 0
-			? bsearch(pointer->name, audit->entries.items + parent->first_entry,
+			? bsearch(pointer->name, checker->entries.items + parent->first_entry,
 	                          parent->entry_count, sizeof(*entry), by_name)
 			: NULL;
 
@@ -92,7 +92,7 @@ static int count_parent_pointer(struct audit *audit, const struct parent_pointer
 		child->parent_pointers++;
 	if (entry && entry->inode == pointer->child && parent->generation == pointer->generation)
 		return 0;
-	return fail_with(&audit->error,
+	return fail_with(&checker->error,
 	                 "its parent pointer '%s' matches no entry in inode %" PRIu64,
 	                 pointer->name, pointer->parent);
 }
@@ -126,43 +126,43 @@ static int check_links(const struct filesystem *fs, const struct inode_facts *fa
 	                    error);
 }
 
-static void audit_counts(struct audit *audit)
+static void verify_counts(struct checker *checker)
 {
 	for (enum internal_inode which = 0; which < INTERNAL_INODES; which++) {
-		const uint64_t number = internal_inode_number(audit->fs, which);
+		const uint64_t number = internal_inode_number(checker->fs, which);
 
-		if (number != 0 && number != NO_INODE && !audit_find_inode(audit, number))
-			audit_fail(audit, SUBJECT_SUPERBLOCK, 0,
-			           "it names inode %" PRIu64 ", which is not in use", number);
+		if (number != 0 && number != NO_INODE && !checker_find_inode(checker, number))
+			checker_fail(checker, SUBJECT_SUPERBLOCK, 0,
+			             "it names inode %" PRIu64 ", which is not in use", number);
 	}
-	for (size_t i = 0; i < audit->parent_pointers.count; i++)
-		audit_note(audit, SUBJECT_INODE, audit->parent_pointers.items[i].child,
-		           count_parent_pointer(audit, &audit->parent_pointers.items[i]));
-	for (size_t i = 0; i < audit->inodes.count && audit_goes_on(audit); i++)
-		audit_note(audit, SUBJECT_INODE, audit->inodes.items[i].number,
-		           check_links(audit->fs, &audit->inodes.items[i], &audit->error));
+	for (size_t i = 0; i < checker->parent_pointers.count; i++)
+		checker_note(checker, SUBJECT_INODE, checker->parent_pointers.items[i].child,
+		             count_parent_pointer(checker, &checker->parent_pointers.items[i]));
+	for (size_t i = 0; i < checker->inodes.count && checker_goes_on(checker); i++)
+		checker_note(checker, SUBJECT_INODE, checker->inodes.items[i].number,
+		             check_links(checker->fs, &checker->inodes.items[i], &checker->error));
 }
 
-void audit_links(struct audit *audit)
+void verify_links(struct checker *checker)
 {
-	struct inode_facts *root = audit_find_inode(audit, audit->fs->root);
+	struct inode_facts *root = checker_find_inode(checker, checker->fs->root);
 
 	if (!root || root->type != FILE_TYPE_DIRECTORY) {
-		if (!audit->census.is_partial)
-			audit_fail(audit, SUBJECT_INODE, audit->fs->root,
-			           "it should be the root, but is no directory");
+		if (!checker->owners.is_partial)
+			checker_fail(checker, SUBJECT_INODE, checker->fs->root,
+			             "it should be the root, but is no directory");
 		return;
 	}
-	if (!audit_note(audit, SUBJECT_INODE, root->number, reach_from(audit, root)))
+	if (!checker_note(checker, SUBJECT_INODE, root->number, reach_from(checker, root)))
 		return;
-	for (size_t i = 0; i < audit->inodes.count && audit_goes_on(audit); i++) {
-		struct inode_facts *facts = &audit->inodes.items[i];
+	for (size_t i = 0; i < checker->inodes.count && checker_goes_on(checker); i++) {
+		struct inode_facts *facts = &checker->inodes.items[i];
 
 		for (size_t j = 0; j < facts->entry_count; j++)
-			audit_note(audit, SUBJECT_INODE, facts->number,
-			           count_entry(audit, facts,
-			                       &audit->entries.items[facts->first_entry + j]));
+			checker_note(checker, SUBJECT_INODE, facts->number,
+			             count_entry(checker, facts,
+			                         &checker->entries.items[facts->first_entry + j]));
 	}
-	if (knows_all(audit))
-		audit_counts(audit);
+	if (knows_all(checker))
+		verify_counts(checker);
 }

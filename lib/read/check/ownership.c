@@ -2,7 +2,7 @@
 #include <stdio.h>
 #include <stdlib.h>
 
-#include "read/check/audit.h"
+#include "read/check/checker.h"
 
 struct owner_text owner_text(uint64_t owner)
 {
@@ -19,34 +19,35 @@ struct owner_text owner_text(uint64_t owner)
 	return result;
 }
 
-static void report_overlap(struct audit *audit, uint32_t ag, const struct claim *earlier,
+static void report_overlap(struct checker *checker, uint32_t ag, const struct claim *earlier,
                            const struct claim *later)
 {
 	const uint64_t inode = min_u64(earlier->owner, later->owner);
 	const bool names_inode = inode < OWNER_COPY_ON_WRITE;
 
-	audit_fail(audit, names_inode ? SUBJECT_INODE : SUBJECT_AG, names_inode ? inode : ag,
-	           "block %u/%u belongs to both %s and %s", ag, later->start,
-	           owner_text(earlier->owner).text, owner_text(later->owner).text);
+	checker_fail(checker, names_inode ? SUBJECT_INODE : SUBJECT_AG, names_inode ? inode : ag,
+	             "block %u/%u belongs to both %s and %s", ag, later->start,
+	             owner_text(earlier->owner).text, owner_text(later->owner).text);
 }
 
-static void audit_coverage(struct audit *audit, uint32_t ag, const struct claim_list *claims)
+static void verify_coverage(struct checker *checker, uint32_t ag, const struct claim_list *claims)
 {
 	const struct claim *furthest = &claims->items[0];
 
-	for (size_t i = 1; i <= claims->count && audit_goes_on(audit); i++) {
+	for (size_t i = 1; i <= claims->count && checker_goes_on(checker); i++) {
 		const bool is_end = i == claims->count;
 		const struct claim *claim = &claims->items[i];
-		const uint32_t start = is_end ? length_of_ag(audit->fs, ag) : claim->start;
+		const uint32_t start = is_end ? length_of_ag(checker->fs, ag) : claim->start;
 		const uint32_t reach = furthest->start + furthest->length;
 
-		if (start > reach && !audit->census.is_partial)
-			audit_fail(audit, SUBJECT_AG, ag,
-			           "blocks %u to %u are neither free nor in use", reach, start - 1);
+		if (start > reach && !checker->owners.is_partial)
+			checker_fail(checker, SUBJECT_AG, ag,
+			             "blocks %u to %u are neither free nor in use", reach,
+			             start - 1);
 		if (is_end)
 			break;
 		if (start < reach && !(claim->may_share && furthest->may_share))
-			report_overlap(audit, ag, furthest, claim);
+			report_overlap(checker, ag, furthest, claim);
 		if (start + claim->length > reach)
 			furthest = claim;
 	}
@@ -131,8 +132,8 @@ static int compare_refcounts(const struct claim_list *claims, struct step_list *
 	return 0;
 }
 
-static int check_refcounts(const struct filesystem *fs, uint32_t number, const struct ag_census *ag,
-                           struct error *error)
+static int check_refcounts(const struct filesystem *fs, uint32_t number,
+                           const struct ag_metadata *ag, struct error *error)
 {
 	struct step_list steps = {0};
 	const bool failed =
@@ -143,12 +144,12 @@ static int check_refcounts(const struct filesystem *fs, uint32_t number, const s
 	return failed ? fail_in(error, "%s", tree_kind_name(TREE_REFCOUNT)) : 0;
 }
 
-void audit_ownership(struct audit *audit, uint32_t number)
+void verify_ownership(struct checker *checker, uint32_t number)
 {
-	const struct ag_census *ag = &audit->census.ags.items[number];
+	const struct ag_metadata *ag = &checker->owners.ags.items[number];
 
-	audit_coverage(audit, number, &ag->claims);
-	if (!audit->census.is_partial)
-		audit_note(audit, SUBJECT_AG, number,
-		           check_refcounts(audit->fs, number, ag, &audit->error));
+	verify_coverage(checker, number, &ag->claims);
+	if (!checker->owners.is_partial)
+		checker_note(checker, SUBJECT_AG, number,
+		             check_refcounts(checker->fs, number, ag, &checker->error));
 }

@@ -1,7 +1,7 @@
 /* The records of a quota file. Their counts of usage are not compared with the inodes. */
 #include <stdlib.h>
 
-#include "read/check/audit.h"
+#include "read/check/checker.h"
 
 enum {
 	QUOTA_MAGIC = 0x4451, /* DQ */
@@ -34,7 +34,8 @@ static int check_block(struct filesystem *fs, const struct extent_map *map, uint
 		const uint32_t id = (uint32_t)(offset * count + i);
 
 		if (expect_magic(from_be16(record->magic), QUOTA_MAGIC, error) < 0 ||
-		    expect_stamp(fs, record, sizeof(*record), STAMP_OF(record), error) < 0 ||
+		    expect_v5_fields(fs, record, sizeof(*record), V5_FIELDS_OF(record), error) <
+		            0 ||
 		    expect_equal("its version", record->version, QUOTA_VERSION, error) < 0 ||
 		    expect_equal("its type", record->type & (QUOTA_BIGTIME - 1), type, error) < 0 ||
 		    expect_equal("its id", from_be32(record->id), id, error) < 0)

@@ -5,10 +5,10 @@
 #include <stdlib.h>
 #include <string.h>
 
-#include "read/check/audit.h"
+#include "read/check/checker.h"
 
 struct realtime_check {
-	struct audit *audit;
+	struct checker *checker;
 	struct filesystem *fs;
 	uint32_t extent_blocks;
 	uint64_t extents;
@@ -46,14 +46,14 @@ static int by_start(const void *a, const void *b)
 
 static int find_free_runs(struct realtime_check *check, struct error *error)
 {
-	struct audit *audit = check->audit;
+	struct checker *checker = check->checker;
 	uint64_t reach = 0;
 	uint64_t total = 0;
 
-	sort_array(&audit->realtime, by_start);
-	for (size_t i = 0; i <= audit->realtime.count; i++) {
+	sort_array(&checker->realtime, by_start);
+	for (size_t i = 0; i <= checker->realtime.count; i++) {
 		const struct realtime_run *run =
-			i < audit->realtime.count ? &audit->realtime.items[i] : NULL;
+			i < checker->realtime.count ? &checker->realtime.items[i] : NULL;
 		const struct realtime_run gap = {
 			divide_up(reach, check->extent_blocks),
 			run ? run->start / check->extent_blocks : check->extents, 0};
@@ -183,21 +183,23 @@ static int check_files(struct realtime_check *check, struct error *error)
 	}
 }
 
-void audit_realtime(struct audit *audit)
+void verify_realtime(struct checker *checker)
 {
-	const struct disk_superblock *super = &audit->fs->super;
-	struct realtime_check check = {.audit = audit,
-	                               .fs = audit->fs,
+	const struct disk_superblock *super = &checker->fs->super;
+	struct realtime_check check = {.checker = checker,
+	                               .fs = checker->fs,
 	                               .extent_blocks = from_be32(super->realtime_extent_blocks),
 	                               .extents = from_be64(super->realtime_extents),
 	                               .bitmap_blocks = from_be32(super->realtime_bitmap_blocks)};
 
-	if (!audit_note(audit, SUBJECT_SUPERBLOCK, 0, check_geometry(&check, &audit->error)) ||
-	    audit->census.is_partial)
+	if (!checker_note(checker, SUBJECT_SUPERBLOCK, 0,
+	                  check_geometry(&check, &checker->error)) ||
+	    checker->owners.is_partial)
 		return;
-	check.block = malloc(audit->fs->block_size);
-	audit_note(audit, SUBJECT_SUPERBLOCK, 0,
-	           check.block ? check_files(&check, &audit->error) : fail_memory(&audit->error));
+	check.block = malloc(checker->fs->block_size);
+	checker_note(checker, SUBJECT_SUPERBLOCK, 0,
+	             check.block ? check_files(&check, &checker->error)
+	                         : fail_memory(&checker->error));
 	free(check.block);
 	free(check.free.items);
 	extent_map_free(&check.map);

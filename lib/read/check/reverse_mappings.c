@@ -1,7 +1,7 @@
 /* The reverse-mapping tree says exactly what the claims do, in as few records as it can. */
 #include <stdlib.h>
 
-#include "read/check/audit.h"
+#include "read/check/checker.h"
 
 static bool has_offset(const struct claim *claim)
 {
@@ -94,7 +94,7 @@ static int compare_lists(const struct claim_list *recorded, const struct claim_l
 	return 0;
 }
 
-static int check_records(const struct ag_census *ag, struct claim_list *recorded,
+static int check_records(const struct ag_metadata *ag, struct claim_list *recorded,
                          struct claim_list *claimed, struct error *error)
 {
 	if (load_records(&ag->trees[TREE_RMAP], recorded, error) < 0)
@@ -108,16 +108,16 @@ static int check_records(const struct ag_census *ag, struct claim_list *recorded
 	return compare_lists(recorded, claimed, error);
 }
 
-void audit_reverse_mappings(struct audit *audit, uint32_t ag)
+void verify_reverse_mappings(struct checker *checker, uint32_t ag)
 {
 	struct claim_list recorded = {0};
 	struct claim_list claimed = {0};
 
-	if (!filesystem_has_tree(audit->fs, TREE_RMAP) || audit->census.is_partial)
+	if (!filesystem_has_tree(checker->fs, TREE_RMAP) || checker->owners.is_partial)
 		return;
-	if (check_records(&audit->census.ags.items[ag], &recorded, &claimed, &audit->error) < 0)
-		audit_note(audit, SUBJECT_AG, ag,
-		           fail_in(&audit->error, "%s", tree_kind_name(TREE_RMAP)));
+	if (check_records(&checker->owners.ags.items[ag], &recorded, &claimed, &checker->error) < 0)
+		checker_note(checker, SUBJECT_AG, ag,
+		             fail_in(&checker->error, "%s", tree_kind_name(TREE_RMAP)));
 	free(recorded.items);
 	free(claimed.items);
 }

@@ -2,7 +2,7 @@
 #include <string.h>
 
 #include "base/bytes.h"
-#include "read/check/audit.h"
+#include "read/check/checker.h"
 
 #define FIELD(name, text)                                                                          \
 	{                                                                                          \
@@ -177,7 +177,7 @@ static int check_copy(struct filesystem *fs, uint32_t ag, struct error *error)
 {
 	uint8_t sector[LARGEST_SECTOR];
 	const struct disk_superblock *copy = (const void *)sector;
-	const struct stamp stamp = {&copy->crc, &fs->metadata_uuid, &copy->lsn};
+	const struct v5_fields fields = {&copy->crc, &fs->metadata_uuid, &copy->lsn};
 	const size_t used = fs->incompat & INCOMPAT_META_UUID
 	                            ? sizeof(*copy)
 	                            : offsetof(struct disk_superblock, metadata_uuid);
@@ -185,7 +185,7 @@ static int check_copy(struct filesystem *fs, uint32_t ag, struct error *error)
 	if (filesystem_read(fs, position_of_block(fs, block_in_ag(fs, ag, 0)), sector,
 	                    fs->sector_size, error) < 0 ||
 	    expect_magic(from_be32(copy->magic), SUPERBLOCK_MAGIC, error) < 0 ||
-	    expect_stamp(fs, sector, fs->sector_size, stamp, error) < 0 ||
+	    expect_v5_fields(fs, sector, fs->sector_size, fields, error) < 0 ||
 	    compare_with_primary(fs, copy, error) < 0)
 		return fail_in(error, "superblock");
 	if (!is_all_zero(sector + used, fs->sector_size - used))
@@ -193,13 +193,14 @@ static int check_copy(struct filesystem *fs, uint32_t ag, struct error *error)
 	return 0;
 }
 
-void audit_superblocks(struct audit *audit)
+void verify_superblocks(struct checker *checker)
 {
 	static int (*const checks[])(const struct filesystem *, struct error *) = {
 		check_flags, check_alignments, check_log_geometry, check_first_inodes};
 
 	for (size_t i = 0; i < COUNT_OF(checks); i++)
-		audit_note(audit, SUBJECT_SUPERBLOCK, 0, checks[i](audit->fs, &audit->error));
-	for (uint32_t ag = 0; ag < audit->fs->ag_count && audit_goes_on(audit); ag++)
-		audit_note(audit, SUBJECT_AG, ag, check_copy(audit->fs, ag, &audit->error));
+		checker_note(checker, SUBJECT_SUPERBLOCK, 0,
+		             checks[i](checker->fs, &checker->error));
+	for (uint32_t ag = 0; ag < checker->fs->ag_count && checker_goes_on(checker); ag++)
+		checker_note(checker, SUBJECT_AG, ag, check_copy(checker->fs, ag, &checker->error));
 }

@@ -4,103 +4,105 @@
 #include <stdlib.h>
 #include <string.h>
 
-#include "read/check/audit.h"
+#include "read/check/checker.h"
 #include "read/log.h"
 
-bool audit_note(struct audit *audit, enum subject subject, uint64_t number, int result)
+bool checker_note(struct checker *checker, enum subject subject, uint64_t number, int result)
 {
-	if (result >= 0 || !audit_goes_on(audit))
+	if (result >= 0 || !checker_goes_on(checker))
 		return result >= 0;
-	if (!is_damage(audit->fs, &audit->error)) {
-		audit->fatal = audit->error;
+	if (!is_damage(checker->fs, &checker->error)) {
+		checker->fatal = checker->error;
 		return false;
 	}
 
 	const char *message =
-		arena_copy(&audit->arena, audit->error.message, strlen(audit->error.message));
+		arena_copy(&checker->arena, checker->error.message, strlen(checker->error.message));
 
 	if (!message)
-		error_set(&audit->fatal, ERROR_MEMORY, 0, "out of memory");
-	else if (array_append(&audit->findings, &audit->fatal,
+		error_set(&checker->fatal, ERROR_MEMORY, 0, "out of memory");
+	else if (array_append(&checker->findings, &checker->fatal,
 	                      (struct finding){subject, number, message}) == 0 &&
-	         audit->findings.count == XFSPACK_MAX_FINDINGS)
-		error_set(&audit->fatal, ERROR_CANCELLED, 0, "too many findings");
+	         checker->findings.count == XFSPACK_MAX_FINDINGS)
+		error_set(&checker->fatal, ERROR_CANCELLED, 0, "too many findings");
 	return false;
 }
 
-static int stop_if_fatal(const struct audit *audit, struct error *error)
+static int stop_if_fatal(const struct checker *checker, struct error *error)
 {
-	if (audit_goes_on(audit))
+	if (checker_goes_on(checker))
 		return 0;
-	*error = audit->fatal;
+	*error = checker->fatal;
 	return -1;
 }
 
 static int on_inode(void *context, const struct inode *inode, const struct extent_map *maps,
                     struct error *error)
 {
-	audit_inode(context, inode, maps);
+	verify_inode(context, inode, maps);
 	return stop_if_fatal(context, error);
 }
 
 static int on_failure(void *context, uint32_t ag, uint64_t inode, struct error *error)
 {
-	struct audit *audit = context;
+	struct checker *checker = context;
 
 	if (inode == NO_INODE) {
-		audit_note(audit, SUBJECT_AG, ag, -1);
+		checker_note(checker, SUBJECT_AG, ag, -1);
 	} else {
-		audit_note(audit, SUBJECT_INODE, inode, -1);
-		audit_note(audit, SUBJECT_INODE, inode,
-		           array_append(&audit->inodes, &audit->error,
-		                        (struct inode_facts){.number = inode}));
+		checker_note(checker, SUBJECT_INODE, inode, -1);
+		checker_note(checker, SUBJECT_INODE, inode,
+		             array_append(&checker->inodes, &checker->error,
+		                          (struct inode_facts){.number = inode}));
 	}
-	return stop_if_fatal(audit, error);
+	return stop_if_fatal(checker, error);
 }
 
-static void audit_metadata(struct audit *audit)
+static void verify_metadata(struct checker *checker)
 {
-	audit_superblocks(audit);
-	if (!audit_goes_on(audit) ||
-	    !audit_note(audit, SUBJECT_SUPERBLOCK, 0, take_census(&audit->census, &audit->error)))
+	verify_superblocks(checker);
+	if (!checker_goes_on(checker) ||
+	    !checker_note(checker, SUBJECT_SUPERBLOCK, 0,
+	                  find_block_owners(&checker->owners, &checker->error)))
 		return;
-	for (uint32_t ag = 0; ag < audit->fs->ag_count && audit_goes_on(audit); ag++) {
-		audit_ag(audit, ag);
-		audit_ownership(audit, ag);
-		audit_reverse_mappings(audit, ag);
+	for (uint32_t ag = 0; ag < checker->fs->ag_count && checker_goes_on(checker); ag++) {
+		verify_ag(checker, ag);
+		verify_ownership(checker, ag);
+		verify_reverse_mappings(checker, ag);
 	}
-	audit_counters(audit);
-	audit_realtime(audit);
-	audit_links(audit);
+	verify_counters(checker);
+	verify_realtime(checker);
+	verify_links(checker);
 }
 
-static void audit_all(struct audit *audit)
+static void verify_all(struct checker *checker)
 {
-	struct filesystem *fs = audit->fs;
+	struct filesystem *fs = checker->fs;
 	struct log_head head = {0};
 	const bool has_head =
 		from_be64(fs->super.log_start) &&
-		audit_note(audit, SUBJECT_LOG, 0, log_find_head(fs, &head, &audit->error));
+		checker_note(checker, SUBJECT_LOG, 0, log_find_head(fs, &head, &checker->error));
 
 	/* Until a dirty log is replayed, the structures need not agree. */
 	if (has_head && !head.is_clean) {
-		audit_fail(audit, SUBJECT_LOG, 0, DIRTY_LOG_MESSAGE);
+		checker_fail(checker, SUBJECT_LOG, 0, DIRTY_LOG_MESSAGE);
 		return;
 	}
 	if (has_head)
-		audit_note(audit, SUBJECT_LOG, 0, log_check_cycles(fs, &head, &audit->error));
-	audit_metadata(audit);
+		checker_note(checker, SUBJECT_LOG, 0, log_check_cycles(fs, &head, &checker->error));
+	verify_metadata(checker);
 	if (has_head && fs->newest_lsn > head.lsn)
-		audit_fail(audit, SUBJECT_LOG, 0,
-		           "metadata has sequence number %u:%u, which is ahead of the log at %u:%u",
-		           (uint32_t)(fs->newest_lsn >> 32), (uint32_t)fs->newest_lsn,
-		           (uint32_t)(head.lsn >> 32), (uint32_t)head.lsn);
+		checker_fail(
+			checker, SUBJECT_LOG, 0,
+			"metadata has sequence number %u:%u, which is ahead of the log at %u:%u",
+			(uint32_t)(fs->newest_lsn >> 32), (uint32_t)fs->newest_lsn,
+			(uint32_t)(head.lsn >> 32), (uint32_t)head.lsn);
 }
 
 /* Leaves *path NULL if the inode was not reached from the root. */
-static int path_of(const struct audit *audit, uint64_t inode, char **path, struct error *error)
+static int path_of(const struct checker *checker, uint64_t inode, char **path, struct error *error)
 {
-	const struct inode_facts *facts = audit_find_inode(audit, inode);
+	const struct inode_facts *facts = checker_find_inode(checker, inode);
 	size_t length = 0;
 
 	if (!facts || !facts->reached_from)
@@ -121,14 +123,15 @@ static int path_of(const struct audit *audit, uint64_t inode, char **path, struc
 	return 0;
 }
 
-static int deliver(const struct audit *audit, const struct finding *finding,
+static int deliver(const struct checker *checker, const struct finding *finding,
                    xfspack_finding_function *function, void *context, struct error *error)
 {
 	static const char *const names[] = {"superblock", "log", "AG", "inode"};
 	char structure[32];
 	char *path = NULL;
 
-	if (finding->subject == SUBJECT_INODE && path_of(audit, finding->number, &path, error) < 0)
+	if (finding->subject == SUBJECT_INODE &&
+	    path_of(checker, finding->number, &path, error) < 0)
 		return -1;
 	if (finding->subject >= SUBJECT_AG)
 		snprintf(structure, sizeof(structure), "%s %" PRIu64, names[finding->subject],
@@ -146,26 +149,26 @@ static int deliver(const struct audit *audit, const struct finding *finding,
 int verify_filesystem(struct filesystem *fs, xfspack_finding_function *function, void *context,
                       struct error *error)
 {
-	struct audit audit = {.fs = fs,
-	                      .census = {.fs = fs,
-	                                 .on_inode = on_inode,
-	                                 .on_failure = on_failure,
-	                                 .context = &audit}};
+	struct checker checker = {.fs = fs,
+	                          .owners = {.fs = fs,
+	                                     .on_inode = on_inode,
+	                                     .on_failure = on_failure,
+	                                     .context = &checker}};
 
-	audit_all(&audit);
+	verify_all(&checker);
 
-	int result = audit.fatal.kind == ERROR_CANCELLED ? 0 : stop_if_fatal(&audit, error);
+	int result = checker.fatal.kind == ERROR_CANCELLED ? 0 : stop_if_fatal(&checker, error);
 
-	for (size_t i = 0; i < audit.findings.count && function && result == 0; i++)
-		result = deliver(&audit, &audit.findings.items[i], function, context, error);
-	if (result == 0 && audit.findings.count > 0)
+	for (size_t i = 0; i < checker.findings.count && function && result == 0; i++)
+		result = deliver(&checker, &checker.findings.items[i], function, context, error);
+	if (result == 0 && checker.findings.count > 0)
 		result = 1;
-	census_free(&audit.census);
-	arena_free(&audit.arena);
-	free(audit.findings.items);
-	free(audit.inodes.items);
-	free(audit.entries.items);
-	free(audit.parent_pointers.items);
-	free(audit.realtime.items);
+	owners_free(&checker.owners);
+	arena_free(&checker.arena);
+	free(checker.findings.items);
+	free(checker.inodes.items);
+	free(checker.entries.items);
+	free(checker.parent_pointers.items);
+	free(checker.realtime.items);
 	return result;
 }

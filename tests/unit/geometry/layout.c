@@ -134,7 +134,7 @@ static void parent_pointers_have_their_own_least_log(void **state)
 		const struct geometry geometry =
 			geometry_from(small_sectors, cases[i].line, 4 * GiB);
 
-		assert_int_equal(log_demand(&geometry, (struct reader_version){0}).minimum_blocks,
+		assert_int_equal(log_demand(&geometry, (struct release){0}).minimum_blocks,
 		                 cases[i].blocks);
 	}
 }

@@ -1,12 +1,12 @@
 /* The nodes above the leaves of a directory or of an attribute fork. */
 #pragma once
 
-#include "format/disk/hash_tree.h"
+#include "format/disk/dabtree.h"
 #include "format/encoding.h"
 #include "format/tree_shape.h"
 
 /* Its blocks lie together in the fork, in the order of the shape. A lone leaf is its own root. */
-struct hash_tree {
+struct dabtree {
 	struct tree_shape shape; /* its records are the leaves */
 	uint64_t root;           /* fork block */
 	uint32_t node_size;      /* bytes, also of a leaf */
@@ -15,13 +15,13 @@ struct hash_tree {
 
 uint32_t hash_name(const void *name, size_t length);
 
-struct hash_tree hash_tree_of(const struct geometry *geometry, uint64_t root, uint32_t node_size,
-                              uint32_t leaves);
+struct dabtree dabtree_of(const struct geometry *geometry, uint64_t root, uint32_t node_size,
+                          uint32_t leaves);
 
 /* Starts a block with its header, and returns it, or NULL if it lies outside the window. */
-void *begin_hash_block(const struct window *window, const struct hash_tree *tree,
-                       struct tree_position at, uint16_t magic);
+void *begin_da_block(const struct window *window, const struct dabtree *tree,
+                     struct tree_position at, uint16_t magic);
 
 /* `last_hashes` has the highest hash of each leaf. */
-void encode_hash_nodes(const struct window *window, const struct hash_tree *tree,
-                       const uint32_t *last_hashes);
+void encode_da_nodes(const struct window *window, const struct dabtree *tree,
+                     const uint32_t *last_hashes);

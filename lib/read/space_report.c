@@ -1,12 +1,12 @@
-#include "read/survey.h"
+#include "read/space_report.h"
 
 #include <stdlib.h>
 
-#include "read/census.h"
+#include "read/owners.h"
 
 static_assert((int)XFSPACK_USE_DATA == (int)USE_DATA, "the uses are cast");
 
-struct survey {
+struct extent_counter {
 	const struct filesystem *fs;
 	struct xfspack_fragmentation *fragmentation;
 };
@@ -28,15 +28,15 @@ static uint64_t count_ranges(const struct extent_map *map)
 static int count_inode(void *context, const struct inode *inode, const struct extent_map *maps,
                        struct error *error)
 {
-	const struct survey *survey = context;
-	struct xfspack_fragmentation *counts = survey->fragmentation;
+	const struct extent_counter *counter = context;
+	struct xfspack_fragmentation *counts = counter->fragmentation;
 
 	(void)error;
 	if (S_ISDIR(inode->mode)) {
 		counts->directories++;
 		counts->directory_extents += maps[DATA_FORK].count;
 		counts->ideal_directory_extents += count_ranges(&maps[DATA_FORK]);
-	} else if (S_ISREG(inode->mode) && !is_internal_inode(survey->fs, inode->number)) {
+	} else if (S_ISREG(inode->mode) && !is_internal_inode(counter->fs, inode->number)) {
 		counts->files++;
 		counts->file_extents += maps[DATA_FORK].count;
 		counts->ideal_file_extents += count_ranges(&maps[DATA_FORK]);
@@ -88,17 +88,17 @@ static uint32_t count_shared(const struct ag_tree *tree)
 	return blocks;
 }
 
-static int describe_groups(const struct census *census, struct region_list *regions,
+static int describe_groups(const struct block_owners *owners, struct region_list *regions,
                            xfspack_group_function *function, void *context, struct error *error)
 {
-	for (uint32_t number = 0; number < census->ags.count; number++) {
-		const struct ag_census *ag = &census->ags.items[number];
+	for (uint32_t number = 0; number < owners->ags.count; number++) {
+		const struct ag_metadata *ag = &owners->ags.items[number];
 
 		if (list_regions(&ag->claims, regions, error) < 0)
 			return -1;
 
 		const struct xfspack_group group = {.number = number,
-		                                    .blocks = length_of_ag(census->fs, number),
+		                                    .blocks = length_of_ag(owners->fs, number),
 		                                    .inodes = from_be32(ag->agi.inode_count),
 		                                    .free_inodes = from_be32(ag->agi.free_inodes),
 		                                    .shared_blocks =
@@ -112,21 +112,21 @@ static int describe_groups(const struct census *census, struct region_list *regi
 	return 0;
 }
 
-int survey_filesystem(struct filesystem *fs, struct xfspack_fragmentation *fragmentation,
-                      xfspack_group_function *function, void *context, struct error *error)
+int report_space(struct filesystem *fs, struct xfspack_fragmentation *fragmentation,
+                 xfspack_group_function *function, void *context, struct error *error)
 {
-	struct survey survey = {fs, fragmentation};
-	struct census census = {
-		.fs = fs, .on_inode = count_inode, .on_failure = give_up, .context = &survey};
+	struct extent_counter counter = {fs, fragmentation};
+	struct block_owners owners = {
+		.fs = fs, .on_inode = count_inode, .on_failure = give_up, .context = &counter};
 	struct region_list regions = {0};
 
 	*fragmentation = (struct xfspack_fragmentation){0};
 
 	const bool failed =
-		take_census(&census, error) < 0 ||
-		(function && describe_groups(&census, &regions, function, context, error) < 0);
+		find_block_owners(&owners, error) < 0 ||
+		(function && describe_groups(&owners, &regions, function, context, error) < 0);
 
 	free(regions.items);
-	census_free(&census);
+	owners_free(&owners);
 	return failed ? -1 : 0;
 }

@@ -1,10 +1,10 @@
 /* Walks the hash tree of a directory or attribute fork, checking levels, keys and links. */
 #pragma once
 
-#include "format/disk/hash_tree.h"
+#include "format/disk/dabtree.h"
 #include "read/extents.h"
 
-struct hash_fork {
+struct dabtree_fork {
 	struct filesystem *fs;
 	const struct extent_map *map;
 	uint32_t block_size; /* of nodes and leaves */
@@ -13,17 +13,17 @@ struct hash_fork {
 };
 
 /* Reads a node or a leaf, and checks its stamp but not its magic number. */
-int read_hash_block(const struct hash_fork *tree, uint32_t offset, void *buffer,
-                    struct error *error);
+int read_da_block(const struct dabtree_fork *tree, uint32_t offset, void *buffer,
+                  struct error *error);
 
 /* The count of entries in a node, or -1. */
-int hash_node_count(const struct hash_fork *tree, const struct disk_hash_node *node,
-                    struct error *error);
+int da_node_count(const struct dabtree_fork *tree, const struct disk_da_node *node,
+                  struct error *error);
 
 /* Checks one leaf and gives its last hash. An empty leaf is legal only as the root. */
 typedef int leaf_function(void *context, const void *leaf, bool is_root, uint32_t *last_hash,
                           struct error *error);
 
 /* Visits the leaves in order. *blocks becomes the count of nodes and leaves. */
-int walk_hash_tree(const struct hash_fork *tree, leaf_function *visit, void *context,
-                   uint64_t *blocks, struct error *error);
+int walk_dabtree(const struct dabtree_fork *tree, leaf_function *visit, void *context,
+                 uint64_t *blocks, struct error *error);

@@ -7,7 +7,7 @@
 #define SCAN_BUFFER_SIZE (256 * KiB)
 
 /* What one thread reads with. */
-struct scanner {
+struct scan_worker {
 	struct layout *layout;
 	struct monitor *monitor;
 	struct content_reader readers[2]; /* two, to compare files */
@@ -19,7 +19,7 @@ struct scanner {
 	} runs;
 };
 
-typedef int scan_function(struct scanner *scanner, void *context, size_t index,
+typedef int scan_function(struct scan_worker *worker, void *context, size_t index,
                           struct error *error);
 
 /* Calls the function for each index below `count`, and checks that no file read has changed. */
@@ -27,5 +27,5 @@ int scan_files(struct layout *layout, const struct plan_request *request, size_t
                scan_function *scan, void *context, struct error *error);
 
 /* Whether the file is marked as swap space, which Linux wants unshared and without holes. */
-int scan_is_swap(struct scanner *scanner, const struct content *content, bool *is_swap,
+int scan_is_swap(struct scan_worker *worker, const struct content *content, bool *is_swap,
                  struct error *error);

@@ -4,12 +4,12 @@
 #include "format/disk/superblock.h"
 
 enum {
-	HASH_NODE_MAGIC = 0x3ebe,
-	MAX_HASH_TREE_HEIGHT = 5,
+	DA_NODE_MAGIC = 0x3ebe,
+	MAX_DABTREE_HEIGHT = 5,
 };
 
 /* Begins every node and leaf. Siblings are blocks of the fork, or 0. */
-struct disk_hash_block_header {
+struct disk_da_block_header {
 	be32 next;
 	be32 previous;
 	be16 magic;
@@ -20,18 +20,18 @@ struct disk_hash_block_header {
 	struct uuid uuid;
 	be64 owner;
 };
-static_assert(sizeof(struct disk_hash_block_header) == 56, "on-disk size");
+static_assert(sizeof(struct disk_da_block_header) == 56, "on-disk size");
 
-struct disk_hash_node_entry {
+struct disk_da_node_entry {
 	be32 last_hash;
 	be32 child;
 };
 
-struct disk_hash_node {
-	struct disk_hash_block_header header;
+struct disk_da_node {
+	struct disk_da_block_header header;
 	be16 count;
 	be16 level;
 	be32 padding;
-	struct disk_hash_node_entry entries[];
+	struct disk_da_node_entry entries[];
 };
-static_assert(sizeof(struct disk_hash_node) == 64, "on-disk size");
+static_assert(sizeof(struct disk_da_node) == 64, "on-disk size");

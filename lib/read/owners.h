@@ -47,7 +47,7 @@ struct ag_tree {
 	uint32_t blocks;
 };
 
-struct ag_census {
+struct ag_metadata {
 	struct disk_agf agf;
 	struct disk_agi agi;
 	struct ag_tree trees[AG_TREE_KINDS];
@@ -55,7 +55,7 @@ struct ag_census {
 	bool is_damaged;          /* some of the headers or trees are missing */
 };
 
-struct census {
+struct block_owners {
 	struct filesystem *fs;
 	/* For each inode in use, in ascending order. `maps` has one for each fork. */
 	int (*on_inode)(void *context, const struct inode *inode, const struct extent_map *maps,
@@ -65,13 +65,13 @@ struct census {
 	void *context;
 
 	struct {
-		ARRAY_OF(struct ag_census);
+		ARRAY_OF(struct ag_metadata);
 	} ags;
 	bool is_partial; /* damage has hidden some claims */
 };
 
-int take_census(struct census *census, struct error *error);
-void census_free(struct census *census);
+int find_block_owners(struct block_owners *owners, struct error *error);
+void owners_free(struct block_owners *owners);
 
 bool filesystem_has_tree(const struct filesystem *fs, enum tree_kind kind);
 
@@ -79,7 +79,8 @@ bool filesystem_has_tree(const struct filesystem *fs, enum tree_kind kind);
 uint64_t inodes_present(const struct filesystem *fs, const struct disk_inode_record *record);
 
 /* The two halves of the census. */
-int census_read_ag(struct census *census, uint32_t ag, struct error *error);
-int census_read_inodes(struct census *census, struct error *error);
+int owners_read_ag(struct block_owners *owners, uint32_t ag, struct error *error);
+int owners_read_inodes(struct block_owners *owners, struct error *error);
 /* Takes the AG and the start from a block number that is known to be in bounds. */
-int census_claim(struct census *census, uint64_t block, struct claim claim, struct error *error);
+int owners_claim(struct block_owners *owners, uint64_t block, struct claim claim,
+                 struct error *error);

@@ -1,4 +1,4 @@
-#include "plan/survey.h"
+#include "plan/measure.h"
 
 #include <inttypes.h>
 #include <string.h>
@@ -28,8 +28,8 @@ static int check_time(const struct layout *layout, const struct node *node, stru
 	return blame(layout, node, error);
 }
 
-static int survey_attributes(struct layout *layout, uint32_t slot, struct attribute_list *list,
-                             struct error *error)
+static int measure_attribute_fork(struct layout *layout, uint32_t slot, struct attribute_list *list,
+                                  struct error *error)
 {
 	struct inode_plan *inode = &layout->inodes[slot];
 
@@ -51,7 +51,7 @@ static int survey_attributes(struct layout *layout, uint32_t slot, struct attrib
 	return 0;
 }
 
-static void survey_directory(struct layout *layout, uint32_t slot)
+static void measure_directory_fork(struct layout *layout, uint32_t slot)
 {
 	const struct geometry *geometry = &layout->geometry;
 	const struct listing listing = layout_listing(layout, slot);
@@ -75,7 +75,7 @@ static int check_directory(const struct layout *layout, uint32_t slot, struct er
 	return blame(layout, layout_node(layout, slot), error);
 }
 
-static int survey_file(struct layout *layout, uint32_t slot, struct error *error)
+static int measure_file(struct layout *layout, uint32_t slot, struct error *error)
 {
 	const uint64_t blocks = layout_file_blocks(layout, slot);
 
@@ -101,30 +101,31 @@ uint32_t symlink_blocks(const struct layout *layout, uint32_t slot)
 	return remote_blocks(geometry, length);
 }
 
-static int survey_inode(struct layout *layout, uint32_t slot, struct attribute_list *list,
-                        struct error *error)
+static int measure_inode(struct layout *layout, uint32_t slot, struct attribute_list *list,
+                         struct error *error)
 {
 	const struct node *node = layout_node(layout, slot);
 
-	if (check_time(layout, node, error) < 0 || survey_attributes(layout, slot, list, error) < 0)
+	if (check_time(layout, node, error) < 0 ||
+	    measure_attribute_fork(layout, slot, list, error) < 0)
 		return -1;
 	if (S_ISREG(node->mode))
-		return survey_file(layout, slot, error);
+		return measure_file(layout, slot, error);
 	if (S_ISLNK(node->mode))
 		layout->fork_blocks += symlink_blocks(layout, slot);
 	if (!S_ISDIR(node->mode))
 		return 0;
-	survey_directory(layout, slot);
+	measure_directory_fork(layout, slot);
 	return check_directory(layout, slot, error);
 }
 
-int survey_tree(struct layout *layout, struct error *error)
+int measure_inodes(struct layout *layout, struct error *error)
 {
 	struct attribute_list list = {0};
 	int result = layout->geometry.features.parent ? index_links(layout, error) : 0;
 
 	for (uint32_t slot = 0; slot < layout->slot_count && result == 0; slot++)
-		result = survey_inode(layout, slot, &list, error);
+		result = measure_inode(layout, slot, &list, error);
 	attribute_list_free(&list);
 	return result;
 }

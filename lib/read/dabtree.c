@@ -1,9 +1,9 @@
-#include "read/hash_tree.h"
+#include "read/dabtree.h"
 
 #include <stdlib.h>
 
-struct hash_walk {
-	const struct hash_fork *tree;
+struct dabtree_walk {
+	const struct dabtree_fork *tree;
 	leaf_function *visit;
 	void *context;
 	uint64_t blocks;
@@ -11,7 +11,7 @@ struct hash_walk {
 	struct {
 		uint32_t offset;
 		uint32_t next;
-	} last[MAX_HASH_TREE_HEIGHT + 1];
+	} last[MAX_DABTREE_HEIGHT + 1];
 	bool located; /* the error names its block already */
 };
 
@@ -19,27 +19,27 @@ enum {
 	ANY_LEVEL = -1
 };
 
-static int visit_block(struct hash_walk *walk, uint32_t offset, int level, uint32_t *last_hash,
+static int visit_block(struct dabtree_walk *walk, uint32_t offset, int level, uint32_t *last_hash,
                        struct error *error);
 
-int read_hash_block(const struct hash_fork *tree, uint32_t offset, void *buffer,
-                    struct error *error)
+int read_da_block(const struct dabtree_fork *tree, uint32_t offset, void *buffer,
+                  struct error *error)
 {
-	const struct disk_hash_block_header *header = buffer;
+	const struct disk_da_block_header *header = buffer;
 	const uint32_t count = tree->block_size / tree->fs->block_size;
 	uint64_t position = 0;
 
 	if (offset < tree->root || offset >= tree->end || offset % count != 0)
 		return fail_with(error, "it lies outside the hash tree");
 	if (read_fork_blocks(tree->fs, tree->map, offset, count, buffer, &position, error) < 0 ||
-	    expect_stamp(tree->fs, buffer, tree->block_size, STAMP_OF(header), error) < 0)
+	    expect_v5_fields(tree->fs, buffer, tree->block_size, V5_FIELDS_OF(header), error) < 0)
 		return -1;
 	return expect_place(header->address, position, from_be64(header->owner), tree->map->owner,
 	                    error);
 }
 
-int hash_node_count(const struct hash_fork *tree, const struct disk_hash_node *node,
-                    struct error *error)
+int da_node_count(const struct dabtree_fork *tree, const struct disk_da_node *node,
+                  struct error *error)
 {
 	const uint16_t count = from_be16(node->count);
 
@@ -48,7 +48,7 @@ int hash_node_count(const struct hash_fork *tree, const struct disk_hash_node *n
 	return count;
 }
 
-static int link_siblings(struct hash_walk *walk, const struct disk_hash_block_header *header,
+static int link_siblings(struct dabtree_walk *walk, const struct disk_da_block_header *header,
                          uint32_t offset, int level, struct error *error)
 {
 	const uint32_t previous = walk->last[level].offset;
@@ -63,10 +63,10 @@ static int link_siblings(struct hash_walk *walk, const struct disk_hash_block_he
 	return 0;
 }
 
-static int visit_children(struct hash_walk *walk, const struct disk_hash_node *node,
+static int visit_children(struct dabtree_walk *walk, const struct disk_da_node *node,
                           uint32_t *last_hash, struct error *error)
 {
-	const int count = hash_node_count(walk->tree, node, error);
+	const int count = da_node_count(walk->tree, node, error);
 
 	for (int i = 0; i < count; i++) {
 		const uint32_t child = from_be32(node->entries[i].child);
@@ -81,16 +81,16 @@ static int visit_children(struct hash_walk *walk, const struct disk_hash_node *n
 	return count < 0 ? -1 : 0;
 }
 
-static int examine_block(struct hash_walk *walk, uint32_t offset, int expected_level,
-                         struct disk_hash_node *node, uint32_t *last_hash, struct error *error)
+static int examine_block(struct dabtree_walk *walk, uint32_t offset, int expected_level,
+                         struct disk_da_node *node, uint32_t *last_hash, struct error *error)
 {
-	if (read_hash_block(walk->tree, offset, node, error) < 0)
+	if (read_da_block(walk->tree, offset, node, error) < 0)
 		return -1;
 
-	const bool is_node = from_be16(node->header.magic) == HASH_NODE_MAGIC;
+	const bool is_node = from_be16(node->header.magic) == DA_NODE_MAGIC;
 	const int level = is_node ? from_be16(node->level) : 0;
 
-	if (is_node && (level == 0 || level > MAX_HASH_TREE_HEIGHT))
+	if (is_node && (level == 0 || level > MAX_DABTREE_HEIGHT))
 		return fail_with(error, "a node of level %d is impossible", level);
 	if (expected_level != ANY_LEVEL && level != expected_level)
 		return fail_with(error, "its level is %d, not %d", level, expected_level);
@@ -102,7 +102,7 @@ static int examine_block(struct hash_walk *walk, uint32_t offset, int expected_l
 	return walk->visit(walk->context, node, expected_level == ANY_LEVEL, last_hash, error);
 }
 
-static int visit_block(struct hash_walk *walk, uint32_t offset, int level, uint32_t *last_hash,
+static int visit_block(struct dabtree_walk *walk, uint32_t offset, int level, uint32_t *last_hash,
                        struct error *error)
 {
 	void *buffer = malloc(walk->tree->block_size);
@@ -116,10 +116,10 @@ static int visit_block(struct hash_walk *walk, uint32_t offset, int level, uint3
 	return fail_in(error, "block %u", offset);
 }
 
-int walk_hash_tree(const struct hash_fork *tree, leaf_function *visit, void *context,
-                   uint64_t *blocks, struct error *error)
+int walk_dabtree(const struct dabtree_fork *tree, leaf_function *visit, void *context,
+                 uint64_t *blocks, struct error *error)
 {
-	struct hash_walk walk = {.tree = tree, .visit = visit, .context = context};
+	struct dabtree_walk walk = {.tree = tree, .visit = visit, .context = context};
 	uint32_t last_hash = 0;
 
 	if (visit_block(&walk, tree->root, ANY_LEVEL, &last_hash, error) < 0)

@@ -6,8 +6,8 @@
 #pragma once
 
 #include "read/attributes.h"
-#include "read/census.h"
 #include "read/directory.h"
+#include "read/owners.h"
 
 enum subject {
 	SUBJECT_SUPERBLOCK,
@@ -50,9 +50,9 @@ struct realtime_run {
 	uint64_t owner;
 };
 
-struct audit {
+struct checker {
 	struct filesystem *fs;
-	struct census census;
+	struct block_owners owners;
 	struct arena arena;
 	struct error error;     /* of the check at hand */
 	struct error fatal;     /* why the audit has stopped, if it has */
@@ -79,29 +79,31 @@ struct audit {
  * Takes the result of a check that used audit->error, and says whether it passed. Damage becomes a
  * finding. Any other failure, or one finding too many, stops the audit.
  */
-bool audit_note(struct audit *audit, enum subject subject, uint64_t number, int result);
+bool checker_note(struct checker *checker, enum subject subject, uint64_t number, int result);
 
-#define audit_fail(audit, subject, number, ...)                                                    \
-	audit_note(audit, subject, number, fail_with(&(audit)->error, __VA_ARGS__))
-#define audit_expect(audit, subject, number, what, actual, expected)                               \
-	audit_note(audit, subject, number, expect_equal(what, actual, expected, &(audit)->error))
+#define checker_fail(checker, subject, number, ...)                                                \
+	checker_note(checker, subject, number, fail_with(&(checker)->error, __VA_ARGS__))
+#define checker_expect(checker, subject, number, what, actual, expected)                           \
+	checker_note(checker, subject, number,                                                     \
+	             expect_equal(what, actual, expected, &(checker)->error))
 
-static inline bool audit_goes_on(const struct audit *audit)
+static inline bool checker_goes_on(const struct checker *checker)
 {
-	return audit->fatal.kind == ERROR_NONE;
+	return checker->fatal.kind == ERROR_NONE;
 }
 
 /* NULL unless the inode is in use or damaged. */
-struct inode_facts *audit_find_inode(const struct audit *audit, uint64_t number);
+struct inode_facts *checker_find_inode(const struct checker *checker, uint64_t number);
 
-void audit_superblocks(struct audit *audit);
-void audit_inode(struct audit *audit, const struct inode *inode, const struct extent_map *maps);
-void audit_ag(struct audit *audit, uint32_t number);
-void audit_counters(struct audit *audit);
-void audit_ownership(struct audit *audit, uint32_t number);
-void audit_reverse_mappings(struct audit *audit, uint32_t ag);
-void audit_links(struct audit *audit);
-void audit_realtime(struct audit *audit);
+void verify_superblocks(struct checker *checker);
+void verify_inode(struct checker *checker, const struct inode *inode,
+                  const struct extent_map *maps);
+void verify_ag(struct checker *checker, uint32_t number);
+void verify_counters(struct checker *checker);
+void verify_ownership(struct checker *checker, uint32_t number);
+void verify_reverse_mappings(struct checker *checker, uint32_t ag);
+void verify_links(struct checker *checker);
+void verify_realtime(struct checker *checker);
 
 int check_inode_fields(const struct filesystem *fs, const struct inode *inode, struct error *error);
 /* The listing is as it is stored. */
