@@ -326,6 +326,16 @@ const char *xfspack_uuid(const xfspack *image);
 size_t xfspack_escape(char *out, size_t room, const char *bytes, size_t length);
 /* Writes a size such as "1.5 GiB", rounded up, and returns `out`. */
 char *xfspack_format_size(char out[24], uint64_t bytes);
+/*
+ * Parses a size such as "4096", "512M" or "1.5 GiB". Units are powers of 1024, and a fraction of a
+ * byte rounds up. A size past 64 bits gives UINT64_MAX. Returns 0, or -1 if the text is no size.
+ */
+int xfspack_parse_size(const char *text, uint64_t *bytes);
+/*
+ * Parses seconds since 1970, such as "1700000000" or "@-1.5", or an ISO 8601 date, which is in UTC
+ * unless it names a zone. Returns 0, or -1 if the text is no time.
+ */
+int xfspack_parse_time(const char *text, int64_t *seconds, uint32_t *nanoseconds);
 
 /*
  * Reading

@@ -3,7 +3,6 @@
 #include <string.h>
 
 #include "common/values.h"
-#include "options/moment.h"
 
 #define LAST_ID (UINT32_MAX - 1)
 

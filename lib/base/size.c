@@ -15,12 +15,16 @@ static uint64_t multiply_saturating(uint64_t a, uint64_t b)
 }
 
 /* The bytes that a suffix stands for, or 0 if it is none. */
-static uint64_t factor_of(const char *suffix, bool is_prose)
+static uint64_t factor_of(const char *suffix, unsigned syntax)
 {
 	static const char letters[] = "kmgtpe";
+	const bool is_prose = syntax & SIZE_AS_PROSE;
 
 	suffix += is_prose ? strspn(suffix, " ") : 0;
-	if (!*suffix || (is_prose && (!strcasecmp(suffix, "B") || !strcasecmp(suffix, "bytes"))))
+	if (!*suffix || (is_prose && !strcasecmp(suffix, "bytes")))
+		return 1;
+	/* Where "16b" counts blocks, "16 b" must not count bytes. */
+	if (syntax == SIZE_AS_PROSE && !strcasecmp(suffix, "B"))
 		return 1;
 
 	const char *letter = strchr(letters, tolower((unsigned char)*suffix++));
@@ -43,7 +47,7 @@ bool size_parse(const char *text, unsigned syntax, struct size *size)
 
 	const char *decimals = end + (is_prose && *end == '.');
 	const size_t decimal_count = decimals > end ? strspn(decimals, "0123456789") : 0;
-	const uint64_t factor = factor_of(decimals + decimal_count, is_prose);
+	const uint64_t factor = factor_of(decimals + decimal_count, syntax);
 
 	if (end == text && decimal_count == 0)
 		return false;

@@ -6,6 +6,7 @@
 #include <stdint.h>
 
 #include "base/error.h"
+#include "base/size.h"
 
 /* The values are those of enum xfspack_rules. */
 enum geometry_rules {
@@ -107,7 +108,7 @@ enum suboption {
 struct suboption_value {
 	char *text; /* NULL unless it was given */
 	uint64_t number;
-	char unit; /* 'b' if the number counts blocks, 's' if sectors, else 0 */
+	enum size_unit unit;
 };
 
 /* The programs that --compat can name. */

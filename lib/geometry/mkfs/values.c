@@ -3,61 +3,30 @@
 #include <inttypes.h>
 #include <stdlib.h>
 #include <string.h>
-#include <strings.h>
 
 #include "base/text.h"
 #include "geometry/mkfs/suboptions.h"
 
-/* Saturates, so that the bounds catch an overflow. */
-static uint64_t multiply(uint64_t a, uint64_t b)
+/*
+ * Numbers are in C's notation, as mkfs.xfs reads them. `syntax` is that of size_parse(), or 0 for
+ * a number that takes no unit.
+ */
+static bool read_value(const char *text, unsigned syntax, struct suboption_value *value)
 {
-	uint64_t product;
-
-	return __builtin_mul_overflow(a, b, &product) ? UINT64_MAX : product;
-}
-
-/* Reads a number in C's notation, as mkfs.xfs does. Returns what follows it, or NULL. */
-static const char *read_number(const char *text, uint64_t *number)
-{
-	char *end;
+	struct size size;
 
 	text += strspn(text, " \t");
-	if (!isdigit((unsigned char)text[*text == '+']))
-		return NULL;
-	*number = strtoull(text, &end, 0);
-	return end;
-}
+	text += *text == '+';
+	if (!syntax) {
+		char *end;
 
-/* The bytes in K, M, G, T, P or E, or 0. */
-static uint64_t binary_unit(char letter)
-{
-	static const char letters[] = "kmgtpe";
-	const char *found = letter ? strchr(letters, tolower((unsigned char)letter)) : NULL;
-
-	return found ? UINT64_C(1) << (10 * (found - letters + 1)) : 0;
-}
-
-/* mkfs.xfs takes one letter. Our own rules also take "1.5GiB", like every other size. */
-static bool read_unit(const char *text, bool lenient, struct suboption_value *value)
-{
-	const size_t decimals = lenient && *text == '.' ? strspn(text + 1, "0123456789") : 0;
-	const char *suffix = decimals ? text + 1 + decimals : text;
-	const char letter = (char)tolower((unsigned char)*suffix);
-	const uint64_t unit = binary_unit(letter);
-	uint64_t fraction = 0;
-
-	if ((letter == 'b' || letter == 's') && !decimals && !suffix[1]) {
-		value->unit = letter;
-		return true;
+		value->number = strtoull(text, &end, 0);
+		return isdigit((unsigned char)*text) && !*end;
 	}
-	if (!unit)
+	if (!size_parse(text, syntax, &size))
 		return false;
-	if (suffix[1] &&
-	    !(lenient && (strcasecmp(suffix + 1, "B") == 0 || strcasecmp(suffix + 1, "iB") == 0)))
-		return false;
-	for (size_t i = decimals; i > 0; i--)
-		fraction = divide_up(fraction + unit * (uint64_t)(text[i] - '0'), 10);
-	value->number = min_u64(multiply(value->number, unit), UINT64_MAX - fraction) + fraction;
+	value->number = size.count;
+	value->unit = size.unit;
 	return true;
 }
 
@@ -102,16 +71,18 @@ int suboption_read_value(const struct geometry_options *options, enum suboption 
 		return 0;
 
 	const bool takes_unit = spec->kind == VALUE_SIZE || (which == I_SIZE && lenient);
-	const char *rest = read_number(text, &value->number);
+	const unsigned syntax = SIZE_AS_MKFS | (lenient ? SIZE_AS_PROSE : 0);
 
-	if (!rest || (*rest && !(takes_unit && read_unit(rest, lenient, value)))) {
+	if (!read_value(text, takes_unit ? syntax : 0, value)) {
 		if (spec->kind == VALUE_SIZE)
 			return fail_usage(error, "it is not a size such as 4096, 64k or 16b");
 		return check_bounds(spec, UINT64_MAX, error);
 	}
-	if (value->unit && (defines_a_unit(which) || spec->kind != VALUE_SIZE))
+	if (value->unit == SIZE_IN_BYTES)
+		return check_bounds(spec, value->number, error);
+	if (defines_a_unit(which) || spec->kind != VALUE_SIZE)
 		return fail_usage(error, "it cannot count blocks or sectors; give bytes");
-	return value->unit ? 0 : check_bounds(spec, value->number, error);
+	return 0;
 }
 
 uint64_t bytes_given(const struct geometry_options *options, enum suboption which,
@@ -119,16 +90,15 @@ uint64_t bytes_given(const struct geometry_options *options, enum suboption whic
 {
 	const struct suboption_value *value = &options->values[which];
 
-	return multiply(value->number, value->unit == 'b'   ? geometry->block_size
-	                               : value->unit == 's' ? geometry->sector_unit
-	                                                    : 1);
+	return size_in_bytes((struct size){value->number, value->unit}, geometry->block_size,
+	                     geometry->sector_unit);
 }
 
 int suboptions_check_units(const struct geometry_options *options, const struct geometry *geometry,
                            struct error *error)
 {
 	for (enum suboption which = 0; which < SUBOPTION_COUNT; which++) {
-		if (options->values[which].unit &&
+		if (options->values[which].unit != SIZE_IN_BYTES &&
 		    check_bounds(&suboption_specs[which], bytes_given(options, which, geometry),
 		                 error) < 0) {
 			suboption_blame(which, options->values[which].text, error);

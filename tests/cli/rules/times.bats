@@ -35,7 +35,7 @@ make_archive() {
 @test "--mtime reads dates as date(1) does in UTC, in any time zone" {
 	make_archive
 	for time in 2024-02-29 '2024-02-29 13:14:15' 2024-02-29T13:14:15.25+05:30 20240229T1314Z \
-		1960-01-01T00:00:00-08; do
+		1960-01-01T00:00:00-08 '1999-12-31t23:59:59,1234567891 UTC'; do
 		TZ=JST-9 xfspack build -q -o first.img --mtime "$time" times.tar
 		xfspack build -q -o second.img --mtime "$(date -u -d "${time/T1314/ 1314}" +%s.%N)" times.tar
 		cmp first.img second.img
@@ -44,7 +44,8 @@ make_archive() {
 
 @test "--mtime refuses what is no time" {
 	for time in '' now 2023-02-29 2024-13-01 2024-00-10 2024-01-00 01/02/2024 2024-01-01T25:00 \
-		2024-01-01T10:00+1 1e9 99999999999999999999; do
+		2024-01-01T10:00+1 1e9 99999999999999999999 24-05-01 2024111T10:00 2024-04-31 \
+		2024-01-01T10:00:60 2024-01-01T10:00.5 2024-01-01T10:00+24 2024-01-01T10:00:00. @2024-01-01; do
 		assert_refused 2 --mtime xfspack plan --mtime "$time" .
 	done
 }
