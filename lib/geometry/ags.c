@@ -32,7 +32,9 @@ uint64_t usual_ag_count(const struct geometry *geometry, uint64_t blocks)
 	return divide_up(blocks, usual_ag_blocks(geometry, blocks));
 }
 
-/* One AG for each thread while they stay above 4 GiB, and a multiple of that if they must. */
+/*
+ * For -d concurrency: one AG for each thread, as far as the AGs keep 4 GiB. Never fewer than usual.
+ */
 static uint64_t concurrent_ag_blocks(const struct geometry *geometry, uint64_t threads)
 {
 	const uint64_t blocks = geometry->data_blocks;
@@ -45,8 +47,9 @@ static uint64_t concurrent_ag_blocks(const struct geometry *geometry, uint64_t t
 }
 
 /*
- * Growing adds AGs of the size that is chosen now. The largest that the image allows is all of it
- * but a second AG of the least size, unless a later AG must hold the log.
+ * For --grow-to. xfs_growfs adds AGs of the existing size, so aim at the usual AG size of the final
+ * filesystem. The image limits that: it needs a second AG of the minimum size, and enough AGs for
+ * -l agnum.
  */
 static uint64_t growing_ag_blocks(const struct geometry_options *options,
                                   const struct geometry *geometry)
@@ -96,7 +99,7 @@ static uint64_t align_to_stripe(const struct geometry_options *options,
 
 	if (blocks > blocks_in(geometry, MAX_AG_SIZE))
 		blocks = round_down(wanted, unit);
-	/* AGs of whole stripes would all have their headers on the same disk. */
+	/* If AGs were a multiple of the stripe width, one disk would get all their headers. */
 	if (blocks % geometry->stripe_width == 0 && geometry->stripe_width != unit &&
 	    blocks < geometry->data_blocks && !ags_are_given(options))
 		return blocks >= least + unit ? blocks - unit : blocks + unit;

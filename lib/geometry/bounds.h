@@ -21,7 +21,7 @@
 #define MAX_LOG_BLOCKS (UINT64_C(1) << 20)
 #define MAX_LOG_SIZE (2 * GiB - 10 * MiB)
 #define MAX_LOG_STRIPE_UNIT (256 * KiB)
-/* xfs_repair 6.1 crashes on a smaller log unless it is zeroed. */
+/* xfs_repair 6.1 crashes on a smaller log that is stamped with cycle numbers rather than zeroed. */
 #define MIN_STAMPED_LOG_SIZE (2 * MiB)
 
 #define MIN_REALTIME_EXTENT_SIZE (4 * KiB)

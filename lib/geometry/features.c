@@ -1,4 +1,4 @@
-/* Chooses the optional features, within what the readers named by --compat accept. */
+/* Chooses the optional features, within what the Linux and GRUB releases of --compat support. */
 #include <ctype.h>
 #include <stdlib.h>
 #include <string.h>
@@ -10,13 +10,13 @@ static const struct program {
 	const char *prefix;
 	const char *title;
 	int minor_digits;
-	struct release first; /* that reads version 5 filesystems */
+	struct release first; /* the oldest that reads version 5 filesystems */
 } programs[COMPAT_PROGRAMS] = {
 	[COMPAT_LINUX] = {"linux-", "Linux", 1, {3, 15}},
 	[COMPAT_GRUB] = {"grub-", "GRUB", 2, {2, 2}},
 };
 
-/* GRUB only reads, so it ignores the features that only a writer must know. */
+/* `first` has the oldest release that supports the feature. GRUB ignores ro_compat features. */
 static const struct feature {
 	enum suboption option;
 	size_t field;
@@ -84,7 +84,7 @@ int geometry_options_add_compat(struct geometry_options *options, const char *te
 	                  text);
 }
 
-/* The reader whose oldest version is older than its first, or READER_KINDS. */
+/* The first program for which --compat names a release before `first`, or COMPAT_PROGRAMS. */
 static enum compat_program find_too_old(const struct geometry_options *options,
                                         const struct release first[COMPAT_PROGRAMS])
 {
@@ -112,7 +112,7 @@ static int check_accepted(const struct geometry_options *options, enum suboption
 	                   options->oldest[kind].minor);
 }
 
-/* A default gives way to another option. What the user asked for does not. */
+/* Switches off a feature that conflicts with another option. Fails if the user asked for it. */
 static int switch_off(const struct geometry_options *options, enum suboption which, bool *feature,
                       const char *reason, struct error *error)
 {
@@ -136,7 +136,7 @@ static int settle_dependencies(const struct geometry_options *options, struct fe
 		return -1;
 	if (is_on(options, D_COWEXTSIZE) && !chosen->reflink)
 		return fail_option(error, options, D_COWEXTSIZE, "it needs reflink");
-	/* Online repair needs both to rebuild directories. */
+	/* Online repair rebuilds directories from parent pointers, and needs exchange for it. */
 	if (chosen->parent && !is_given(options, I_EXCHANGE))
 		chosen->exchange = true;
 	return 0;

@@ -104,7 +104,7 @@ int geometry_complete(const struct geometry_options *options, const struct topol
 	const struct geometry undivided = *geometry;
 	int result = divide_into_ags(options, topology, MAX_AG_COUNT, geometry, error);
 
-	/* Where the usual AGs are too small for the log or a hint, our own rules try fewer. */
+	/* If the usual AGs are too small for the log or a hint, a build tries fewer of them. */
 	for (uint32_t most = 4; most >= 2; most /= 2) {
 		if (result == 0 || error->kind != ERROR_TOO_SMALL || follows_mkfs(options))
 			break;

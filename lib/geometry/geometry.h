@@ -6,7 +6,7 @@
 #include "format/geometry.h"
 #include "geometry/mkfs/options.h"
 
-/* What the destination suggests, in bytes. Zero means that it has no opinion. */
+/* The destination's size and I/O limits, in bytes. Zero means unknown. */
 struct topology {
 	uint64_t size;
 	uint32_t logical_sector_size;
@@ -24,7 +24,7 @@ struct topology {
 int geometry_prepare(const struct geometry_options *options, const struct topology *topology,
                      struct geometry *geometry, struct error *error);
 
-/* The bytes that the options or else the topology give the filesystem, or 0 if it is automatic. */
+/* Sets *bytes to the size that the options or the destination fix, or to 0 if it is automatic. */
 int geometry_fixed_size(const struct geometry_options *options, const struct topology *topology,
                         const struct geometry *prepared, uint64_t *bytes, struct error *error);
 
@@ -36,7 +36,7 @@ int geometry_fixed_size(const struct geometry_options *options, const struct top
 int geometry_complete(const struct geometry_options *options, const struct topology *topology,
                       uint64_t bytes, struct geometry *geometry, struct error *error);
 
-/* Tells the user what is doubtful about the geometry that was settled on. */
+/* Warns about the final geometry, where it differs from the options or may cause trouble. */
 void geometry_warn(const struct geometry_options *options, const struct topology *topology,
                    const struct geometry *geometry, const struct monitor *monitor);
 
@@ -44,9 +44,12 @@ void geometry_warn(const struct geometry_options *options, const struct topology
 uint64_t geometry_ags_after_growth(const struct geometry *geometry, uint64_t bytes);
 
 /*
- * The start of the latest series of Linux releases, from `oldest` on, that find the log large
- * enough, or `oldest` if none does. Needs only the features, the log, the realtime section, and the
- * sizes of blocks, sectors, inodes and AGs.
+ * The first Linux that accepts the size of this log, for a filesystem whose features need `oldest`.
+ * The minimum rises and falls between releases, so this is the last release at which the log went
+ * from refused to accepted, or `oldest` if it never did.
+ *
+ * Needs only the features, the log, the realtime section, and the sizes of blocks, sectors, inodes
+ * and AGs.
  */
 struct release geometry_first_linux_for_log(const struct geometry *geometry, struct release oldest);
 

@@ -1,15 +1,26 @@
-/* The size and place of the log. */
+/*
+ * Chooses the size and place of the log.
+ *
+ * A log cannot grow later, and Linux refuses one below a minimum (log_minimum.c). Above that, the
+ * wanted size is that of mkfs.xfs: 1/2048 of the filesystem but at least 64 MiB, or just the
+ * minimum in a filesystem under 300 MiB. --grow-to and -l concurrency can raise it.
+ *
+ * An internal log is one extent, by default in the middle AG, and starts at the first stripe
+ * boundary after the AG's headers and B+tree roots. A default size shrinks to fit that AG, down to
+ * the minimum; a size from -l size fits or fails. Under the rules of mkfs.xfs the log may all but
+ * fill its AG. A build leaves more, for the kernel's reserves.
+ */
 #include <inttypes.h>
 
 #include "base/text.h"
 #include "geometry/steps.h"
 
 enum {
-	/* What mkfs.xfs keeps out of the log's reach in its AG: a free list and one block. */
+	/* The blocks that mkfs.xfs leaves free in the log's AG: an AGFL and one more. */
 	MKFS_SPARE_BLOCKS = 5,
-	/* With rmapbt the free list is longer than that, so a default log must leave this. */
+	/* With rmapbt the AGFL needs more, so a default log leaves this many. */
 	RMAP_SPARE_BLOCKS = 8,
-	/* Enough for the free list and the reserves of an AG that holds nothing else. */
+	/* Enough for the AGFL and the per-AG reserves of an AG that holds only the log. */
 	BUILD_SPARE_BLOCKS = 64,
 };
 
@@ -18,7 +29,7 @@ struct log_request {
 	uint64_t minimum;
 	uint64_t wanted;
 	bool given;  /* by -l size, so it is never adjusted */
-	bool needed; /* the image should rather grow than have a smaller log */
+	bool needed; /* enlarge the image rather than shrink the log */
 };
 
 static uint64_t largest_log(const struct geometry *geometry)
@@ -49,11 +60,11 @@ static struct log_request make_request(const struct geometry_options *options,
                                        const struct topology *topology,
                                        const struct geometry *geometry)
 {
-	const struct log_demand demand = log_demand(geometry, oldest_linux(options, geometry));
+	const struct log_minimum minimum = log_minimum(geometry, oldest_linux(options, geometry));
 	const uint64_t bytes = bytes_in(geometry, geometry->data_blocks);
 	const uint64_t for_growth = usual_log_blocks(geometry, options->grow_to);
 	struct log_request request = {
-		.minimum = demand.minimum_blocks,
+		.minimum = minimum.blocks,
 		.wanted = blocks_in(geometry, bytes_given(options, L_SIZE, geometry)),
 		.given = is_given(options, L_SIZE),
 	};
@@ -66,15 +77,19 @@ static struct log_request make_request(const struct geometry_options *options,
 		return request;
 	request.wanted = usual_log_blocks(geometry, bytes);
 	if (bytes >= GiB) {
-		/* Each thread's largest transaction, and half as much for background work. */
+		/* Room for one largest reservation per thread, and 50% more for background work. */
 		const uint64_t threads =
 			min_u64(threads_given(options, L_CONCURRENCY), MAX_LOG_BLOCKS);
 
 		request.minimum = max_u64(request.minimum, blocks_in(geometry, 10 * MiB));
-		request.wanted = max_u64(request.wanted,
-		                         blocks_in(geometry, demand.transaction * threads * 3 / 2));
+		request.wanted =
+			max_u64(request.wanted,
+		                blocks_in(geometry, minimum.largest_reservation * threads * 3 / 2));
 	}
-	/* A log cannot grow later. Where the size is fixed, it still leaves half to the files. */
+	/*
+	 * --grow-to asks for the log of the final size. An automatic image grows to hold it; one of
+	 * a fixed size gives it at most half of its blocks.
+	 */
 	request.needed = for_growth > request.wanted && !is_given(options, D_AGSIZE) &&
 	                 !options->size && !is_given(options, D_SIZE) && !topology->size;
 	request.wanted =
@@ -85,7 +100,7 @@ static struct log_request make_request(const struct geometry_options *options,
 	return request;
 }
 
-/* Makes the size a whole number of units: the next that is within `most`, or else the last. */
+/* Rounds the size up to whole stripe units, or down if that would pass `most`. */
 static int align_size(const struct geometry_options *options, const struct geometry *geometry,
                       uint64_t unit, uint64_t most, uint64_t *blocks, struct error *error)
 {
@@ -140,14 +155,14 @@ static int choose_external(const struct geometry_options *options, const struct 
 	return 0;
 }
 
-/* The first block after the prelude that lies on a stripe boundary. */
+/* The first block on a stripe boundary after the AG's headers and B+tree roots. */
 static uint64_t aligned_start(const struct geometry_options *options,
                               const struct geometry *geometry, uint32_t ag, uint64_t unit)
 {
 	const uint64_t prelude = ag_prelude_blocks(geometry);
 
 	if (follows_mkfs(options)) {
-		/* mkfs.xfs aligns the encoded number. */
+		/* mkfs.xfs aligns the fsbno, which has the AG number in its high bits. */
 		const uint64_t base = encoded_block(geometry, image_block(geometry, ag, 0));
 
 		return round_up(base + prelude, unit) - base;
@@ -215,7 +230,10 @@ static int place_in(const struct geometry_options *options, const struct log_req
 	log->ag = ag;
 	log->start = (uint32_t)start;
 	log->blocks = (uint32_t)blocks;
-	/* xfs_repair makes no allowance for the gap before an aligned log. */
+	/*
+	 * xfs_repair ignores the log's alignment when it computes the place of the root inode. If
+	 * the aligned log would cover that place, leave the log unaligned.
+	 */
 	if (ag == 0 && start + blocks > expected_root_chunk(geometry))
 		log->start = ag_prelude_blocks(geometry);
 	return 0;
@@ -247,7 +265,7 @@ int choose_log(const struct geometry_options *options, const struct topology *to
 		return choose_external(options, topology, &request, geometry, error);
 	if (ag >= geometry->ag_count)
 		return refuse_ag_number(options, geometry, error);
-	/* The middle of two AGs is the last, which may be short. */
+	/* With two AGs the middle one is the last, which may be short. Then try AG 0. */
 	if (!is_given(options, L_AGNUM) && ag_length(geometry, ag) < geometry->ag_blocks &&
 	    request.wanted > room_in(options, geometry, ag, ag_prelude_blocks(geometry)) &&
 	    room_in(options, geometry, 0, 0) > room_in(options, geometry, ag, 0))

@@ -4,7 +4,7 @@
 #include "base/text.h"
 #include "geometry/steps.h"
 
-/* mkfs.xfs creates a file only if it is told how large. */
+/* mkfs.xfs creates a file only if its size is given too. */
 static int check_new_files(const struct geometry_options *options, struct error *error)
 {
 	static const enum suboption pairs[][2] = {
@@ -43,7 +43,10 @@ static int check_command(const struct geometry_options *options, struct error *e
 	return 0;
 }
 
-/* An image may end up on any disk, or under dm-verity. mkfs.xfs only serves the one at hand. */
+/*
+ * An image may end up on a 4Kn disk or under dm-verity, so a build prefers 4096-byte sectors.
+ * mkfs.xfs considers only the device that it formats.
+ */
 static uint32_t portable_sector_size(const struct geometry_options *options,
                                      const struct geometry *geometry, uint32_t native)
 {
@@ -80,8 +83,7 @@ static int choose_sector_size(const struct geometry_options *options,
 		                  " bytes are smaller than the device's %" PRIu32 "; raise -s size",
 		                  size, logical);
 	geometry->sector_size = (uint32_t)size;
-	/* Counts of sectors come from partition tools, so our own preference must not scale them.
-	 */
+	/* Sizes in sectors come from partition tools, so "s" ignores our 4096-byte default. */
 	geometry->sector_unit = given ? (uint32_t)given : native;
 	return 0;
 }

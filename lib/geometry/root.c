@@ -1,9 +1,11 @@
 /*
- * The place of the root inode. xfs_repair works out where mkfs.xfs would have put it: after the
- * headers, the B+tree roots, a first free list and, in AG 0, the log. It is not ours to choose.
+ * The place of the root inode. We cannot choose it, because xfs_repair computes where mkfs.xfs
+ * would have put it: after the headers, the B+tree roots, the first AGFL blocks and, if it is in AG
+ * 0, the log.
  *
- * The free list depends on how tall the trees can grow. Where an AG is so small that they never
- * outgrow their roots, xfsprogs 6.7 changed the count, and no place satisfies both sides.
+ * The number of AGFL blocks depends on the maximum height of the bnobt, cntbt and rmapbt. For AGs
+ * so small that those trees never outgrow their roots, xfsprogs 6.7 changed the number. If that
+ * moves the root inode, no place satisfies both old and new versions, and we call it disputed.
  */
 #include "geometry/heights.h"
 #include "geometry/steps.h"
@@ -16,6 +18,7 @@ uint32_t ag_prelude_blocks(const struct geometry *geometry)
 	       features->reflink;
 }
 
+/* The AGFL blocks that mkfs.xfs allocates. `for_flat_tree` is the count for a tree of height 1. */
 static uint32_t first_free_list(const struct geometry *geometry, uint32_t for_flat_tree)
 {
 	const uint32_t free_space = max_free_space_height(geometry) > 1 ? 2 : for_flat_tree;

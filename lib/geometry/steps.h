@@ -1,4 +1,6 @@
-/* The steps by which a geometry is chosen. Each fills its own fields, from those before it. */
+/*
+ * The steps that choose a geometry. Each fills its own fields, and may use those of earlier steps.
+ */
 #pragma once
 
 #include "geometry/bounds.h"
@@ -9,6 +11,7 @@
 int choose_features(const struct geometry_options *options, struct geometry *geometry,
                     struct error *error);
 
+/* The oldest Linux that supports all of these features. */
 struct release first_linux_with(const struct features *chosen);
 
 /* Checks the stripe options, which do not depend on the size. */
@@ -21,8 +24,8 @@ void choose_stripes(const struct geometry_options *options, const struct topolog
 bool device_is_striped(const struct topology *topology);
 
 /*
- * Divides data_blocks into AGs, and drops a rest that is too short for one. Where the options
- * leave the choice to us, it takes no more than `most`.
+ * Divides data_blocks into AGs, and drops a remainder that is too short to be an AG. Unless the
+ * options fix the AGs, it makes at most `most` of them.
  */
 int choose_ags(const struct geometry_options *options, uint32_t most, struct geometry *geometry,
                struct error *error);
@@ -35,24 +38,24 @@ int choose_log(const struct geometry_options *options, const struct topology *to
 /* The blocks that mkfs.xfs gives the log of a filesystem of this size, if nothing limits it. */
 uint64_t usual_log_blocks(const struct geometry *geometry, uint64_t bytes);
 
-struct log_demand {
-	uint64_t minimum_blocks; /* Linux does not mount a filesystem with a smaller log */
-	uint64_t transaction;    /* the bytes that the largest transaction reserves */
+struct log_minimum {
+	uint64_t blocks;              /* Linux does not mount a filesystem with a smaller log */
+	uint64_t largest_reservation; /* in bytes: its log res times its log count */
 };
 
 /*
- * What satisfies every Linux from `oldest` on, or the newest alone if that is zero. Needs the AGs
- * and the log stripe unit.
+ * The minimum that satisfies every Linux from `oldest` on, or only the newest if `oldest` is zero.
+ * Needs the AGs and the log stripe unit.
  */
-struct log_demand log_demand(const struct geometry *geometry, struct release oldest);
+struct log_minimum log_minimum(const struct geometry *geometry, struct release oldest);
 
 /* The blocks at the start of each AG that mkfs.xfs fills with headers and B+tree roots. */
 uint32_t ag_prelude_blocks(const struct geometry *geometry);
 /* Where xfs_repair looks for the root inode. Needs the log. */
 uint64_t expected_root_chunk(const struct geometry *geometry);
-/* Whether xfs_repair looks elsewhere for it since version 6.7. */
+/* Whether xfs_repair 6.7 and later expect the root inode elsewhere than earlier versions do. */
 bool root_chunk_is_disputed(const struct geometry *geometry);
-/* The AG size from which it never is. */
+/* The smallest AG size at which all versions of xfs_repair agree on the root inode. */
 uint32_t undisputed_ag_blocks(const struct geometry *geometry);
 
 static inline uint64_t blocks_in(const struct geometry *geometry, uint64_t bytes)

@@ -35,7 +35,7 @@ static bool is_well_formed(struct stripe stripe)
 
 bool device_is_striped(const struct topology *topology)
 {
-	/* A plain disk reports its sector as the smallest efficient write. */
+	/* A plain disk reports its physical sector as the minimum I/O size; that is no stripe. */
 	return is_well_formed((struct stripe){topology->stripe_unit, topology->stripe_width}) &&
 	       topology->stripe_unit != topology->physical_sector_size;
 }
@@ -87,7 +87,7 @@ static struct stripe data_stripe(const struct geometry_options *options,
 {
 	if (is_given(options, D_SU) || is_given(options, D_SUNIT) || is_on(options, D_NOALIGN))
 		return stripe_given(options, geometry);
-	/* A device's stripe is not worth the space that it would cost a small filesystem. */
+	/* Below 1 GiB, aligning to the device's stripe would waste too much space. */
 	if (!device_is_striped(topology) || topology->stripe_unit % geometry->block_size ||
 	    geometry->data_blocks < blocks_in(geometry, GiB))
 		return (struct stripe){0};

@@ -119,7 +119,7 @@ enum compat_program {
 };
 
 struct release {
-	uint16_t major; /* 0 if the reader was not named */
+	uint16_t major; /* 0 if --compat does not name the program */
 	uint16_t minor;
 };
 
@@ -128,13 +128,13 @@ static inline bool is_older(struct release a, struct release b)
 	return a.major != b.major ? a.major < b.major : a.minor < b.minor;
 }
 
-/* Zeroed, it asks for the defaults. */
+/* A zeroed structure asks for the defaults. */
 struct geometry_options {
 	enum geometry_rules rules;
 	uint64_t size;         /* bytes, or 0; -d size is among the values */
 	uint64_t grow_to;      /* bytes, or 0 */
-	bool zeroed_log;       /* it will not be stamped */
-	char *log_device;      /* a path among the values, or NULL */
+	bool zeroed_log;       /* it will not be stamped with cycle numbers */
+	char *log_device;      /* points into `values`, or NULL */
 	char *realtime_device; /* likewise */
 	bool data_is_file;     /* -d file: it is to be created or emptied */
 	bool log_is_file;
@@ -143,18 +143,18 @@ struct geometry_options {
 	struct suboption_value values[SUBOPTION_COUNT];
 };
 
-/* Takes a list such as "su=64k,sw=4" for the option with this letter. */
+/* Parses a list such as "su=64k,sw=4" for the option with this letter. */
 int geometry_options_parse(struct geometry_options *options, char letter, const char *list,
                            struct error *error);
 
-/* Takes one sub-option. `text` is NULL for one without a value. */
+/* Sets one sub-option. `text` is NULL for one without a value. */
 int geometry_options_set(struct geometry_options *options, enum suboption which, const char *text,
                          struct error *error);
 
-/* Takes a configuration file of mkfs.xfs. */
+/* Reads a configuration file of mkfs.xfs. */
 int geometry_options_read(struct geometry_options *options, const char *path, struct error *error);
 
-/* Takes "linux-X.Y" or "grub-X.YY". The oldest version of each counts. */
+/* Parses "linux-X.Y" or "grub-X.YY". If a program is named twice, the older release counts. */
 int geometry_options_add_compat(struct geometry_options *options, const char *text,
                                 struct error *error);
 

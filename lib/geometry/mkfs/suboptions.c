@@ -12,7 +12,7 @@
 #define SIZE(from, to) .kind = VALUE_SIZE, .lowest = (from), .highest = (to)
 #define POWER_OF_TWO .power_of_two = true
 #define SECTOR_SIZE SIZE(MIN_SECTOR_SIZE, MAX_SECTOR_SIZE), POWER_OF_TWO
-/* A choice of which xfspack writes only one side. */
+/* A sub-option of which xfspack supports only one value. `why` is the error for the others. */
 #define ONLY(value_kind, value, why)                                                               \
 	.kind = (value_kind), .lowest = (value), .highest = (value), .refusal = (why)
 

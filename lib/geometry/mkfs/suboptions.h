@@ -29,7 +29,7 @@ extern const struct suboption_spec suboption_specs[SUBOPTION_COUNT];
 /* Ignores letter case. Returns SUBOPTION_COUNT if there is none. */
 enum suboption suboption_find(char letter, const char *name, size_t length);
 
-/* Fails if one that excludes it has been given. */
+/* Fails if a conflicting sub-option has been given. */
 int suboption_check_conflicts(const struct geometry_options *options, enum suboption which,
                               struct error *error);
 

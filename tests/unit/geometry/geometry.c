@@ -14,7 +14,7 @@ static void assert_coherent(const struct geometry *geometry, uint64_t bytes)
 	assert_int_equal(geometry->ag_blocks % max_u32(geometry->stripe_unit, 1), 0);
 
 	assert_true(log->blocks >=
-	            log_demand(geometry, first_linux_with(&geometry->features)).minimum_blocks);
+	            log_minimum(geometry, first_linux_with(&geometry->features)).blocks);
 	assert_in_range(bytes_in(geometry, log->blocks), MIN_STAMPED_LOG_SIZE, MAX_LOG_SIZE);
 	assert_int_equal(log->stripe_unit & (log->stripe_unit - 1), 0);
 	assert_int_equal(bytes_in(geometry, log->blocks) % max_u32(log->stripe_unit, 1), 0);
@@ -134,7 +134,7 @@ static void parent_pointers_have_their_own_least_log(void **state)
 		const struct geometry geometry =
 			geometry_from(small_sectors, cases[i].line, 4 * GiB);
 
-		assert_int_equal(log_demand(&geometry, (struct release){0}).minimum_blocks,
+		assert_int_equal(log_minimum(&geometry, (struct release){0}).blocks,
 		                 cases[i].blocks);
 	}
 }

@@ -1,0 +1,29 @@
+/* The log space that Linux reserves for its transactions, as far as it sets the minimum log size.
+ */
+#pragma once
+
+#include "format/geometry.h"
+
+/* Within one era, all releases of Linux compute the same minimum log size. */
+enum era {
+	ERA_FIRST,
+	ERA_INODE_CHUNKS,  /* tr_itruncate no longer frees inodes; tr_create and tr_ifree changed */
+	ERA_REALTIME,      /* tr_write and tr_itruncate include the realtime bitmap */
+	ERA_WHITEOUTS,     /* tr_rename includes a fifth inode */
+	ERA_ATOMIC_WRITES, /* atomic writes reserve as much as tr_itruncate */
+	ERA_NEWEST = ERA_ATOMIC_WRITES,
+};
+
+/* The kernel's struct xfs_trans_res. */
+struct reservation {
+	uint64_t log_res;   /* bytes for one transaction */
+	uint64_t log_count; /* how many transactions of a rolling chain get their space up front */
+};
+
+static inline uint64_t reserved_bytes(struct reservation reservation)
+{
+	return reservation.log_res * reservation.log_count;
+}
+
+/* The one that xfs_log_get_max_trans_res() picks. */
+struct reservation largest_reservation(const struct geometry *geometry, enum era era);
