@@ -1,12 +1,20 @@
 #include "rules/capability.h"
 
+#include <errno.h>
+#include <stdio.h>
+#include <stdlib.h>
 #include <string.h>
+#include <sys/capability.h>
 
 #include "base/arithmetic.h"
 #include "base/endian.h"
 #include "tree/xattr.h"
 
 #define CAPABILITY_XATTR "security.capability"
+
+/* Up to cap_checkpoint_restore. In libcap, "all" means those that the running kernel knows. */
+#define CAPABILITY_COUNT 41
+#define ALL_CAPABILITIES ((UINT64_C(1) << CAPABILITY_COUNT) - 1)
 
 enum {
 	REVISION_2 = 0x02000000,
@@ -22,51 +30,6 @@ struct stored_capabilities {
 	} halves[2];
 	le32 root_id; /* in revision 3 */
 };
-
-/* In the order of their numbers, without "cap_". */
-static const char *const NAMES[] = {"chown",
-                                    "dac_override",
-                                    "dac_read_search",
-                                    "fowner",
-                                    "fsetid",
-                                    "kill",
-                                    "setgid",
-                                    "setuid",
-                                    "setpcap",
-                                    "linux_immutable",
-                                    "net_bind_service",
-                                    "net_broadcast",
-                                    "net_admin",
-                                    "net_raw",
-                                    "ipc_lock",
-                                    "ipc_owner",
-                                    "sys_module",
-                                    "sys_rawio",
-                                    "sys_chroot",
-                                    "sys_ptrace",
-                                    "sys_pacct",
-                                    "sys_admin",
-                                    "sys_boot",
-                                    "sys_nice",
-                                    "sys_resource",
-                                    "sys_time",
-                                    "sys_tty_config",
-                                    "mknod",
-                                    "lease",
-                                    "audit_write",
-                                    "audit_control",
-                                    "setfcap",
-                                    "mac_override",
-                                    "mac_admin",
-                                    "syslog",
-                                    "wake_alarm",
-                                    "block_suspend",
-                                    "audit_read",
-                                    "perfmon",
-                                    "bpf",
-                                    "checkpoint_restore"};
-
-#define ALL_CAPABILITIES ((UINT64_C(1) << COUNT_OF(NAMES)) - 1)
 
 static uint32_t stored_size(bool has_root_id)
 {
@@ -125,61 +88,106 @@ int node_set_capabilities(struct arena *arena, struct node *node,
 	                      error);
 }
 
-/* The bits that a name in any letter case stands for, or 0. */
-static uint64_t bits_of(const char *name, size_t length)
+/* Adds what a name stands for. cap_from_name() may know only the running kernel's names. */
+static int add_named(uint64_t *bits, const char *name, size_t length, struct error *error)
 {
 	char lower[32] = {0};
 
 	for (size_t i = 0; i < length && length < sizeof(lower); i++)
 		lower[i] = (char)(name[i] >= 'A' && name[i] <= 'Z' ? name[i] - 'A' + 'a' : name[i]);
-	for (size_t i = 0; i < COUNT_OF(NAMES); i++)
-		if (strncmp(lower, "cap_", 4) == 0 && strcmp(lower + 4, NAMES[i]) == 0)
-			return UINT64_C(1) << i;
-	return strcmp(lower, "all") == 0 ? ALL_CAPABILITIES : 0;
+	if (strcmp(lower, "all") == 0) {
+		*bits = ALL_CAPABILITIES;
+		return 0;
+	}
+	for (cap_value_t number = 0; number < CAPABILITY_COUNT; number++) {
+		char *known = cap_to_name(number);
+
+		if (!known)
+			return fail_memory(error);
+
+		const bool is_same = strcmp(lower, known) == 0;
+
+		cap_free(known);
+		if (is_same) {
+			*bits |= UINT64_C(1) << number;
+			return 0;
+		}
+	}
+	return fail_with(error, "'%.*s' is not a capability such as cap_net_raw", (int)length,
+	                 name);
 }
 
-/* Reads the names before the first operator. */
+/* Reads the names before the first operator. A clause that starts with "=" means all. */
 static int parse_names(const char **text, uint64_t *bits, struct error *error)
 {
 	*bits = **text == '=' ? ALL_CAPABILITIES : 0;
 	for (bool more = *bits == 0; more; *text += more) {
 		const size_t length = strcspn(*text, ",=+-");
-		const uint64_t named = bits_of(*text, length);
 
-		if (!named)
-			return fail_with(error, "'%.*s' is not a capability such as cap_net_raw",
-			                 (int)length, *text);
-		*bits |= named;
+		if (add_named(bits, *text, length, error) < 0)
+			return -1;
 		*text += length;
 		more = **text == ',';
 	}
 	return 0;
 }
 
+/* Two capabilities that every kernel knows, standing in for those that a clause names. */
+enum stand_in {
+	WAS_CLEAR,
+	WAS_SET,
+};
+
+/* Has libcap apply operators such as "+ep" to the stand-ins. Returns NULL and sets errno if not. */
+static cap_t apply_to_stand_ins(const char *operators)
+{
+	char *text;
+
+	if (asprintf(&text, "%d=eip %d,%d%s", WAS_SET, WAS_CLEAR, WAS_SET, operators) < 0)
+		return NULL;
+
+	cap_t result = cap_from_text(text);
+
+	free(text);
+	return result;
+}
+
+static bool is_raised(cap_t stand_ins, enum stand_in which, cap_flag_t set)
+{
+	cap_flag_value_t value = CAP_CLEAR;
+
+	cap_get_flag(stand_ins, (cap_value_t)which, set, &value);
+	return value == CAP_SET;
+}
+
+/*
+ * The clause does not go to cap_from_text() whole: that starts from empty sets, where a table adds
+ * to what the file has, and the result would depend on the host's kernel.
+ */
 int capabilities_apply_clause(struct capabilities *capabilities, const char *clause,
                               struct error *error)
 {
-	uint64_t *const sets[] = {&capabilities->effective, &capabilities->inheritable,
-	                          &capabilities->permitted};
-	const char *text = clause;
-	uint64_t bits;
+	uint64_t *const sets[] = {[CAP_EFFECTIVE] = &capabilities->effective,
+	                          [CAP_PERMITTED] = &capabilities->permitted,
+	                          [CAP_INHERITABLE] = &capabilities->inheritable};
+	const char *operators = clause;
+	uint64_t named;
 
-	if (parse_names(&text, &bits, error) < 0)
+	if (parse_names(&operators, &named, error) < 0)
 		return -1;
-	do {
-		const size_t letters = *text && strchr("=+-", *text) ? strspn(text + 1, "eip") : 0;
 
-		if (letters == 0 && *text != '=')
-			return fail_with(error, "'%s' must end in flags such as +ep", clause);
-		for (size_t i = 0; i < COUNT_OF(sets); i++) {
-			const bool is_named = memchr(text + 1, "eip"[i], letters) != NULL;
+	cap_t stand_ins = apply_to_stand_ins(operators);
 
-			if (is_named && *text != '-')
-				*sets[i] |= bits;
-			else if (is_named || *text == '=')
-				*sets[i] &= ~bits;
-		}
-		text += 1 + letters;
-	} while (*text);
+	if (!stand_ins && errno == ENOMEM)
+		return fail_memory(error);
+	if (!stand_ins)
+		return fail_with(error, "'%s' must end in flags such as +ep", clause);
+	for (cap_flag_t set = 0; set < COUNT_OF(sets); set++) {
+		if (is_raised(stand_ins, WAS_CLEAR, set))
+			*sets[set] |= named;
+		else if (!is_raised(stand_ins, WAS_SET, set))
+			*sets[set] &= ~named;
+	}
+	cap_free(stand_ins);
 	return 0;
 }
