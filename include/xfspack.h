@@ -91,7 +91,10 @@ int xfspack_set_platform(xfspack *image, const char *platform);
 int xfspack_set_whiteouts(xfspack *image, bool whiteouts);
 /* Whether a tar may lack its end marker, though it may then have been cut short. */
 int xfspack_set_allow_unterminated(xfspack *image, bool allow);
-/* Fallback directory for the temporary copy of piped or compressed input. The default is /tmp. */
+/*
+ * Fallback directory for the temporary copy of piped or compressed input. File contexts that need
+ * converting are copied there too. The default is /tmp.
+ */
 int xfspack_set_spool_directory(xfspack *image, const char *directory);
 
 /* The most entries that the sources may list. The default is 50 million. */

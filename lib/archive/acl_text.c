@@ -7,7 +7,7 @@
 #include <stdlib.h>
 #include <string.h>
 
-#include "host/text_file.h"
+#include "base/text.h"
 #include "tree/acl.h"
 #include "tree/limits.h"
 #include "tree/xattr.h"
@@ -52,7 +52,8 @@ static int add_name(struct parser *parser, struct acl_entry entry, char *name, s
 
 	const char *copy = arena_copy(parser->arena, name, strlen(name));
 
-	return copy ? array_append(&parser->names, error, (struct acl_name){entry, copy}) : fail_memory(error);
+	return copy ? array_append(&parser->names, error, (struct acl_name){entry, copy})
+	            : fail_memory(error);
 }
 
 static uint16_t parse_tag(const char *text, bool is_named)
@@ -86,9 +87,11 @@ static int parse_entry(struct parser *parser, char *text, struct error *error)
 	uint32_t id = ACL_NO_ID;
 
 	if (tag == 0 || text || !letters || !*letters || letters[strspn(letters, "rwx-")])
-		return fail_with(error, "ACL entry %zu is malformed", parser->count + parser->names.count + 1);
-	
-	const bool is_by_name = name && *name && !parse_id(name, &id) && !(number && parse_id(number, &id));
+		return fail_with(error, "ACL entry %zu is malformed",
+		                 parser->count + parser->names.count + 1);
+
+	const bool is_by_name =
+		name && *name && !parse_id(name, &id) && !(number && parse_id(number, &id));
 	const struct acl_entry entry = {
 		.tag = to_le16(tag),
 		.permissions = to_le16((uint16_t)((strchr(letters, 'r') ? 4 : 0) |
@@ -158,7 +161,8 @@ int node_set_acl_text(struct tree *tree, struct node *node, bool is_default, con
 	struct parser parser = {.arena = &tree->arena,
 	                        .is_default = is_default,
 	                        .acl = malloc(acl_size(length / shortest_entry + 1))};
-	const int result = copy && parser.acl ? put_acl(&parser, node, copy, error) : fail_memory(error);
+	const int result =
+		copy && parser.acl ? put_acl(&parser, node, copy, error) : fail_memory(error);
 
 	tree->has_acl_names |= parser.names.count > 0;
 	free(parser.names.items);

@@ -97,3 +97,41 @@ struct size_text size_text_exact(uint64_t bytes)
 	snprintf(result.text, sizeof(result.text), "%" PRIu64 " %s", bytes, units[power]);
 	return result;
 }
+
+/* The length of the blank that the text begins with, or 0. */
+static size_t blank_length(const char *text)
+{
+	if (*text == ' ' || *text == '\t')
+		return 1;
+	return text[0] == '\xc2' && text[1] == '\xa0' ? 2 : 0;
+}
+
+static char *skip_blanks(char *text)
+{
+	while (blank_length(text))
+		text += blank_length(text);
+	return text;
+}
+
+char *text_trim(char *line)
+{
+	char *start = skip_blanks(line);
+	char *end = start;
+
+	for (char *at = start; *at; at = skip_blanks(end))
+		end = at + 1;
+	*end = '\0';
+	return start;
+}
+
+char *text_next_word(char **rest)
+{
+	char *word = skip_blanks(*rest);
+	char *end = word;
+
+	while (*end && !blank_length(end))
+		end++;
+	*rest = end + blank_length(end);
+	*end = '\0';
+	return end > word ? word : NULL;
+}

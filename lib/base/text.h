@@ -1,4 +1,4 @@
-/* Turns names and sizes into text for people. */
+/* Splits text into words, and turns names and sizes into text for people. */
 #pragma once
 
 #include <stdbool.h>
@@ -34,3 +34,10 @@ struct size_text size_text(uint64_t bytes);
 
 /* In the largest unit that divides it, such as "1537 MiB". */
 struct size_text size_text_exact(uint64_t bytes);
+
+/* These two take spaces, tabs and no-break spaces as blanks, and change the line. */
+
+/* Returns the line without blanks at either end. */
+char *text_trim(char *line);
+/* Returns the next word and moves *rest past it, or returns NULL. */
+char *text_next_word(char **rest);

@@ -24,7 +24,7 @@ static int load(struct build *build, struct spool_options spool, struct error *e
 	if (tree_init(tree, rules_implied_time(&build->rules), build->source_options.max_entries,
 	              error) < 0 ||
 	    read_sources(build, spool, error) < 0 ||
-	    rules_apply(&build->rules, tree, &build->monitor, error) < 0)
+	    rules_apply(&build->rules, tree, build->spool_directory, &build->monitor, error) < 0)
 		return -1;
 	return tree_seal(tree, error);
 }

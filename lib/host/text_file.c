@@ -2,23 +2,17 @@
 
 #include <errno.h>
 #include <fcntl.h>
+#include <iconv.h>
 #include <stdlib.h>
 #include <string.h>
 #include <unistd.h>
 
-#include "base/arithmetic.h"
 #include "base/array.h"
 #include "base/text.h"
 #include "host/io.h"
 
 enum {
 	READ_SIZE = 64 * 1024
-};
-
-enum encoding {
-	BYTES,
-	UTF16_LITTLE,
-	UTF16_BIG,
 };
 
 /* Leaves room for two more bytes after the text. */
@@ -42,109 +36,71 @@ static int read_all(struct text_file *file, int fd, size_t limit, struct error *
 	}
 }
 
-/* Without a mark, UTF-16 shows by the zero halves of its first two characters. */
-static enum encoding detect_encoding(const uint8_t *bytes, size_t size)
+static bool has_utf16_mark(const struct text_file *file)
 {
-	if (size >= 2 && bytes[0] == 0xff && bytes[1] == 0xfe)
-		return UTF16_LITTLE;
-	if (size >= 2 && bytes[0] == 0xfe && bytes[1] == 0xff)
-		return UTF16_BIG;
-	if (size >= 4 && bytes[0] && !bytes[1] && bytes[2] && !bytes[3])
-		return UTF16_LITTLE;
-	if (size >= 4 && !bytes[0] && bytes[1] && !bytes[2] && bytes[3])
-		return UTF16_BIG;
-	return BYTES;
+	return file->size >= 2 &&
+	       (memcmp(file->text, "\xff\xfe", 2) == 0 || memcmp(file->text, "\xfe\xff", 2) == 0);
 }
 
-static char *put_utf8(char *out, uint32_t point)
+static int convert_utf16(struct text_file *file, struct error *error)
 {
-	static const uint8_t leads[] = {0x00, 0xc0, 0xe0, 0xf0};
-	unsigned more = point < 0x80 ? 0 : point < 0x800 ? 1 : point < 0x10000 ? 2 : 3;
+	iconv_t converter = iconv_open("UTF-8", "UTF-16");
 
-	*out++ = (char)(leads[more] | point >> (6 * more));
-	while (more-- > 0)
-		*out++ = (char)(0x80 | (point >> (6 * more) & 0x3f));
-	return out;
-}
+	if ((intptr_t)converter == -1)
+		return fail_errno(error, errno, "cannot convert from UTF-16");
 
-static uint32_t unit_at(const uint8_t *bytes, enum encoding encoding)
-{
-	return encoding == UTF16_BIG ? (uint32_t)bytes[0] << 8 | bytes[1]
-	                             : (uint32_t)bytes[1] << 8 | bytes[0];
-}
-
-static int convert_utf16(struct text_file *file, enum encoding encoding, struct error *error)
-{
-	const uint8_t *bytes = (const uint8_t *)file->text;
-	char *converted = allocate_zeroed(file->size / 2 + 1, 3, error);
+	/* Two bytes become at most three. */
+	size_t room = file->size / 2 * 3;
+	char *converted = allocate_zeroed(room + 2, 1, error);
 	char *out = converted;
-	size_t at = 0;
+	char *in = file->text;
+	size_t left = file->size;
+	int result = converted ? 0 : -1;
 
-	if (!converted)
-		return -1;
-	for (; at + 2 <= file->size; at += 2) {
-		uint32_t point = unit_at(bytes + at, encoding);
-
-		if ((point & 0xf800) == 0xd800) {
-			const uint32_t low =
-				at + 4 <= file->size ? unit_at(bytes + at + 2, encoding) : 0;
-
-			if (point >= 0xdc00 || (low & 0xfc00) != 0xdc00)
-				break;
-			point = 0x10000 + ((point & 0x3ff) << 10 | (low & 0x3ff));
-			at += 2;
-		}
-		out = put_utf8(out, point);
-	}
+	if (converted && iconv(converter, &in, &left, &out, &room) == (size_t)-1)
+		result = fail_with(error, "damaged UTF-16 at byte %zu; save the file as UTF-8",
+		                   file->size - left);
+	iconv_close(converter);
 	free(file->text);
 	file->text = converted;
-	if (at != file->size)
-		return fail_with(error, "damaged UTF-16 at byte %zu; save the file as UTF-8", at);
 	file->size = (size_t)(out - converted);
-	return 0;
+	file->is_converted = true;
+	return result;
 }
 
-/* Files that were joined have a mark at the start of a later line too. */
-static int normalize_lines(struct text_file *file, struct error *error)
+/* Drops a UTF-8 mark before any line, because files get concatenated, and ends each with LF. */
+static void normalize_lines(struct text_file *file)
 {
-	const char *in = file->text;
-	const char *end = in + file->size;
+	static const char mark[] = "\xef\xbb\xbf";
 	char *out = file->text;
-	bool at_start = true;
 
-	while (in < end) {
-		if (at_start && end - in >= 3 && memcmp(in, "\xef\xbb\xbf", 3) == 0) {
-			in += 3;
-			continue;
-		}
+	file->text[file->size] = '\0';
+	file->is_converted |= strchr(file->text, '\r') || strstr(file->text, mark);
+	for (const char *in = file->text, *end = in + file->size; in < end;) {
+		while (starts_with(in, mark))
+			in += strlen(mark);
 
-		const char byte = *in++;
+		const char *line = in;
+		const size_t length = strcspn(line, "\r\n");
 
-		if (byte == '\0')
-			return fail_with(error, "holds a NUL byte, so it is not text in UTF-8 or "
-			                        "UTF-16; save it as UTF-8");
-		if (byte == '\r' && in < end && *in == '\n')
-			continue;
-		at_start = byte == '\r' || byte == '\n';
-		*out++ = (char)(at_start ? '\n' : byte);
-	}
-	if (!at_start)
+		in += length + (starts_with(line + length, "\r\n") ? 2 : 1);
+		out = (char *)memmove(out, line, length) + length;
 		*out++ = '\n';
+	}
 	*out = '\0';
 	file->size = (size_t)(out - file->text);
-	return 0;
 }
 
 static int load(struct text_file *file, int fd, size_t limit, struct error *error)
 {
-	if (read_all(file, fd, limit, error) < 0)
+	if (read_all(file, fd, limit, error) < 0 ||
+	    (has_utf16_mark(file) && convert_utf16(file, error) < 0))
 		return -1;
-
-	const enum encoding encoding = detect_encoding((const uint8_t *)file->text, file->size);
-
-	if (encoding != BYTES && convert_utf16(file, encoding, error) < 0)
-		return -1;
-	return normalize_lines(file, error);
+	if (memchr(file->text, '\0', file->size))
+		return fail_with(error, "holds a NUL byte, so it is binary, or UTF-16 without a "
+		                        "byte-order mark; save it as UTF-8");
+	normalize_lines(file);
+	return 0;
 }
 
 int text_file_read(struct text_file *file, int fd, const char *name, size_t limit,
@@ -204,42 +160,4 @@ void text_file_free(struct text_file *file)
 int fail_at_line(struct error *error, const struct text_file *file)
 {
 	return fail_in(error, "%s:%zu", file->name, file->line);
-}
-
-/* The length of the blank that the text begins with, or 0. */
-static size_t blank_length(const char *text)
-{
-	if (*text == ' ' || *text == '\t')
-		return 1;
-	return text[0] == '\xc2' && text[1] == '\xa0' ? 2 : 0;
-}
-
-static char *skip_blanks(char *text)
-{
-	while (blank_length(text))
-		text += blank_length(text);
-	return text;
-}
-
-char *text_trim(char *line)
-{
-	char *start = skip_blanks(line);
-	char *end = start;
-
-	for (char *at = start; *at; at = skip_blanks(end))
-		end = at + 1;
-	*end = '\0';
-	return start;
-}
-
-char *text_next_word(char **rest)
-{
-	char *word = skip_blanks(*rest);
-	char *end = word;
-
-	while (*end && !blank_length(end))
-		end++;
-	*rest = end + blank_length(end);
-	*end = '\0';
-	return end > word ? word : NULL;
 }

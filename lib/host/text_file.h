@@ -1,10 +1,11 @@
 /*
- * The one reader of users' text files. A byte-order mark is dropped, UTF-16 becomes UTF-8, and
- * lines may end with LF, CRLF, CR or nothing. Other bytes arrive unchanged, so names need not be
- * UTF-8. A file with a NUL character is not text, and is refused.
+ * The one reader of users' text files, which are lines of bytes: names need not be UTF-8. A UTF-8
+ * byte-order mark is dropped, and UTF-16 with a mark becomes UTF-8. Lines may end with LF, CRLF or
+ * CR. A file with a NUL byte is refused.
  */
 #pragma once
 
+#include <stdbool.h>
 #include <stddef.h>
 
 #include "base/error.h"
@@ -13,9 +14,10 @@ struct text_file {
 	const char *name; /* for messages; the caller keeps it alive */
 	char *text;       /* all of it, with LF after each line and a NUL at the end */
 	size_t size;
+	bool is_converted;   /* the file itself is UTF-16, or has a byte-order mark or a CR */
 	size_t position;     /* of the next line */
 	size_t line;         /* the number of the line that was returned last */
-	size_t foreign_line; /* of the first so far that is not UTF-8 before any #, or 0 */
+	size_t foreign_line; /* the first line so far that is not UTF-8 outside a comment, or 0 */
 };
 
 /* Both read all of it, and refuse more than `limit` bytes. Errors name the file. */
@@ -32,10 +34,3 @@ void text_file_free(struct text_file *file);
 
 /* Puts "NAME:LINE" before the error's message. Returns -1. */
 int fail_at_line(struct error *error, const struct text_file *file);
-
-/* These two take spaces, tabs and no-break spaces as blanks, and change the line. */
-
-/* Returns the line without blanks at either end. */
-char *text_trim(char *line);
-/* Returns the next word and moves *rest past it, or returns NULL. */
-char *text_next_word(char **rest);

@@ -5,6 +5,7 @@
 #include <string.h>
 
 #include "base/arithmetic.h"
+#include "base/text.h"
 #include "rules/capability.h"
 #include "tree/limits.h"
 

@@ -1,35 +1,35 @@
 #include "rules/labels.h"
 
 #include <errno.h>
-#include <fcntl.h>
 #include <selinux/label.h>
 #include <selinux/selinux.h>
 #include <stdio.h>
 #include <string.h>
-#include <unistd.h>
 #include <xxhash.h>
 
-#include "host/io.h"
+#include "base/text.h"
+#include "rules/context_files.h"
 #include "tree/walk.h"
 #include "tree/xattr.h"
 
 #define LABEL_XATTR "security.selinux"
 
 struct labeller {
-	const char *path;
+	struct context_files files;
 	struct selabel_handle *handle;
 	struct monitor *monitor;
 	char complaint[512]; /* the first thing that libselinux logged */
 	uint64_t log_digest; /* of all that it logged */
 
-	/* The last change that was made, which a neighbour is likely to need too. */
+	/* The xattrs of the last labelled file. The next one often shares them. */
 	const struct xattr_set *before;
 	const struct xattr_set *after;
 };
 
 /*
- * libselinux prints, and validates against the host's policy, unless process-wide callbacks that
- * take no context do so for it. They are ours only while this lock is held.
+ * By default libselinux prints its messages, and validates labels against the host's policy. The
+ * callbacks that replace this are process-wide and take no context, so they are ours only while
+ * this lock is held.
  */
 static pthread_mutex_t callback_lock = PTHREAD_MUTEX_INITIALIZER;
 static _Thread_local struct labeller *listener;
@@ -73,10 +73,14 @@ static int fail_in_libselinux(const struct labeller *labeller, int errnum, struc
 {
 	if (errnum == ENOMEM)
 		return fail_memory(error);
+	/* The message names the user's file, and not its copy. */
+	if (starts_with(labeller->complaint, labeller->files.path))
+		return fail_with(error, "%s%s", labeller->files.name,
+		                 labeller->complaint + strlen(labeller->files.path));
 	if (labeller->complaint[0])
 		return fail_with(error, "%s", labeller->complaint);
 	return fail_errno(error, errnum ? errnum : EINVAL, "%s: cannot use it as file contexts",
-	                  labeller->path);
+	                  labeller->files.name);
 }
 
 static bool has_label(const struct node *node, const char *label)
@@ -122,7 +126,7 @@ static int label_entry(void *context, struct visit *visit, struct error *error)
 
 	if (monitor_advance(labeller->monitor, 0, error) < 0)
 		return -1;
-	/* libselinux also says "no match" when it ran out of memory, so that is asked twice. */
+	/* libselinux also says "no match" when it ran out of memory, so a miss is retried. */
 	for (int attempt = 0; attempt < 2 && !label; attempt++) {
 		errno = 0;
 		if (selabel_lookup_raw(labeller->handle, &label, visit->path, visit->node->mode) <
@@ -143,7 +147,7 @@ static int label_entry(void *context, struct visit *visit, struct error *error)
 static struct selabel_handle *open_contexts(struct labeller *labeller, bool validate,
                                             struct error *error)
 {
-	const struct selinux_opt options[] = {{SELABEL_OPT_PATH, labeller->path},
+	const struct selinux_opt options[] = {{SELABEL_OPT_PATH, labeller->files.path},
 	                                      {SELABEL_OPT_VALIDATE, validate ? "yes" : NULL}};
 
 	errno = 0;
@@ -157,8 +161,8 @@ static struct selabel_handle *open_contexts(struct labeller *labeller, bool vali
 }
 
 /*
- * The statistics of an unused handle log each of its rules. selabel_cmp() would not do: it takes
- * two readings of one compiled file for different.
+ * Hashes a handle's rules, by way of selabel_stats(), which logs each rule that has not matched
+ * yet. selabel_cmp() would not do: it reports two handles on one compiled file as different.
  */
 static uint64_t digest_rules(struct labeller *labeller, struct selabel_handle *handle)
 {
@@ -168,7 +172,7 @@ static uint64_t digest_rules(struct labeller *labeller, struct selabel_handle *h
 	return labeller->log_digest;
 }
 
-/* libselinux takes a failed read for the end of the file. A second reading shows that. */
+/* libselinux treats a read error as the end of the file, so read twice and compare. */
 static int check_complete(struct labeller *labeller, struct error *error)
 {
 	struct selabel_handle *again = open_contexts(labeller, false, error);
@@ -182,49 +186,29 @@ static int check_complete(struct labeller *labeller, struct error *error)
 	selabel_close(again);
 	return is_same ? 0
 	               : fail_with(error, "%s: changed, or could not be read whole",
-	                           labeller->path);
+	                           labeller->files.name);
 }
 
 static int label_tree(struct labeller *labeller, struct tree *tree, struct error *error)
 {
 	labeller->handle = open_contexts(labeller, true, error);
-	if (!labeller->handle)
-		return -1;
 
-	int result = check_complete(labeller, error);
+	int result = labeller->handle ? check_complete(labeller, error) : -1;
 
+	context_files_remove(&labeller->files);
 	if (result == 0)
 		result = tree_walk_marking(tree, label_entry, labeller, error);
-	selabel_close(labeller->handle);
+	if (labeller->handle)
+		selabel_close(labeller->handle);
 	return result;
 }
 
-/* libselinux reads the file itself, and would misread these forms without a word. */
-static int check_encoding(const char *path, struct error *error)
+int tree_apply_labels(struct tree *tree, const char *file_contexts, const char *temporary_directory,
+                      struct monitor *monitor, struct error *error)
 {
-	const int fd = open(path, O_RDONLY | O_CLOEXEC | O_NOCTTY);
-	char start[4096] = {0};
-	const ssize_t count = fd < 0 ? -1 : read_fully_at(fd, start, sizeof(start) - 1, 0);
-	const int errnum = errno;
+	struct labeller labeller = {.monitor = monitor};
 
-	if (fd >= 0)
-		close(fd);
-	if (count < 0)
-		return fail_errno(error, errnum, "%s", path);
-	if (count >= 2 && (!start[0] || !start[1] || strchr("\xef\xfe\xff", start[0])))
-		return fail_with(error, "%s: is UTF-16 or has a byte-order mark; save it as ASCII",
-		                 path);
-	if (strchr(start, '\r') && !strchr(start, '\n'))
-		return fail_with(error, "%s: its lines end in CR alone; save it with LF", path);
-	return 0;
-}
-
-int tree_apply_labels(struct tree *tree, const char *file_contexts, struct monitor *monitor,
-                      struct error *error)
-{
-	struct labeller labeller = {.path = file_contexts, .monitor = monitor};
-
-	if (check_encoding(file_contexts, error) < 0)
+	if (context_files_prepare(&labeller.files, file_contexts, temporary_directory, error) < 0)
 		return -1;
 	pthread_mutex_lock(&callback_lock);
 

@@ -4,6 +4,7 @@
 #include <string.h>
 
 #include "base/arithmetic.h"
+#include "base/text.h"
 #include "rules/glob.h"
 #include "tree/path.h"
 

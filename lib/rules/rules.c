@@ -30,8 +30,8 @@ static int apply_owners(const struct rules *rules, struct tree *tree, const stru
 	return result;
 }
 
-int rules_apply(const struct rules *rules, struct tree *tree, struct monitor *monitor,
-                struct error *error)
+int rules_apply(const struct rules *rules, struct tree *tree, const char *temporary_directory,
+                struct monitor *monitor, struct error *error)
 {
 	warn_of_foreign_lines(rules, monitor);
 	if (selection_apply(&rules->selection, tree, error) < 0 ||
@@ -42,7 +42,7 @@ int rules_apply(const struct rules *rules, struct tree *tree, struct monitor *mo
 	if (rules->id_offset && tree_shift_ids(tree, rules->id_offset, error) < 0)
 		return -1;
 	if (rules->file_contexts &&
-	    tree_apply_labels(tree, rules->file_contexts, monitor, error) < 0)
+	    tree_apply_labels(tree, rules->file_contexts, temporary_directory, monitor, error) < 0)
 		return -1;
 	if (rules->has_mtime)
 		return tree_set_times(tree, rules->mtime, error);

@@ -5,7 +5,7 @@
 #include "rules/device_table.h"
 #include "rules/selection.h"
 
-/* A line in a legacy code page, whose names then match none in UTF-8. */
+/* A line that is not UTF-8. It gets a warning, or it could fail to match a name unnoticed. */
 struct foreign_line {
 	const char *file;
 	size_t number;
@@ -35,7 +35,7 @@ struct rules {
 /* The time of entries that no source gives one. */
 struct timestamp rules_implied_time(const struct rules *rules);
 
-int rules_apply(const struct rules *rules, struct tree *tree, struct monitor *monitor,
-                struct error *error);
+int rules_apply(const struct rules *rules, struct tree *tree, const char *temporary_directory,
+                struct monitor *monitor, struct error *error);
 
 void rules_free(struct rules *rules);

@@ -4,6 +4,7 @@
 #include <string.h>
 #include <strings.h>
 
+#include "base/text.h"
 #include "geometry/mkfs/suboptions.h"
 #include "host/text_file.h"
 

@@ -17,7 +17,7 @@ load ../../support/faults
 @test "with labels" {
 	mkdir -p tree/etc
 	printf '%s\n' '/.* a:b:c' '/etc(/.*)? a:b:d' >contexts
-	echo '/e.c a:b:e' >contexts.local
+	printf '/e.c a:b:e\r\n' >contexts.local
 	sweep --spare libselinux allocations ENOMEM "${BUILD[@]}" --file-contexts contexts tree
 	assert_reported 'out of memory'
 }

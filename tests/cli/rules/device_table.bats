@@ -96,7 +96,7 @@ make_tree() {
 	make_tree
 	printf '%s\n' '/dev/null c 666 0 tty 1 3 - - -' '/bin/ping f 755 0 0' '|xattr cap_net_raw+p' >clean
 	printf '\xef\xbb\xbf/dev/null\tC\t0666 0 tty 1 3\r\n\r\n  /bin/ping f 755 0 0 \r\n\t|xattr cap_net_raw+p' >windows
-	iconv -t UTF-16BE clean >wide
+	{ printf '\xfe\xff' && iconv -t UTF-16BE clean; } >wide
 	assert_same_image '--device-table clean tree' '--device-table windows tree'
 	assert_same_image '--device-table clean tree' '--device-table wide tree'
 }

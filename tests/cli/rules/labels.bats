@@ -52,6 +52,43 @@ label_of() {
 	cmp text.img compiled.img
 }
 
+@test "contexts and the files beside them read the same however they were saved" {
+	make_tree
+	mkdir temporary
+	export TMPDIR=$PWD/temporary
+	xfspack build -q -o clean.img --file-contexts contexts tree
+	for file in contexts contexts.{homedirs,local,subs_dist}; do
+		cp "$file" clean
+		{ printf '\xef\xbb\xbf' && sed 's/$/\r/' clean; } >windows
+		tr '\n' '\r' <clean >mac
+		iconv -t UTF-16 clean >wide
+		for form in windows mac wide clean; do
+			cp "$form" "$file"
+			xfspack build -q -o out.img --file-contexts contexts tree
+			cmp clean.img out.img
+		done
+	done
+	rmdir temporary
+	xfspack plan --file-contexts contexts tree
+	iconv -t UTF-16 clean >contexts.subs_dist
+	assert_refused 1 'contexts: cannot make a converted copy' xfspack plan --file-contexts contexts tree
+}
+
+@test "converted contexts give way to a compiled file only if that is newer" {
+	mkdir tree
+	echo '/ a:b:compiled_t' >contexts
+	sefcontext_compile contexts
+	printf '\xef\xbb\xbf/ a:b:text_t\r\n' >contexts
+	touch -d 2001-01-01 contexts
+	pack --file-contexts contexts tree
+	assert_equal "$(label_of .)" a:b:compiled_t
+	touch -d 2000-01-01 contexts.bin
+	pack --file-contexts contexts tree
+	assert_equal "$(label_of .)" a:b:text_t
+	pack --file-contexts contexts.bin tree
+	assert_equal "$(label_of .)" a:b:compiled_t
+}
+
 @test "labels replace those of the source, and reach a device table's entries" {
 	make_tree
 	printf '%s SCHILY.xattr.security.selinux=a:b:old_t\n' etc/old tmp/old | "$SUPPORT/tar_of.py" >old.tar
@@ -76,7 +113,7 @@ label_of() {
 	# Lines of 32 bytes, so that each read ends at the end of a rule.
 	seq -f '/%024g a:b:c' 1000 >contexts
 	ASAN_OPTIONS=detect_leaks=0 assert_refused 1 'contexts: changed, or could not be read whole' \
-		strace -o calls -P "$PWD/contexts" -e inject=read:error=EIO:when=3 \
+		strace -o calls -P "$PWD/contexts" -e inject=read:error=EIO:when=5 \
 		xfspack plan --file-contexts contexts tree
 }
 
@@ -90,7 +127,8 @@ label_of() {
 		/a -x a:b:c;line 1 has invalid file type
 		/a;line 1 is missing fields
 		/a --;line 1 has invalid context
-		\xef\xbb\xbf/a a:b:c;byte-order mark
+		\xef\xbb\xbf/a a:b:c\r\n/b;contexts:  line 2 is missing fields
+		/\0a\0;contexts: holds a NUL byte
 	END
 	assert_refused 1 'absent: No such file' xfspack plan --file-contexts absent tree
 }

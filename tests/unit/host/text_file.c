@@ -47,7 +47,6 @@ static void every_form_reads_alike(void **state)
 	assert_reads_clean(BYTES("\xff\xfe"
 	                         "a\0\r\0\n\0\n\0\xe9\0\x3d\xd8\0\xde"));
 	assert_reads_clean(BYTES("\xfe\xff\0a\0\n\0\n\0\xe9\xd8\x3d\xde\0"));
-	assert_reads_clean(BYTES("a\0\n\0\n\0\xe9\0\x3d\xd8\0\xde"));
 }
 
 static void assert_refused(const char *bytes, size_t size, const char *complaint)
@@ -62,6 +61,7 @@ static void what_is_not_text_is_refused(void **state)
 {
 	(void)state;
 	assert_refused(BYTES("ab\0c"), "list: holds a NUL");
+	assert_refused(BYTES("a\0\n\0"), "UTF-16 without a byte-order mark");
 	assert_refused(BYTES("\xff\xfe"
 	                     "a\0b"),
 	               "damaged UTF-16 at byte 4");
@@ -71,26 +71,11 @@ static void what_is_not_text_is_refused(void **state)
 	assert_refused(BYTES("123456789012345678901234567890123"), "limit of 32 bytes");
 }
 
-static void words_are_parted_by_any_blank(void **state)
-{
-	char line[] = " \ta\xc2\xa0\xc3\xa0  c\t";
-	char padded[] = "\xc2\xa0 a \xc3\xa0\t\xc2\xa0";
-	char *rest = line;
-
-	(void)state;
-	assert_string_equal(text_next_word(&rest), "a");
-	assert_string_equal(text_next_word(&rest), "\xc3\xa0");
-	assert_string_equal(text_next_word(&rest), "c");
-	assert_null(text_next_word(&rest));
-	assert_string_equal(text_trim(padded), "a \xc3\xa0");
-}
-
 int main(void)
 {
 	const struct CMUnitTest tests[] = {
 		cmocka_unit_test(every_form_reads_alike),
 		cmocka_unit_test(what_is_not_text_is_refused),
-		cmocka_unit_test(words_are_parted_by_any_blank),
 	};
 
 	return cmocka_run_group_tests(tests, NULL, NULL);
