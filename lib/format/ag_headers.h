@@ -1,4 +1,4 @@
-/* Encodes the three header sectors that follow an AG's superblock. */
+/* Encodes the AGF, AGI and AGFL, which follow an AG's superblock. */
 #pragma once
 
 #include "format/btree.h"
@@ -17,7 +17,7 @@ struct ag_values {
 
 uint32_t free_list_capacity(const struct geometry *geometry);
 
-/* The blocks of the space trees below their roots. The superblock counts them as free. */
+/* agf_btreeblks: the bnobt, cntbt and rmapbt without their roots. sb_fdblocks includes them. */
 uint32_t space_btree_blocks(const struct ag_values *ag);
 
 /* `start` is the AG's first byte. */

@@ -1,3 +1,13 @@
+/*
+ * The layout of an attribute fork.
+ *
+ * Attributes that fit in the inode are stored there in shortform. Otherwise they go into leaf
+ * blocks in hash order, each leaf filled before the next begins, and two or more leaves get dabtree
+ * nodes above them. A value is local to its leaf if its entry takes less than three quarters of a
+ * block. A larger one is remote: it gets blocks of its own, after the dabtree.
+ *
+ * Measuring and encoding both divide the leaves with leaf_end(), so they cannot disagree.
+ */
 #include "format/attribute.h"
 
 #include <stdlib.h>
@@ -13,7 +23,9 @@ static uint32_t hash_attribute(const struct attribute *attribute)
 	if (attribute->flags != ATTRIBUTE_PARENT)
 		return hash;
 
-	/* Links in many directories often have one name, so the parent is mixed in. */
+	/*
+	 * Hard links in different directories often have the same name, so XFS mixes in the parent.
+	 */
 	const uint64_t parent =
 		from_be64(((const struct disk_parent_pointer *)attribute->value)->inode);
 
@@ -101,7 +113,7 @@ static bool is_local(const struct geometry *geometry, const struct attribute *at
 	return local_size(attribute) < geometry->block_size / 4 * 3;
 }
 
-/* What the attribute takes at the end of its leaf. */
+/* The bytes of the attribute's name entry, with the value if that is local. */
 static uint32_t stored_size(const struct geometry *geometry, const struct attribute *attribute)
 {
 	if (is_local(geometry, attribute))
@@ -159,7 +171,7 @@ uint64_t attribute_blocks(const struct geometry *geometry, const struct attribut
 	return blocks;
 }
 
-/* Entries grow from the front of a leaf, and what they point to from its end. */
+/* The hash entries grow from the front of a leaf, and the names and values from its end. */
 static void add_to_leaf(const struct geometry *geometry, struct disk_attribute_leaf *leaf,
                         const struct attribute *attribute, uint32_t value_block)
 {

@@ -18,14 +18,14 @@ struct attributes {
 	ARRAY_OF(struct attribute);
 };
 
-/* Hashes and orders them. The functions below expect that. */
+/* Computes the hashes and sorts by them. The functions below need that order. */
 void sort_attributes(struct attributes *attributes);
 
-/* UINT32_MAX if short form cannot hold them in any inode. */
+/* UINT32_MAX if they exceed the limits of shortform, whatever the inode size. */
 uint32_t short_attributes_size(const struct attributes *attributes);
 void encode_short_attributes(const struct attributes *attributes, uint8_t *fork);
 
-/* In blocks, the hash tree comes first, and the remote values follow in order. */
+/* Leaf and node form. The dabtree comes first in the fork, and the remote values follow. */
 uint64_t attribute_blocks(const struct geometry *geometry, const struct attributes *attributes);
 int encode_attribute_blocks(const struct window *window, const struct attributes *attributes,
                             struct error *error);

@@ -1,3 +1,15 @@
+/*
+ * The bulk loader for every B+tree: bnobt, cntbt, inobt, finobt, rmapbt, refcountbt and bmbt.
+ *
+ * All records are known and sorted before any block is written, so nothing is inserted and nothing
+ * splits. The number of records alone fixes the shape (tree_shape.h), and the shape tells by
+ * arithmetic which records or children each block holds. The planner can therefore count and place
+ * the blocks without building the tree, and any thread can later encode any block alone. A node's
+ * keys come straight from the records below each child.
+ *
+ * The kinds differ only in record size, key and header. The rmapbt has a low and a high key for
+ * each child. A bmbt has 64-bit pointers, and its root lies in the inode.
+ */
 #include "format/btree.h"
 
 #include <string.h>
@@ -8,7 +20,7 @@ struct btree_type {
 	uint32_t magic;
 	uint32_t record_size;
 	uint32_t key_size;
-	/* Makes the key of a run of records. NULL if that is the start of the first record. */
+	/* Makes the key for a run of records. NULL if it is just the first record's first bytes. */
 	void (*make_key)(const void *records, uint64_t count, void *key);
 };
 
@@ -85,7 +97,7 @@ static const uint8_t *record_at(const struct btree *tree, uint64_t index)
 	return (const uint8_t *)tree->records + index * types[tree->kind].record_size;
 }
 
-/* How other blocks point to this one. An index outside the level gives "no block". */
+/* The pointer to a block, as its parent and siblings store it. NO_BLOCK outside the level. */
 static uint64_t pointer_to(const struct geometry *geometry, const struct btree *tree,
                            uint32_t level, uint32_t index)
 {

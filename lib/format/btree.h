@@ -1,22 +1,19 @@
-/*
- * The bulk loader for every B+tree. Given the sorted records and the places of the blocks, it can
- * encode any block on its own.
- */
+/* Sizes and encodes B+trees, from their sorted records and the places of their blocks. */
 #pragma once
 
 #include "format/encoding.h"
 #include "format/tree_shape.h"
 
 enum btree_kind {
-	/* In the order in which an AG's blocks are handed out, so that equal owners touch. */
-	BTREE_REFCOUNT,
-	BTREE_INODES,
-	BTREE_FREE_INODES,
-	BTREE_FREE_BY_START,
-	BTREE_FREE_BY_SIZE,
-	BTREE_RMAP,
+	/* An AG's blocks are handed out in this order, so those of one rmap owner are adjacent. */
+	BTREE_REFCOUNT,      /* refcountbt */
+	BTREE_INODES,        /* inobt */
+	BTREE_FREE_INODES,   /* finobt */
+	BTREE_FREE_BY_START, /* bnobt */
+	BTREE_FREE_BY_SIZE,  /* cntbt */
+	BTREE_RMAP,          /* rmapbt */
 	AG_BTREE_COUNT,
-	BTREE_EXTENTS = AG_BTREE_COUNT,
+	BTREE_EXTENTS = AG_BTREE_COUNT, /* bmbt */
 };
 
 struct btree {
@@ -31,10 +28,10 @@ bool btree_exists(const struct features *features, enum btree_kind kind);
 
 struct tree_shape btree_shape(enum btree_kind kind, uint32_t block_size, uint64_t records);
 
-/* The blocks that the tree takes when each is only half full, which the kernel reserves for. */
+/* The blocks of the tree if each is only half full, which is what Linux reserves for. */
 uint32_t btree_worst_size(enum btree_kind kind, uint32_t block_size, uint64_t records);
 
-/* The shape below a root that lies in a fork of `fork_size` bytes. */
+/* The shape of a bmbt below its root, which lies in a fork of `fork_size` bytes. */
 struct tree_shape extent_btree_shape(uint32_t block_size, uint32_t fork_size, uint64_t extents);
 
 void encode_btree_block(const struct encoding *encoding, const struct btree *tree,

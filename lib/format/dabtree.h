@@ -1,11 +1,11 @@
-/* The nodes above the leaves of a directory or of an attribute fork. */
+/* The dabtree: the nodes that index the leaves of a directory or an attribute fork by hash. */
 #pragma once
 
 #include "format/disk/dabtree.h"
 #include "format/encoding.h"
 #include "format/tree_shape.h"
 
-/* Its blocks lie together in the fork, in the order of the shape. A lone leaf is its own root. */
+/* Its blocks are consecutive in the fork, root first. A single leaf is its own root. */
 struct dabtree {
 	struct tree_shape shape; /* its records are the leaves */
 	uint64_t root;           /* fork block */

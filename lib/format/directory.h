@@ -43,7 +43,7 @@ struct directory_shape measure_directory(const struct geometry *geometry,
 /* The fork block at which a segment starts. */
 uint64_t directory_segment_start(const struct geometry *geometry, enum directory_segment segment);
 
-/* Unlike the shape, this depends on the inode numbers. */
+/* Unlike the shape, this depends on the inode numbers, which take 4 or 8 bytes in shortform. */
 bool fits_short_form(const struct listing *listing, const struct directory_shape *shape,
                      uint32_t fork_size);
 

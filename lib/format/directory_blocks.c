@@ -1,7 +1,10 @@
 /*
- * Directories in block, leaf and node form. Entries lie in order of name, which is the order of
- * their inodes too. One pass over them fills the data blocks in the window, and notes what the
- * other two segments are made of: each entry's hash and position, and each block's gap.
+ * Encodes directories in block, leaf and node form, one window of the fork at a time.
+ *
+ * Entries lie in order of name, which is also the order of their inodes. Each call runs the packer
+ * over all of them. That fills the data blocks within the window, and collects what the other two
+ * segments are made of: each entry's hash and position for the leaves, and each data block's free
+ * space for the free index. The hashes are then sorted, and spread evenly over the leaves.
  */
 #include <stdlib.h>
 #include <string.h>
@@ -19,7 +22,10 @@ struct encoder {
 	uint32_t data_end;    /* where the entries of a block must end */
 
 	uint32_t hash_count;
-	uint64_t *hashes; /* the hash above the position; NULL if the window needs none */
+	uint64_t *hashes; /*
+	uint64_t *hashes;  * hash << 32
+	uint64_t *hashes;  *  position; NULL if the window needs none
+	uint64_t *hashes;  */
 	be16 *gaps;       /* for each data block */
 };
 
@@ -44,7 +50,7 @@ static void finish_block(const struct encoder *encoder, struct disk_directory_he
 	set_checksum(header, encoder->block_size, &header->crc);
 }
 
-/* Entries and gaps both end with their own offset. */
+/* Entries and unused regions both end with a tag, which is their own offset. */
 static void put_tag(uint8_t *block, uint32_t offset, uint32_t end)
 {
 	*(be16 *)(block + end - sizeof(be16)) = to_be16((uint16_t)offset);
@@ -127,7 +133,7 @@ static void finish_block_form(const struct encoder *encoder)
 	finish_block(encoder, (struct disk_directory_header *)block, DIRECTORY_BLOCK_MAGIC);
 }
 
-/* In leaf form the only leaf ends with the free index. */
+/* In leaf form, the one leaf ends with the free space of each data block (the bests). */
 static void put_leaf_tail(const struct encoder *encoder, uint8_t *leaf)
 {
 	const uint32_t count = encoder->shape->blocks[SEGMENT_DATA];
@@ -225,7 +231,7 @@ int encode_directory(const struct window *window, const struct listing *listing,
 		encoder.data_end -=
 			(uint32_t)(sizeof(struct disk_directory_block_tail) +
 		                   encoder.hash_count * sizeof(struct disk_directory_hash));
-	if (needs_hashes) /* with room to sort them */
+	if (needs_hashes) /* the second half is scratch space for the sort */
 		encoder.hashes = allocate_zeroed(encoder.hash_count, 2 * sizeof(uint64_t), error);
 	if (encoder.gaps && (encoder.hashes || !needs_hashes))
 		result = encode_segment(&encoder, listing, segment, error);

@@ -1,3 +1,18 @@
+/*
+ * Packs a directory's entries, and chooses its form.
+ *
+ * The planner must know how many blocks a directory takes long before they are encoded. Both use
+ * the same packer, so they cannot disagree. It puts ".", ".." and the entries in order into data
+ * blocks, and starts a new block when the next entry does not fit. Only name lengths matter, so the
+ * result does not depend on inode numbers.
+ *
+ * A directory gets the first of XFS's forms that holds it:
+ *
+ *   shortform  the entries lie in the inode (directory_short.c)
+ *   block      one block has the entries and their hashes
+ *   leaf       data blocks, and one leaf with the hashes and each data block's free space
+ *   node       data blocks, a dabtree of hashes, and free index blocks
+ */
 #include "format/directory_packing.h"
 
 #include <sys/stat.h>
@@ -36,7 +51,7 @@ bool pack_next(struct packer *packer)
 		index < DOT_ENTRIES ? (uint8_t)(index + 1)
 				    : listing->name_length(listing, index - DOT_ENTRIES));
 
-	/* Every block ends in a gap: some GRUBs refuse a name in its last eight bytes. */
+	/* Leave a gap at the end of each block: some GRUBs refuse a name in its last 8 bytes. */
 	packer->offset = packer->end;
 	if (packer->offset + size >= packer->block_size) {
 		packer->block++;

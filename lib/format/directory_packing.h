@@ -8,7 +8,7 @@ enum {
 	DOT_ENTRIES = 2
 };
 
-/* Steps through ".", ".." and the listing, and says where each lies in the data segment. */
+/* Steps through ".", ".." and the listing, and gives each entry's place in the data segment. */
 struct packer {
 	const struct listing *listing;
 	uint32_t block_size; /* of a directory block */

@@ -1,4 +1,4 @@
-/* Directories that lie in their inode. */
+/* Shortform directories, which lie in their inode. */
 #include <string.h>
 
 #include "format/directory_packing.h"
@@ -16,7 +16,9 @@ static uint32_t count_wide_numbers(const struct listing *listing)
 bool fits_short_form(const struct listing *listing, const struct directory_shape *shape,
                      uint32_t fork_size)
 {
-	/* The kernel turns short form into block form, which must hold it. */
+	/*
+	 * Linux converts shortform to block form when it grows, so the entries must fit that too.
+	 */
 	if (shape->form != DIRECTORY_BLOCK || listing->count >= UINT8_MAX)
 		return false;
 

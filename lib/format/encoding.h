@@ -10,7 +10,10 @@ struct encoding {
 	struct uuid uuid;
 };
 
-/* The blocks of a fork that one extent holds. Encoders fill these and pass over the others. */
+/*
+ * The part of a fork that is being encoded: consecutive blocks of one extent. An encoder goes
+ * through the whole fork, and fills only the blocks that lie in the window.
+ */
 struct window {
 	const struct encoding *encoding;
 	uint64_t owner; /* the inode */
@@ -20,7 +23,7 @@ struct window {
 	uint8_t *bytes;
 };
 
-/* NULL if the block lies outside. */
+/* The bytes of a fork block, or NULL if it lies outside the window. */
 static inline void *window_block(const struct window *window, uint64_t fork_block)
 {
 	const uint64_t index = fork_block - window->fork_block;

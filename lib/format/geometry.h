@@ -60,7 +60,7 @@ struct geometry {
 	struct inheritance inheritance;
 	uint16_t quota_flags;
 
-	/* These may. */
+	/* These may depend on the size. */
 	uint64_t data_blocks;
 	uint32_t ag_count;
 	uint32_t ag_blocks;
@@ -109,20 +109,20 @@ static inline uint32_t inode_chunk_blocks(const struct geometry *geometry)
 	return (uint32_t)divide_up(INODES_PER_CHUNK, inodes_per_block(geometry));
 }
 
-/* Blocks are counted from the start of the image, with no gaps between AGs. */
+/* An image block counts from the start of the image, with no gaps between AGs. */
 static inline uint64_t image_block(const struct geometry *geometry, uint32_t ag, uint32_t block)
 {
 	return (uint64_t)ag * geometry->ag_blocks + block;
 }
 
-/* The form in which extents and the superblock store a block: the AG in the high bits. */
+/* XFS's fsbno, as extents and the superblock store it: the AG is in the high bits. */
 static inline uint64_t encoded_block(const struct geometry *geometry, uint64_t block)
 {
 	return (block / geometry->ag_blocks) << log2_up(geometry->ag_blocks) |
 	       block % geometry->ag_blocks;
 }
 
-/* The form in which a metadata block names its own place. */
+/* XFS's daddr, in units of 512 bytes. Each metadata block stores its own. */
 static inline uint64_t disk_address(const struct geometry *geometry, uint64_t block)
 {
 	return block * (geometry->block_size / BASIC_BLOCK_SIZE);

@@ -2,7 +2,7 @@
 
 #include <sys/stat.h>
 
-/* Each fork keeps room for the B+tree root that the kernel may give it later. */
+/* Each fork keeps room for the bmbt root that Linux may give it later. */
 enum {
 	MIN_DATA_FORK = 56,
 	MIN_ATTR_FORK = 40,
@@ -62,7 +62,7 @@ static be64 encode_time(bool bigtime, int64_t seconds, uint32_t nanoseconds)
 	return to_be64((uint64_t)seconds << 32 | nanoseconds);
 }
 
-/* Adds what free inodes have too. */
+/* Sets the fields that free inodes have too, and the checksum. */
 static void finish_inode(const struct encoding *encoding, uint64_t number, struct disk_inode *inode)
 {
 	inode->magic = to_be16(INODE_MAGIC);

@@ -36,15 +36,16 @@ bool time_fits(const struct features *features, int64_t seconds);
 bool is_special_file(uint16_t mode);
 
 /*
- * The fork offset of an inode that has attributes. If they take `short_size` bytes in short form
- * and that can fit, it does; the data fork gets the rest.
+ * di_forkoff for an inode with attributes, which take `short_size` bytes in shortform. If they can
+ * fit in the inode, the attribute fork gets just that much, and otherwise its minimum. The data
+ * fork gets the rest.
  */
 uint8_t choose_fork_offset(const struct geometry *geometry, uint16_t mode, uint32_t short_size);
 
 uint32_t fork_size(const struct geometry *geometry, uint8_t fork_offset, enum fork fork);
 uint8_t *fork_bytes(uint8_t *inode, uint8_t fork_offset, enum fork fork);
 
-/* A B+tree is allowed only when the extents do not fit in the fork, and then required. */
+/* XFS requires a bmbt if the extents do not fit in the fork, and forbids one if they do. */
 static inline bool needs_extent_btree(uint32_t fork_size, uint64_t extents)
 {
 	return extents > fork_size / sizeof(struct disk_extent);

@@ -1,9 +1,25 @@
+/*
+ * Encodes a clean log.
+ *
+ * The log is a ring. Each 512-byte block is stamped with its cycle, the number of the pass that
+ * wrote it, and Linux finds the head where the cycle drops. It skips recovery if the record before
+ * the head is an unmount record. So we write one of those at block 0, and the head follows it.
+ *
+ * There are two ways to fill the rest:
+ *
+ * - Zeroed, as by mkfs.xfs. The unmount record has cycle 1, and the zeros read as cycle 0. A copy
+ *   that skips zeros leaves the disk's old content there, which Linux takes for log records.
+ * - Stamped. The unmount record has cycle 2, and filler records of cycle 1 take the rest, as if the
+ *   log had just wrapped. No block is all zeros, so every copy is complete.
+ *
+ * record_at() computes the record for any block, so any part of the log can be encoded alone.
+ */
 #include "format/log.h"
 
 #include "format/disk/log.h"
 
 enum {
-	FILLER_BLOCKS = 256 * 1024 / BASIC_BLOCK_SIZE, /* the longest record there is */
+	FILLER_BLOCKS = 256 * 1024 / BASIC_BLOCK_SIZE, /* the largest log record */
 	UNMOUNT_TRANSACTION = 1,
 };
 
@@ -26,7 +42,7 @@ uint32_t log_head(const struct geometry *geometry)
 	               max_u32(geometry->log.stripe_unit, geometry->log.sector_size));
 }
 
-/* Fillers end at multiples of their length, except that the first one starts at the head. */
+/* Fillers start at multiples of 256 KiB, except the first, which starts at the head. */
 static struct record record_at(const struct geometry *geometry, bool stamped, uint32_t block)
 {
 	const uint32_t end = (uint32_t)disk_address(geometry, geometry->log.blocks);
@@ -50,7 +66,7 @@ static uint32_t header_blocks(const struct record *record)
 	                           LOG_BYTES_PER_HEADER);
 }
 
-/* The checksum stays zero, which readers take as "none". */
+/* The CRC stays zero, which Linux and xfsprogs accept as "no checksum". */
 static void encode_header(const struct encoding *encoding, const struct record *record, void *block)
 {
 	*(struct disk_log_record *)block = (struct disk_log_record){

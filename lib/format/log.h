@@ -1,14 +1,9 @@
-/*
- * A clean log: an unmount record at the start, with the head right after it.
- *
- * Behind the head, a zeroed log has nothing, and relies on those zeros. A stamped log has a full
- * earlier cycle there, so that no sector of it is zero, and tools that skip zeros copy all of it.
- */
+/* Encodes a clean log, either zeroed or stamped throughout with cycle numbers. */
 #pragma once
 
 #include "format/encoding.h"
 
-/* The bytes of the first record, which are all that a zeroed log holds. */
+/* The byte offset of the head. A zeroed log has only zeros from there on. */
 uint32_t log_head(const struct geometry *geometry);
 
 /* Encodes `size` bytes from `offset` in the log. Both are multiples of the basic block. */

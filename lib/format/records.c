@@ -40,7 +40,7 @@ bool rmap_has_offset(uint64_t owner, uint64_t offset)
 	return owner < OWNER_COPY_ON_WRITE && !(offset & RMAP_BTREE_BLOCK);
 }
 
-/* The key of the record's block number `skip`. */
+/* The key of the block that lies `skip` blocks into the record. */
 static struct disk_rmap_key rmap_key(const struct disk_rmap_record *record, uint32_t skip)
 {
 	uint64_t offset = from_be64(record->offset) & ~RMAP_UNWRITTEN;

@@ -5,7 +5,7 @@
 
 uint32_t remote_blocks(const struct geometry *geometry, uint32_t length);
 
-/* The window is the whole target: one extent, which has one header however many blocks it has. */
+/* The window is the whole target. It is one extent, and a symlink has one header per extent. */
 void encode_remote_symlink(const struct window *window, const char *target, uint32_t length);
 
 /* The value starts at `fork_block`, and each of its blocks has a header. */

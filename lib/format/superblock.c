@@ -58,7 +58,7 @@ static void encode_log_fields(const struct geometry *geometry, struct disk_super
 	}
 }
 
-/* mkfs.xfs writes 0 for none, which the kernel's scrub asks to have mended. */
+/* mkfs.xfs writes 0 for no inode, but online scrub wants NULLFSINO. */
 static be64 optional_inode(uint64_t number)
 {
 	return to_be64(number ? number : NO_INODE);

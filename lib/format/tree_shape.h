@@ -1,7 +1,11 @@
 /*
- * The shape of a bulk-loaded tree: as few blocks as can hold the records, with the entries of each
- * level spread evenly, so that every block but the root is at least half full. Level 0 is the
- * leaves. Blocks are numbered from the top level down, left to right.
+ * The shape of a bulk-loaded tree.
+ *
+ * Each level has as few blocks as can hold the level below. Filling them from the left could leave
+ * the last one under half full, which XFS forbids, so the entries are spread evenly instead: the
+ * first blocks of a level get one more than the rest. Ten records in leaves of four give 4, 3, 3.
+ *
+ * Level 0 is the leaves. Blocks are numbered from the top level down, left to right.
  */
 #pragma once
 
@@ -30,6 +34,9 @@ struct tree_shape tree_shape_of(uint64_t records, uint32_t leaf_capacity, uint32
 uint32_t tree_block_number(const struct tree_shape *shape, uint32_t level, uint32_t index);
 struct tree_position tree_position_of(const struct tree_shape *shape, uint32_t block_number);
 
-/* These two accept the index after the last, and then give the end. */
+/*
+ * The first entry of a block, which is a record in a leaf and a child in a node, and the first
+ * record below a block. For the index after a level's last block, both give the end.
+ */
 uint64_t tree_first_entry(const struct tree_shape *shape, uint32_t level, uint32_t index);
 uint64_t tree_first_record(const struct tree_shape *shape, uint32_t level, uint32_t index);

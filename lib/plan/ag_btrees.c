@@ -1,3 +1,15 @@
+/*
+ * Plans the B+trees and the AGFL of each AG, once everything else has its place.
+ *
+ * The trees describe the AG's blocks, but also live in them, so the problem is circular: taking a
+ * block can use up a free extent or add an rmap record, which changes the size of the bnobt, cntbt
+ * or rmapbt. We take the AG's lowest free blocks one at a time, and recompute the shapes after
+ * each, until there are enough for all trees and the AGFL. Blocks are never given back, since that
+ * could oscillate; any surplus joins the AGFL.
+ *
+ * Placement has kept room for all this (space.h). As a last check, check_reserves() repeats the
+ * sums that Linux does at mount.
+ */
 #include "plan/ag_btrees.h"
 
 #include <stdlib.h>
@@ -13,8 +25,8 @@ struct ag_planner {
 	struct ag_records records;
 	struct {
 		ARRAY_OF(uint64_t);
-	} blocks;          /* taken for the trees and the free list */
-	size_t spent_runs; /* free records that those have used up */
+	} blocks;          /* taken for the trees and the AGFL */
+	size_t spent_runs; /* free extents that those blocks have used up */
 	struct ag_values *ag;
 	uint64_t hidden_blocks; /* counted as free, but held back by the kernel */
 };
@@ -68,7 +80,7 @@ static int take_block(struct ag_planner *planner)
 	                    image_block(geometry, planner->ag->number, block));
 }
 
-/* Shapes the trees that depend on the blocks taken, and returns how many are needed now. */
+/* Reshapes the bnobt, cntbt and rmapbt, and returns the blocks that all trees and the AGFL need. */
 static uint32_t blocks_needed(struct ag_planner *planner)
 {
 	const size_t free_runs = planner->records.free.count - planner->spent_runs;
@@ -80,7 +92,7 @@ static uint32_t blocks_needed(struct ag_planner *planner)
 	for (enum btree_kind kind = 0; kind < AG_BTREE_COUNT; kind++) {
 		const struct tree_shape *shape = &planner->ag->trees[kind].shape;
 
-		/* Two blocks of free list for each level satisfy old kernels and new. */
+		/* Two AGFL blocks for each level satisfy both old and new kernels. */
 		needed += shape->blocks + (kind >= BTREE_FREE_BY_START ? 2 * shape->height : 0);
 	}
 	return needed;
@@ -157,7 +169,7 @@ static int keep_blocks(struct ag_planner *planner, struct ag_plan *plan)
 	return 0;
 }
 
-/* Free inodes lie only at the very end of the last run of chunks. */
+/* Only the last chunks of the last AG with inodes have free ones, so the finobt is tiny. */
 static void plan_inode_trees(struct ag_planner *planner, const struct ag_plan *plan)
 {
 	const struct layout *layout = planner->layout;
@@ -173,7 +185,7 @@ static void plan_inode_trees(struct ag_planner *planner, const struct ag_plan *p
 	shape_tree(planner, BTREE_FREE_INODES, divide_up(ag->free_inodes, INODES_PER_CHUNK));
 }
 
-/* Does the kernel's own sums. The allocator's budget should have made sure that they work out. */
+/* Checks that the per-AG reserves fit, as Linux computes them, and adds the AG to the totals. */
 static int check_reserves(struct ag_planner *planner)
 {
 	const struct geometry *geometry = &planner->layout->geometry;

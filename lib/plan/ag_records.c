@@ -11,7 +11,7 @@ static uint32_t *next_place(struct layout *layout, const struct extent *extent)
 	return extent->kind == EXTENT_SHARED ? &plan->end_extent : &plan->first_shared;
 }
 
-/* Each AG was filled from its start, so a stable counting sort is enough. */
+/* Extents were allocated in ascending order within each AG, so a stable counting sort is enough. */
 int order_extents_by_place(struct layout *layout, struct error *error)
 {
 	const struct extent *extents = layout->extents.items;
@@ -56,7 +56,7 @@ int add_rmap(struct ag_records *records, uint32_t start, uint32_t length, uint64
 	                                              to_be64(owner), to_be64(offset)});
 }
 
-/* Touching runs with equal counts must be merged too. */
+/* XFS requires adjacent refcount records with equal counts to be merged. */
 static int add_refcount(struct ag_records *records, uint32_t start, uint32_t length,
                         uint32_t references, struct error *error)
 {
@@ -91,7 +91,7 @@ static uint64_t rmap_offset(const struct extent *extent)
 	}
 }
 
-/* Goes through an AG from its start. */
+/* Walks an AG's used blocks in ascending order. The gaps between them are its free extents. */
 struct sweep {
 	struct ag_records *records;
 	const struct layout *layout;

@@ -21,11 +21,11 @@ struct ag_records {
 /* Fills layout->by_place, and each AG's part of it. */
 int order_extents_by_place(struct layout *layout, struct error *error);
 
-/* Replaces the records. The blocks that the trees themselves will take are listed as free. */
+/* Refills `records` for this AG. The blocks that its B+trees will take are still listed as free. */
 int list_ag_records(struct ag_records *records, const struct layout *layout, uint32_t ag,
                     struct error *error);
 
-/* Adds a reverse mapping, or extends the last one: XFS requires touching mappings to be merged. */
+/* Adds an rmap record, or extends the last one: XFS requires adjacent records to be merged. */
 int add_rmap(struct ag_records *records, uint32_t start, uint32_t length, uint64_t owner,
              uint64_t offset, struct error *error);
 

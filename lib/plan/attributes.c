@@ -22,7 +22,7 @@ int index_links(struct layout *layout, struct error *error)
 	if (!layout->link_starts || !layout->links)
 		return -1;
 
-	/* Filling moves each node's start on to the next one's, so they begin one place ahead. */
+	/* Filling advances each start to that of the next node, so store them one index up. */
 	uint32_t *next = layout->link_starts + 1;
 
 	for (uint32_t i = 1; i < tree->node_count; i++)

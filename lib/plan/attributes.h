@@ -4,18 +4,18 @@
 #include "format/attribute.h"
 #include "plan/layout.h"
 
-/* Zeroed, it is empty. It can be filled again and again. */
+/* A zeroed list is empty. collect_attributes() reuses its memory for each inode. */
 struct attribute_list {
 	struct attributes attributes;
 	struct {
 		ARRAY_OF(uint8_t);
-	} values; /* those that had to be converted */
+	} values; /* of ACLs and parent pointers, which are encoded here */
 };
 
-/* Lists the names of every node, which parent pointers are made from. */
+/* Fills layout->links with the directory entries that name each node, for parent pointers. */
 int index_links(struct layout *layout, struct error *error);
 
-/* The result is sorted, in an order that parent pointers make depend on inode numbers. */
+/* The result is sorted by hash. With parent pointers, that order depends on the inode numbers. */
 int collect_attributes(struct attribute_list *list, const struct layout *layout, uint32_t slot,
                        struct error *error);
 

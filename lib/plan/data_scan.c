@@ -66,7 +66,7 @@ int scan_is_swap(struct scan_worker *worker, const struct content *content, bool
 {
 	static const char signature[10] = "SWAPSPACE2";
 
-	/* It ends the first page, whose size is that of the machine that the file is for. */
+	/* The signature ends the first page, and the target machine's page size is unknown. */
 	*is_swap = false;
 	for (uint64_t page = 4 * KiB; page <= 64 * KiB && page < content->size && !*is_swap;
 	     page *= 2) {

@@ -1,4 +1,4 @@
-/* Reads regular files in parallel, for the steps whose result depends on content. */
+/* Reads file data in parallel before planning, to find holes and duplicates. */
 #pragma once
 
 #include "host/cache_watch.h"
@@ -6,14 +6,14 @@
 
 #define SCAN_BUFFER_SIZE (256 * KiB)
 
-/* What one thread reads with. */
+/* The state of one thread. */
 struct scan_worker {
 	struct layout *layout;
 	struct monitor *monitor;
 	struct content_reader readers[2]; /* two, to compare files */
 	uint8_t *buffers[2];
 	struct cache_watch watch;
-	struct arena arena; /* passes to the layout */
+	struct arena arena; /* the layout adopts it afterwards */
 	struct {
 		ARRAY_OF(struct block_run);
 	} runs;
@@ -26,6 +26,6 @@ typedef int scan_function(struct scan_worker *worker, void *context, size_t inde
 int scan_files(struct layout *layout, const struct plan_request *request, size_t count,
                scan_function *scan, void *context, struct error *error);
 
-/* Whether the file is marked as swap space, which Linux wants unshared and without holes. */
+/* Whether the file has a swap signature. swapon refuses files with holes or shared blocks. */
 int scan_is_swap(struct scan_worker *worker, const struct content *content, bool *is_swap,
                  struct error *error);

@@ -10,7 +10,7 @@ struct candidate {
 	uint64_t size;
 	XXH128_hash_t hash;
 	uint32_t slot;
-	uint32_t leader; /* the first slot with this size and digest; 0 if it must not be shared */
+	uint32_t leader; /* the first slot with this size and hash; 0 if it must not be shared */
 };
 
 struct candidates {
@@ -33,7 +33,7 @@ static int compare_candidates(const void *first, const void *second)
 	return order ? order : compare_u64(a->slot, b->slot);
 }
 
-/* Drops the candidates that resemble no other, and tells the rest their leader. */
+/* Groups the candidates by size and hash, drops those that are alone, and sets each leader. */
 static void keep_groups(struct candidates *list)
 {
 	size_t kept = 0;
@@ -121,7 +121,7 @@ static int hash_file(struct scan_worker *worker, void *context, size_t index, st
 	return 0;
 }
 
-/* Equal files have equal holes, so the two cursors keep step. */
+/* Equal files have equal holes, so both cursors read the same ranges. */
 static int compare_with_leader(struct scan_worker *worker, void *context, size_t index,
                                struct error *error)
 {

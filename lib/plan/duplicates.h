@@ -1,4 +1,4 @@
-/* Finds identical files: by size, then by digest, then by comparing their bytes. */
+/* Finds identical files: by size, then by an XXH3 hash, then by comparing their bytes. */
 #pragma once
 
 #include "plan/plan.h"

@@ -11,7 +11,7 @@
 static int is_zero_span(struct scan_worker *worker, const struct content *content, uint64_t offset,
                         bool *is_zero, struct error *error)
 {
-	/* The first few bytes settle nearly every window. */
+	/* Nearly every span has a non-zero byte at its start, so read little at first. */
 	static const size_t steps[] = {128, 4 * KiB, SAMPLE_SPAN};
 
 	*is_zero = true;
@@ -25,8 +25,9 @@ static int is_zero_span(struct scan_worker *worker, const struct content *conten
 }
 
 /*
- * Samples alone look random to Linux, which then fetches each by itself, and later the rest in
- * fragments. One long read starts its readahead, and the samples keep that going.
+ * On a cold cache, short reads 64 KiB apart look random to Linux, so it fetches each page alone,
+ * and the rest later in fragments. One long read starts readahead, and the short ones then keep it
+ * going.
  */
 static int start_readahead(struct scan_worker *worker, const struct content *content,
                            struct error *error)

@@ -1,6 +1,6 @@
 #include "plan/inode_chunks.h"
 
-/* No AG is begun for fewer inodes than this. */
+/* An AG gets at least this many inodes, if it has room, before the next gets any. */
 enum {
 	MIN_SHARE = 1024
 };
@@ -27,7 +27,7 @@ static uint32_t run_alignment(const struct geometry *geometry, uint32_t ag)
 	               : required;
 }
 
-/* What the inode tree takes beside its root. */
+/* The blocks of the inobt for this many blocks of inodes, not counting its root. */
 static uint32_t index_blocks(const struct geometry *geometry, uint32_t inode_blocks)
 {
 	const uint64_t chunks =
@@ -45,7 +45,7 @@ static uint32_t capacity(const struct space *space, uint32_t ag)
 	                            inode_chunk_blocks(geometry));
 }
 
-/* Raises each AG to `share` blocks, as far as there are any left and there is room. */
+/* Hands out `left` inode blocks until each AG has `share` or is full. Returns what is left over. */
 static uint64_t deal(struct layout *layout, const struct space *space, uint64_t left,
                      uint64_t share)
 {

@@ -1,6 +1,7 @@
 /*
- * Places the inode chunks: one run at the start of each AG that gets any. Slots fill them in order,
- * so a directory's inodes lie together. A large tree is spread evenly, to lie near its data.
+ * Places the inode chunks: one contiguous run at the start of each AG that gets any. Slots fill
+ * them in order, so the inodes of a directory lie together. A large tree is spread evenly over the
+ * AGs, so that file data finds room in the AG of its inode.
  */
 #pragma once
 

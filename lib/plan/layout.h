@@ -1,4 +1,6 @@
-/* The plan of one image: a place for every inode, extent and B+tree block. It never changes. */
+/*
+ * The plan of one image: a place for every inode, extent and B+tree block. Writing only reads it.
+ */
 #pragma once
 
 #include "base/arena.h"
@@ -9,8 +11,9 @@
 #include "tree/tree.h"
 
 /*
- * Inodes are planned in slots: the root, XFS's two realtime inodes, the tree's other nodes, and an
- * inode for each kind of quota that is on.
+ * A slot is an index into layout->inodes. Inode numbers ascend with it. The order is the root, the
+ * realtime bitmap and summary inodes, the tree's other nodes, and one quota inode for each kind of
+ * quota that is on.
  */
 enum {
 	ROOT_SLOT,
@@ -28,7 +31,7 @@ enum extent_kind {
 	EXTENT_REALTIME_BITMAP,
 	EXTENT_REALTIME_SUMMARY,
 	EXTENT_ATTRIBUTES,
-	EXTENT_DATA_BTREE, /* for these two, fork_block numbers the blocks of the tree */
+	EXTENT_DATA_BTREE, /* bmbt blocks; for these two, fork_block is the index within the bmbt */
 	EXTENT_ATTR_BTREE,
 };
 
@@ -41,7 +44,7 @@ struct extent {
 	uint32_t kind : 8;
 };
 
-/* A fork's extents, in order. Those of its B+tree, if it has one, come right after them. */
+/* A fork's range of layout->extents. The extents of its bmbt blocks, if any, come right after. */
 struct fork_plan {
 	uint32_t first;
 	uint32_t count;
@@ -66,23 +69,24 @@ struct inode_plan {
 		struct {
 			const struct data_runs *sparse; /* NULL if it has no holes */
 			uint32_t original;              /* the slot whose blocks it shares, or 0 */
-			uint32_t copies;                /* how many others share its own */
+			uint32_t copies;                /* how many other inodes share its blocks */
 		} file;
 	};
 	uint32_t attr_blocks;
 	uint8_t fork_offset;
-	bool may_be_short; /* a directory that fits in its inode if no number in it is wide */
+	bool may_be_short; /* it fits in shortform if its inode numbers fit in 32 bits */
 };
 
 struct ag_plan {
 	struct ag_values values;
-	uint32_t btree_blocks; /* of all its trees */
-	const uint64_t
-		*own_blocks; /* those, ascending in the order of their kinds, then the free list */
+	uint32_t btree_blocks;      /* of all its trees */
+	const uint64_t *own_blocks; /* the trees' blocks by kind, then the AGFL's */
 	uint32_t first_slot;
 	uint32_t inode_start; /* the AG block at which its chunks begin */
 	uint32_t inode_blocks;
-	/* Its part of layout->by_place: the extents that own blocks, ascending, then the shared. */
+	/*
+	 * Its range of layout->by_place: the extents that own blocks, ascending, then shared ones.
+	 */
 	uint32_t first_extent;
 	uint32_t first_shared;
 	uint32_t end_extent;
@@ -112,7 +116,7 @@ struct layout {
 	struct link *links;
 
 	bool has_xattrs;
-	uint64_t fork_blocks;  /* at least this many lie in extents, whatever the size */
+	uint64_t fork_blocks;  /* a lower bound on the blocks of all forks, at any size */
 	uint64_t file_blocks;  /* of regular files; shared ones count once */
 	uint64_t saved_blocks; /* by sharing */
 	uint64_t inode_count;  /* in all chunks */
@@ -130,7 +134,7 @@ static inline uint32_t first_quota_slot(const struct layout *layout)
 	return layout->tree->node_count + FIRST_CHILD_SLOT - 1;
 }
 
-/* Whether the inode is XFS's own, and has no name. */
+/* Whether it is a realtime or quota inode, which no directory lists. */
 static inline bool is_internal_slot(const struct layout *layout, uint32_t slot)
 {
 	return (slot > ROOT_SLOT && slot < FIRST_CHILD_SLOT) || slot >= first_quota_slot(layout);
@@ -141,12 +145,15 @@ const struct node *layout_node(const struct layout *layout, uint32_t slot);
 
 struct listing layout_listing(const struct layout *layout, uint32_t slot);
 
-/* The runs of a regular file that take blocks. `whole` is room for the one run of a dense file. */
+/*
+ * Points *runs at the data runs of a regular file, and returns their count. For a file without
+ * holes, the one run is stored in *whole.
+ */
 size_t layout_file_runs(const struct layout *layout, uint32_t slot, struct block_run *whole,
                         const struct block_run **runs);
 uint64_t layout_file_blocks(const struct layout *layout, uint32_t slot);
 
-/* The shape of a fork's extent tree; without one, it has no blocks. */
+/* The shape of a fork's bmbt. It has no blocks if the extents fit in the inode. */
 struct tree_shape layout_fork_btree(const struct layout *layout, uint32_t slot, enum fork fork);
 
 /* Safe on a zeroed layout. */

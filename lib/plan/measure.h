@@ -1,9 +1,9 @@
-/* Works out what each inode needs, as far as that does not depend on the size of the image. */
+/* Measures each inode's forks, as far as they do not depend on the size of the image. */
 #pragma once
 
 #include "plan/layout.h"
 
-/* Also refuses, by path, what these features cannot hold. */
+/* Fails, naming the path, on a time, a directory or an amount of data that is beyond the limits. */
 int measure_inodes(struct layout *layout, struct error *error);
 
 /* The blocks of a symlink whose target does not fit in its inode, or else 0. */

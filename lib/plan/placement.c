@@ -1,3 +1,22 @@
+/*
+ * Assigns blocks to every fork.
+ *
+ * The aims are one extent for each file, data near its inode, and no wasted space, since the image
+ * is sized to fit. Each AG fills from its start with no gaps except for alignment (space.h). A
+ * request goes to its inode's AG if it fits there whole, or else to the next AG where it does.
+ * There are three passes:
+ *
+ * 1. Directories, attributes, symlinks and the realtime bitmap and summary. They follow the inode
+ *    chunks, so that walking the tree reads one small area of each AG.
+ * 2. Large files, which are those over a sixteenth of an AG. The largest goes first, while AGs
+ *    still have room to hold it whole.
+ * 3. All other files in tree order, which fill what is left. A duplicate gets the extents of its
+ *    original here.
+ *
+ * Only a large request may be split between AGs, and then takes the AG with the most room first. If
+ * a small one fits nowhere, the image is too small. A fork with more extents than its inode holds
+ * gets its bmbt blocks right after its extents have been placed.
+ */
 #include "plan/placement.h"
 
 #include <stdlib.h>
@@ -15,7 +34,7 @@ struct placer {
 	struct layout *layout;
 	struct space *space;
 	struct error *error;
-	uint32_t large;    /* more blocks than this are large */
+	uint32_t large;    /* a request of more blocks than this is large */
 	unsigned ag_shift; /* from an inode number to its AG */
 	struct attribute_list attributes;
 	struct {
@@ -40,7 +59,7 @@ static int add_extent(struct placer *placer, struct extent extent)
 	return array_append(&placer->layout->extents, placer->error, extent);
 }
 
-/* Takes the start of the request from one AG. */
+/* Takes `blocks` from the AG for the front of the request, and leaves the rest in the request. */
 static int take(struct placer *placer, struct request *request, uint32_t ag, uint32_t blocks,
                 uint32_t alignment)
 {
@@ -98,7 +117,7 @@ static void begin_fork(struct placer *placer, uint32_t slot, enum fork fork)
 	placer->layout->inodes[slot].forks[fork].first = (uint32_t)placer->layout->extents.count;
 }
 
-/* Counts the extents since begin_fork(), and places the B+tree that they may need. */
+/* Counts the extents since begin_fork(), and places the bmbt if they need one. */
 static int end_fork(struct placer *placer, uint32_t slot, enum fork fork)
 {
 	struct fork_plan *plan = &placer->layout->inodes[slot].forks[fork];
@@ -122,6 +141,7 @@ static int place_fork(struct placer *placer, uint32_t slot, enum extent_kind kin
 	return end_fork(placer, slot, fork);
 }
 
+/* Shortform depends on the inode numbers: one above 32 bits makes all entries 4 bytes longer. */
 static bool is_short_directory(const struct layout *layout, uint32_t slot)
 {
 	const struct inode_plan *inode = &layout->inodes[slot];
@@ -156,7 +176,9 @@ static int place_attributes(struct placer *placer, uint32_t slot)
 {
 	struct layout *layout = placer->layout;
 
-	/* Parent pointers hash inode numbers, which decide how the leaves fill. */
+	/*
+	 * A parent pointer's hash includes an inode number, so the leaves must be measured again.
+	 */
 	if (layout->geometry.features.parent &&
 	    (collect_attributes(&placer->attributes, layout, slot, placer->error) < 0 ||
 	     measure_attribute_blocks(&placer->attributes, layout, slot, placer->error) < 0))
@@ -178,7 +200,7 @@ static bool owns_file_data(const struct layout *layout, uint32_t slot)
 	return S_ISREG(layout_node(layout, slot)->mode) && !layout->inodes[slot].file.original;
 }
 
-/* Places all but file data, and notes a large file. */
+/* Places everything of an inode but file data. A large file is queued for the second pass. */
 static int place_metadata(struct placer *placer, uint32_t slot)
 {
 	const struct layout *layout = placer->layout;

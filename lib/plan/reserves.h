@@ -1,4 +1,11 @@
-/* The free space that Linux sets aside at mount. With less than that, it warns. */
+/*
+ * The free space that Linux sets aside when it mounts.
+ *
+ * So that a full filesystem can still split its B+trees, Linux makes a per-AG reservation for the
+ * worst-case size of the refcountbt, the rmapbt and the finobt, and warns if an AG cannot cover it.
+ * It also keeps a global reserve pool, and a few blocks for each AG. An image that is sized to fit
+ * must leave all of this free.
+ */
 #pragma once
 
 #include "format/btree.h"
@@ -6,8 +13,8 @@
 /* The AG's blocks without the log. */
 uint32_t ag_usable_blocks(const struct geometry *geometry, uint32_t ag);
 
-/* What one of an AG's trees may grow to. The blocks that it has already count towards this. */
+/* The per-AG reservation for one tree. The blocks that the tree already has count towards it. */
 uint32_t btree_reserve(const struct geometry *geometry, uint32_t ag, enum btree_kind kind);
 
-/* What is set aside for the filesystem as a whole. */
+/* The reserve pool, and the blocks that the allocator sets aside for each AG. */
 uint64_t global_reserve(const struct geometry *geometry);

@@ -1,3 +1,20 @@
+/*
+ * Finds the smallest image that holds the tree.
+ *
+ * No formula gives that size, because the overhead depends on it: the AGs, the log and the kernel's
+ * reserves all change with the size, and alignment and AG boundaries waste blocks. So a size is
+ * tested by choosing its geometry and placing every inode and extent in it. That needs no I/O, and
+ * it means that the size which an error message suggests is known to work.
+ *
+ * The search has two phases, in steps of 1 MiB:
+ *
+ * 1. Climb from 32 MiB until a size fits. A failed attempt usually knows how many blocks it lacked,
+ *    and the next skips that far. Otherwise the stride doubles.
+ * 2. Bisect between that size and the largest that was ruled out.
+ *
+ * Fitting is not quite monotonic: at 300 MiB, for example, the log jumps to 64 MiB. So a fixed size
+ * is simply tested, and if it fails, the size to suggest is sought from there upwards.
+ */
 #include "plan/sizing.h"
 
 #include <stdlib.h>
@@ -12,7 +29,7 @@
 #define LARGEST (UINT64_C(1) << 60)
 #define LONGEST_STRIDE (8 * TiB)
 
-/* Even a full image leaves the kernel this many blocks to create, remove and grow with. */
+/* Even a full image leaves this many writable blocks, so that Linux can still delete and grow. */
 enum {
 	MIN_WRITABLE_BLOCKS = 64
 };
@@ -22,7 +39,7 @@ struct sizing {
 	const struct plan_request *request;
 	struct error *error;
 	/* About the last size that was too small: */
-	bool tree_too_large; /* or else the geometry's own rules refused it */
+	bool tree_too_large; /* false if the geometry itself was impossible */
 	uint64_t shortfall;  /* it lacked at least this many bytes; 0 if that is not known */
 };
 
@@ -38,7 +55,7 @@ static int too_small(struct sizing *sizing, uint64_t missing_blocks)
 	               "the tree and its free space fit in no size");
 }
 
-/* The room that must be left when all is placed. */
+/* The blocks that must stay free after placement: the kernel's global reserve, and --free. */
 static uint64_t blocks_to_leave(const struct sizing *sizing)
 {
 	const struct geometry *geometry = &sizing->layout->geometry;
@@ -49,7 +66,10 @@ static uint64_t blocks_to_leave(const struct sizing *sizing)
 	       max_u64(MIN_WRITABLE_BLOCKS, max_u64(wanted, (uint64_t)share + 1));
 }
 
-/* Past inode_percent the kernel makes no more inodes, so a tree that needs more raises it. */
+/*
+ * Linux allocates no inodes beyond imaxpct. If the tree reaches it, raise it; if the user fixed it,
+ * ask for a larger image instead.
+ */
 static int allow_inodes(struct sizing *sizing)
 {
 	struct geometry *geometry = &sizing->layout->geometry;
@@ -144,7 +164,7 @@ static int climb(struct sizing *sizing, uint64_t *size, uint64_t *too_low)
 	return 0;
 }
 
-/* Finds the smallest size from *size on, and leaves the tree placed in it. */
+/* Finds the smallest size of at least *size that fits, and leaves the tree placed in it. */
 static int search(struct sizing *sizing, uint64_t *size)
 {
 	uint64_t too_low;
@@ -163,7 +183,7 @@ static int search(struct sizing *sizing, uint64_t *size)
 	return placed ? 0 : try_size(sizing, *size);
 }
 
-/* Explains the failure of the fixed size, with the size that would do. */
+/* Fails for a fixed size that is too small, with a message that names a size that works. */
 static int refuse_size(struct sizing *sizing)
 {
 	const struct plan_request *request = sizing->request;

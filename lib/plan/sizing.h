@@ -1,7 +1,4 @@
-/*
- * Settles the size of the image, and with it the geometry and the place of every inode and extent.
- * A size is judged by placing the tree in it, so the size that an error asks for always works.
- */
+/* Settles the size of the image, and with it the geometry and the place of every extent. */
 #pragma once
 
 #include "plan/plan.h"

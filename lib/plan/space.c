@@ -9,8 +9,8 @@
 struct ag_space {
 	uint32_t cursor;
 	uint32_t limit;
-	uint32_t rmap_blocks;  /* kept back for reverse mappings */
-	uint64_t rmap_records; /* at most: one for each block, and one for each further owner */
+	uint32_t rmap_blocks;  /* kept back for the rmapbt */
+	uint64_t rmap_records; /* worst case: one for each block, and one for each copy */
 };
 
 static void update_room(struct space *space, uint32_t ag)
@@ -24,7 +24,7 @@ static void update_room(struct space *space, uint32_t ag)
 		space->rooms[at] = max_u32(space->rooms[2 * at], space->rooms[2 * at + 1]);
 }
 
-/* The three roots that no reserve covers, the free list, and the reserves. */
+/* The roots of the bnobt, cntbt and inobt, the AGFL, and the per-AG reserves. */
 static uint32_t blocks_to_keep(const struct geometry *geometry, uint32_t ag)
 {
 	uint32_t blocks = 3 + 2 * 2;
@@ -55,7 +55,7 @@ static int open_ag(struct space *space, uint32_t ag, struct error *error)
 		return fail_as(error, ERROR_TOO_SMALL,
 		               "AG %u has no room for the kernel's reserves beside the log", ag);
 
-	/* What lies free before the cursor is the first to be kept. */
+	/* Free blocks before the cursor, left by alignment, count towards what must be kept. */
 	space->ags[ag] = (struct ag_space){
 		.cursor = cursor,
 		.limit = length - (kept - min_u32(kept, cursor - fixed)),
@@ -100,7 +100,7 @@ uint32_t space_find(const struct space *space, uint32_t home, uint64_t blocks)
 	if (space->rooms[1] < blocks)
 		return NO_AG;
 
-	/* Rightwards through ever larger subtrees; past the last AG, that is the root. */
+	/* Move right and up until a subtree has room. Past the last AG, that reaches the root. */
 	while (space->rooms[at] < blocks) {
 		for (at++; at % 2 == 0;)
 			at /= 2;
@@ -140,7 +140,7 @@ uint32_t space_sharing_cost(const struct space *space, uint32_t copies)
 	       MAX_TREE_HEIGHT;
 }
 
-/* The reserve is for a half-full tree and ours is packed, so most sharing costs nothing. */
+/* The rmapbt's reserve assumes half-full blocks and ours are full, so most sharing is free. */
 void space_share(struct space *space, uint32_t ag, uint32_t copies)
 {
 	struct ag_space *state = &space->ags[ag];

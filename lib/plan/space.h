@@ -1,7 +1,10 @@
 /*
- * Hands out blocks. Each AG fills from its start, and stops short of its end by what its B+trees
- * and the kernel's reserves will need, so those always fit afterwards. Gaps left by alignment stay
- * free; they more than pay for the records that list them.
+ * The block allocator. Nothing is ever freed, so each AG needs only a cursor and a limit. The limit
+ * keeps back what the AG's B+trees, its AGFL and the kernel's reserves will need, so those always
+ * fit afterwards.
+ *
+ * A gap left by alignment stays free. It adds a record to the bnobt and cntbt, but also at least
+ * one free block, which is more than that record needs.
  */
 #pragma once
 
@@ -13,7 +16,7 @@
 struct space {
 	const struct geometry *geometry;
 	struct ag_space *ags;
-	uint32_t *rooms; /* a binary heap: each has the larger room of its two children */
+	uint32_t *rooms; /* a binary tree over the AGs: each node has its children's maximum */
 	size_t leaves;
 	uint64_t total_room;
 };
@@ -35,6 +38,9 @@ uint32_t space_take(struct space *space, uint32_t ag, uint32_t blocks, uint32_t 
 /* Keeps more blocks back for the AG's trees. There must be room. */
 void space_keep(struct space *space, uint32_t ag, uint32_t blocks);
 
-/* At most this many blocks are kept back when an extent gets that many more owners. */
+/*
+ * With rmapbt, each copy of a shared extent needs a record. The first function gives an upper bound
+ * on the blocks for those, and the second keeps back what the AG really needs.
+ */
 uint32_t space_sharing_cost(const struct space *space, uint32_t copies);
 void space_share(struct space *space, uint32_t ag, uint32_t copies);

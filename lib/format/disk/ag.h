@@ -18,7 +18,7 @@ enum {
 	UNLINKED_BUCKETS = 64,
 };
 
-/* Free space, reverse mappings and reference counts. */
+/* The AGF: the roots of the bnobt (by_start), cntbt (by_size), rmapbt and refcountbt. */
 struct disk_agf {
 	be32 magic;
 	be32 version;
@@ -48,7 +48,7 @@ struct disk_agf {
 };
 static_assert(sizeof(struct disk_agf) == 224, "on-disk size");
 
-/* Inodes. */
+/* The AGI: the roots of the inobt and finobt, and the unlinked lists. */
 struct disk_agi {
 	be32 magic;
 	be32 version;
@@ -72,7 +72,7 @@ struct disk_agi {
 };
 static_assert(sizeof(struct disk_agi) == 344, "on-disk size");
 
-/* Blocks kept ready for the free-space and reverse-mapping trees. */
+/* The AGFL, or free list: blocks kept ready for splits of the bnobt, cntbt and rmapbt. */
 struct disk_agfl {
 	be32 magic;
 	be32 ag;

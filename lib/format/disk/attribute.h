@@ -62,7 +62,7 @@ struct disk_local_attribute {
 };
 static_assert(sizeof(struct disk_local_attribute) == 3, "on-disk size");
 
-/* It takes two bytes more than its fields, before alignment. */
+/* XFS counts its size as two bytes more than these fields and the name, before alignment. */
 struct disk_remote_attribute {
 	be32 value_block;
 	be32 value_length;
@@ -71,7 +71,7 @@ struct disk_remote_attribute {
 };
 static_assert(sizeof(struct disk_remote_attribute) == 9, "on-disk size");
 
-/* An ACL is a be32 count of these. */
+/* An ACL is a be32 count, followed by that many of these. */
 struct disk_acl_entry {
 	be32 tag;
 	be32 id;

@@ -30,7 +30,7 @@ struct disk_ag_btree_header {
 };
 static_assert(sizeof(struct disk_ag_btree_header) == 56, "on-disk size");
 
-/* A block of a fork's extent tree. Its keys are be64 file blocks, its pointers be64 blocks. */
+/* A block of a bmbt, a fork's extent tree. Keys are be64 fork blocks, and pointers be64 fsbnos. */
 struct disk_extent_btree_header {
 	be32 magic;
 	be16 level;
@@ -46,13 +46,13 @@ struct disk_extent_btree_header {
 };
 static_assert(sizeof(struct disk_extent_btree_header) == 72, "on-disk size");
 
-/* The root of an extent tree, inside the inode. */
+/* The root of a bmbt, inside the inode. */
 struct disk_extent_btree_root {
 	be16 level;
 	be16 count;
 };
 
-/* One run of free blocks, as both free-space trees store it. It is its own key. */
+/* A free extent, as both the bnobt and the cntbt store it. It is its own key. */
 struct disk_free_record {
 	be32 start;
 	be32 length;
@@ -63,7 +63,7 @@ enum {
 	INODES_PER_CHUNK = 64
 };
 
-/* One chunk of inodes. Its key is first_inode. */
+/* A chunk of inodes, in the inobt and finobt. Its key is first_inode. */
 struct disk_inode_record {
 	be32 first_inode;
 	union {
@@ -81,7 +81,7 @@ static_assert(sizeof(struct disk_inode_record) == 16, "on-disk size");
 /* The owners of blocks that belong to no inode. */
 #define OWNER_AG_HEADERS ((uint64_t)-3)
 #define OWNER_LOG ((uint64_t)-4)
-#define OWNER_SPACE_BTREES ((uint64_t)-5) /* free space, reverse mappings and the free list */
+#define OWNER_SPACE_BTREES ((uint64_t)-5) /* bnobt, cntbt, rmapbt and AGFL */
 #define OWNER_INODE_BTREES ((uint64_t)-6)
 #define OWNER_INODE_CHUNKS ((uint64_t)-7)
 #define OWNER_REFCOUNT_BTREE ((uint64_t)-8)

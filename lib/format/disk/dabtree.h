@@ -1,4 +1,4 @@
-/* The tree of name hashes that large directories and attribute forks share. */
+/* The dabtree: the B+tree of name hashes in large directories and attribute forks. */
 #pragma once
 
 #include "format/disk/superblock.h"

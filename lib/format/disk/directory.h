@@ -1,6 +1,6 @@
 /*
- * Directories. A large one has three segments in its fork: data blocks with the entries, a hash
- * tree that points into them, and an index of the free space in each data block.
+ * Directories. A large one has three segments in its fork, 32 GiB apart: data blocks with the
+ * entries, a dabtree of hashes that point to them, and an index of each data block's free space.
  */
 #pragma once
 
@@ -13,7 +13,7 @@
 
 enum {
 	DIRECTORY_LEAF_MAGIC = 0x3df1,      /* the only leaf, with the free index at its end */
-	DIRECTORY_NODE_LEAF_MAGIC = 0x3dff, /* a leaf of a hash tree */
+	DIRECTORY_NODE_LEAF_MAGIC = 0x3dff, /* a leaf of a dabtree */
 	DIRECTORY_UNUSED_TAG = 0xffff,
 	DIRECTORY_MISSING_BLOCK = 0xffff,
 	DIRECTORY_ALIGNMENT = 8,
@@ -38,7 +38,10 @@ enum file_type {
 	FILE_TYPE_SYMLINK,
 };
 
-/* The parent's inode number follows, then the entries. Numbers are be64 if any needs it. */
+/*
+ * A shortform directory. The parent's inode number follows, then the entries. All inode numbers are
+ * be64 if any needs that (wide_count), and otherwise be32.
+ */
 struct disk_short_directory {
 	uint8_t count;
 	uint8_t wide_count;
@@ -82,7 +85,7 @@ struct disk_directory_entry {
 };
 static_assert(sizeof(struct disk_directory_entry) == 9, "on-disk size");
 
-/* It too ends with its own offset. */
+/* An unused region, or gap, in a data block. Like an entry, it ends with its own offset. */
 struct disk_directory_unused {
 	be16 tag;
 	be16 length;

@@ -1,4 +1,4 @@
-/* Log records. Each 512 bytes of a record's body begin with the cycle number. */
+/* Log records. The first word of each 512 bytes of a record's body is replaced by the cycle. */
 #pragma once
 
 #include "format/disk/superblock.h"
