@@ -25,7 +25,7 @@ static const struct option_group map_options = {
 	},
 };
 
-/* The use with the most blocks, but free only if all are: small structures should show. */
+/* A cell shows its most common use, and free only if all of it is, so small structures show. */
 static const struct use_style *style_of_cell(const uint64_t blocks[USE_COUNT])
 {
 	const struct use_style *best = &use_styles[USE_COUNT - 1];

@@ -82,7 +82,7 @@ static int set_place(xfspack_reader *reader, const struct image_place *place)
 	                           : xfspack_reader_set_offset(reader, place->value);
 }
 
-/* Two places may be in one file, so each goes into its image's name. */
+/* diff may read two filesystems in one file, so each name includes its partition or offset. */
 static const char *name_image(struct session *session, int index, const char *file)
 {
 	const struct image_place *place = &session->places[index];

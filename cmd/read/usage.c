@@ -1,6 +1,6 @@
 #include "read/usage.h"
 
-/* The colours stay apart for readers who confuse red and green. */
+/* The colours can be told apart with red-green colour blindness. */
 const struct use_style use_styles[USE_COUNT] = {
 	{XFSPACK_USE_HEADERS, "headers", 'H', 166, "#d55e00"},
 	{XFSPACK_USE_LOG, "log", 'L', 175, "#cc79a7"},

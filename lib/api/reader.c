@@ -1,4 +1,4 @@
-/* A reader's life: opening, errors, and the filesystem as a whole. */
+/* The public functions that open a reader, give its errors and describe the filesystem. */
 #include "api/reader.h"
 
 #include <errno.h>
@@ -121,7 +121,7 @@ static int open_filesystem(xfspack_reader *reader, int fd)
 	return 0;
 }
 
-/* Takes over the result of a call that opened a descriptor. */
+/* Takes ownership of `fd`. If it is -1, reports errno from the call that failed to open it. */
 static int adopt(xfspack_reader *reader, int fd, const char *name)
 {
 	if (fd < 0)

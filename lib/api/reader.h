@@ -1,4 +1,4 @@
-/* What stands behind the public handle of a reader. */
+/* The structure behind the public xfspack_reader handle. */
 #pragma once
 
 #include "xfspack.h"
@@ -29,7 +29,7 @@ struct xfspack_reader {
 	} file;
 };
 
-/* These fail on NULL, and unless the reader is open. The second also fails on a dirty log. */
+/* Both fail if the reader is NULL or not open. The second also fails on a dirty log. */
 int reader_expect_open(xfspack_reader *reader);
 int reader_expect_clean(xfspack_reader *reader);
 

@@ -1,13 +1,14 @@
 /*
- * The oldest Linux that mounts an image. The reader knows what its features need, and the planner
- * how small a log each release takes. Nothing that verify checks comes from here.
+ * Finds the oldest Linux that mounts an image. That depends on its features, and on the minimum log
+ * size of each release, which only the geometry code knows. This is the reader's one use of the
+ * writer's arithmetic, and verify does not rely on it.
  */
 #include <stdio.h>
 
 #include "api/reader.h"
 #include "geometry/geometry.h"
 
-/* The fields on which the least log depends. */
+/* The fields on which the minimum log size depends. */
 static struct geometry geometry_of(const struct filesystem *fs)
 {
 	const struct disk_superblock *super = &fs->super;

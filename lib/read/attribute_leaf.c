@@ -1,4 +1,4 @@
-/* The leaves of an attribute fork: entries in order of hash, and names packed from the end. */
+/* Parses attribute leaves: hash entries from the front, names and values from the end. */
 #include <stdlib.h>
 #include <string.h>
 
@@ -13,7 +13,7 @@ struct leaf_parser {
 	uint32_t last_hash;
 	/* Of the current leaf. */
 	const uint8_t *bytes;
-	uint8_t *taken; /* a byte for each of its own */
+	uint8_t *taken; /* non-zero for each byte of the leaf that is accounted for */
 	uint32_t used_bytes;
 	uint32_t first_used;
 };

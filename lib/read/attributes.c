@@ -73,7 +73,7 @@ static int by_remote_block(const void *a, const void *b)
 	                   ((const struct stored_attribute *)b)->remote_block);
 }
 
-/* No two values may share a block, so memory stays in step with the image. */
+/* Values that share a block are refused, or a small image could demand unbounded memory. */
 static int read_remote_values(struct filesystem *fs, const struct extent_map *map,
                               struct stored_attributes *list, uint64_t *blocks, struct error *error)
 {
@@ -117,7 +117,7 @@ static int read_long_form(struct filesystem *fs, const struct extent_map *map,
 	return expect_equal("the count of blocks in their fork", map->mapped_blocks, blocks, error);
 }
 
-/* Parent pointers of one name differ by their values. */
+/* Parent pointers may have the same name, and then differ by their values. */
 static int by_identity(const void *left, const void *right)
 {
 	const struct stored_attribute *a = left;

@@ -17,7 +17,7 @@ struct stored_attribute {
 struct stored_attributes {
 	ARRAY_OF(struct stored_attribute);
 	struct arena bytes;
-	bool has_incomplete; /* Linux ignores these, and they are not listed */
+	bool has_incomplete; /* some have the INCOMPLETE flag; like Linux, we skip those */
 };
 
 /* `map` is that of the attribute fork. Fails if an attribute is there twice. */
@@ -28,11 +28,11 @@ void stored_attributes_free(struct stored_attributes *list);
 /* For the parsers of each form: checks the name and flags, and copies the name and any value. */
 int stored_attributes_add(struct stored_attributes *list, struct stored_attribute attribute,
                           size_t name_length, struct error *error);
-/* Lists a fork's leaves, without remote values. *blocks becomes the size of its hash tree. */
+/* Lists the attributes in a fork's leaves, without remote values. *blocks is the dabtree's size. */
 int read_attribute_leaves(struct filesystem *fs, const struct extent_map *map,
                           struct stored_attributes *list, uint64_t *blocks, struct error *error);
 
-/* The name by which users know an ACL, or NULL if the attribute is none. */
+/* The xattr name of an ACL, such as system.posix_acl_access, or NULL if it is not an ACL. */
 const char *acl_name_of(const struct stored_attribute *attribute);
 int check_stored_acl(const struct stored_attribute *attribute, struct error *error);
 

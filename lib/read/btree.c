@@ -1,6 +1,7 @@
 /*
- * A depth-first walk. Levels must fall by one and every block must name the one before it as its
- * left sibling, so no block is visited twice, whatever the pointers say.
+ * A depth-first walk that is safe on a damaged tree. Each child must be one level below its parent,
+ * and each block must name the previous block of its level as its left sibling. So no block is
+ * visited twice, whatever the pointers say.
  */
 #include <stdlib.h>
 
@@ -109,7 +110,7 @@ static uint32_t fewest_entries(const struct tree_walk *walk, const struct tree_n
 		return half;
 	if (walk->inode_root->may_be_thin)
 		return 1;
-	/* An only child is justified once its entries do not fit in the inode. */
+	/* The only child of a bmbt root may be under half full, if the root could not hold it. */
 	if (node->left == NO_BLOCK && node->right == NO_BLOCK)
 		return min_u32(half, inode_root_capacity(walk) + 1);
 	return half;

@@ -1,4 +1,4 @@
-/* Walks any B+tree in order, and checks its stamps, levels, fill, order, keys and siblings. */
+/* Walks any B+tree in order, and checks its v5 fields, levels, fill, order, keys and siblings. */
 #pragma once
 
 #include "format/disk/btree.h"
@@ -26,12 +26,12 @@ const char *tree_kind_name(enum tree_kind kind);
 int walk_ag_tree(struct filesystem *fs, enum tree_kind kind, uint32_t ag, uint32_t root,
                  uint32_t height, const struct tree_visitor *visitor, struct error *error);
 
-/* The root of an extent tree, as an inode holds it. */
+/* The root of a bmbt, as an inode holds it. */
 struct inode_root {
 	uint64_t inode;
 	const uint8_t *bytes;
 	uint32_t size;
-	bool may_be_thin; /* an attribute fork may have pushed its entries down a level */
+	bool may_be_thin; /* an attribute fork shrank the root, so its children may be underfull */
 };
 
 int walk_extent_tree(struct filesystem *fs, const struct inode_root *root,

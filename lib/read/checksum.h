@@ -6,7 +6,7 @@
 
 #include "base/endian.h"
 
-/* `stored` lies within the bytes, and counts as zero. */
+/* `stored` points to the CRC field within the bytes, which is taken as zero for the sum. */
 bool checksum_matches(const void *bytes, size_t size, const le32 *stored);
 
 /* With `fold_case`, capitals hash as small letters. */

@@ -1,4 +1,4 @@
-/* Walks the hash tree of a directory or attribute fork, checking levels, keys and links. */
+/* Walks the dabtree of a directory or attribute fork, and checks its levels, keys and siblings. */
 #pragma once
 
 #include "format/disk/dabtree.h"
@@ -12,7 +12,7 @@ struct dabtree_fork {
 	uint64_t end; /* all of the tree lies before this block */
 };
 
-/* Reads a node or a leaf, and checks its stamp but not its magic number. */
+/* Reads a node or a leaf, and checks its v5 fields, address and owner, but not its magic. */
 int read_da_block(const struct dabtree_fork *tree, uint32_t offset, void *buffer,
                   struct error *error);
 

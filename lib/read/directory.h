@@ -7,7 +7,7 @@
 struct listed_name {
 	const char *name; /* ends with a NUL, and holds no other and no slash */
 	uint64_t inode;
-	uint32_t position; /* as hash entries give it */
+	uint32_t position; /* its dataptr, by which hash entries refer to it */
 	uint8_t length;
 	uint8_t type;
 };
@@ -52,14 +52,14 @@ int read_directory_block(const struct directory_fork *directory, uint64_t offset
 int list_data_block(const struct directory_fork *directory, uint32_t index, void *buffer,
                     struct listing *listing, struct error *error);
 
-/* Lists the entries as they are stored, with "." and ".." unless the form is short. */
+/* Lists the entries in stored order. That includes "." and "..", except in shortform. */
 int list_stored_names(const struct directory_fork *directory, struct listing *listing,
                       struct error *error);
 
 /* Drops "." and "..", and sorts the rest with strcmp(). Fails if a name is there twice. */
 int listing_sort(struct listing *listing, struct error *error);
 
-/* Does both, for an inode whose extents are not loaded. */
+/* Loads the extents, then calls list_stored_names() and listing_sort(). */
 int list_directory(struct filesystem *fs, const struct inode *inode, struct listing *listing,
                    struct error *error);
 

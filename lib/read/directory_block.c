@@ -1,4 +1,4 @@
-/* One data block of a directory: entries and gaps that tile it exactly. */
+/* Parses one data block of a directory. Its entries and unused regions must fill it exactly. */
 #include "read/directory.h"
 
 enum {
@@ -10,7 +10,7 @@ struct block_parser {
 	uint32_t end; /* of the entries */
 	uint32_t first_position;
 	uint16_t longest[LISTED_GAPS];
-	bool found[LISTED_GAPS]; /* the gaps that the header lists */
+	bool found[LISTED_GAPS]; /* which gaps of the header's bestfree table were seen */
 	bool after_gap;
 };
 

@@ -67,7 +67,7 @@ static int by_offset(const void *a, const void *b)
 	                   ((const struct mapping *)b)->offset);
 }
 
-/* This keeps the work of parsing a fork in step with the blocks that the image really has. */
+/* Metadata may not map a block twice. Otherwise a small image could hold a vast directory. */
 static int check_distinct(struct extent_map *map, struct error *error)
 {
 	int result = 0;

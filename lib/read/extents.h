@@ -1,4 +1,4 @@
-/* Where the blocks of a fork lie. */
+/* Loads the block mapping of a fork, and reads through it. */
 #pragma once
 
 #include "read/inode.h"
@@ -31,7 +31,7 @@ uint64_t extent_map_next(const struct extent_map *map, uint64_t offset);
 /* The block after the last that is mapped. */
 uint64_t extent_map_end(const struct extent_map *map);
 
-/* Reads metadata, in which a hole is damage. *position is where its first byte lies. */
+/* Reads metadata blocks, where a hole is damage. *position is their first byte in the image. */
 int read_fork_blocks(struct filesystem *fs, const struct extent_map *map, uint64_t offset,
                      uint32_t count, void *buffer, uint64_t *position, struct error *error);
 

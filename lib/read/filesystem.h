@@ -45,11 +45,11 @@ int filesystem_open(struct filesystem *fs, int fd, uint64_t offset, uint64_t roo
 int filesystem_read(struct filesystem *fs, uint64_t position, void *buffer, size_t size,
                     struct error *error);
 
-/* The first range at or after `position` that is no hole in the host's file. */
+/* The first range at or after `position` that is not a hole in the image file. */
 void filesystem_find_data(const struct filesystem *fs, uint64_t position, uint64_t *start,
                           uint64_t *end);
 
-/* Whether the error tells of damage, rather than of a failure to look. */
+/* Whether the error means a damaged image, rather than an I/O error or a lack of memory. */
 static inline bool is_damage(const struct filesystem *fs, const struct error *error)
 {
 	return error->kind == ERROR_FAILED && !fs->read_failed;
@@ -57,7 +57,10 @@ static inline bool is_damage(const struct filesystem *fs, const struct error *er
 
 #define fail_cancelled(error) fail_as(error, ERROR_CANCELLED, "cancelled")
 
-/* Addresses. A block number has the AG in its high bits, and an inode number the block. */
+/*
+ * Addresses. A block number is an fsbno, with the AG in its high bits. An inode number has the
+ * fsbno in its high bits. A position is a byte offset from the start of the filesystem.
+ */
 
 static inline uint64_t filesystem_bytes(const struct filesystem *fs)
 {
@@ -112,7 +115,7 @@ int expect_ag_blocks(const struct filesystem *fs, uint32_t ag, uint32_t start, u
 int expect_blocks(const struct filesystem *fs, uint64_t block, uint64_t length,
                   struct error *error);
 
-/* What every piece of metadata carries. The pointers lead into it. */
+/* Pointers to the fields that make version 5 metadata self-describing. */
 struct v5_fields {
 	const le32 *crc;
 	const struct uuid *uuid;
@@ -121,12 +124,13 @@ struct v5_fields {
 
 #define V5_FIELDS_OF(header) ((struct v5_fields){&(header)->crc, &(header)->uuid, &(header)->lsn})
 
+/* Checks the CRC and the UUID, and notes the LSN for the comparison with the log head. */
 int expect_v5_fields(struct filesystem *fs, const void *bytes, size_t size, struct v5_fields fields,
                      struct error *error);
 int expect_magic(uint32_t actual, uint32_t expected, struct error *error);
 /* Fails with "WHAT is ACTUAL, not EXPECTED". */
 int expect_equal(const char *what, uint64_t actual, uint64_t expected, struct error *error);
-/* For the fields in which a block says where it lies and whose it is. */
+/* Checks the daddr and the owner that a metadata block records for itself. */
 int expect_place(be64 address, uint64_t position, uint64_t owner, uint64_t expected_owner,
                  struct error *error);
 

@@ -12,7 +12,7 @@ enum fork_kind {
 	FORK_KINDS,
 };
 
-/* A fork's part of the inode. An absent one has size 0, and is an empty list of extents. */
+/* A fork's part of the inode. An absent fork has size 0 and an empty extent list. */
 struct fork_area {
 	enum fork_format format;
 	uint32_t offset;
@@ -38,7 +38,7 @@ int inode_read(struct filesystem *fs, uint64_t number, struct inode *inode, stru
 int inode_parse(struct filesystem *fs, uint64_t number, const void *bytes, struct inode *inode,
                 struct error *error);
 
-/* Checks what free inodes have too. */
+/* Checks the fields that free inodes have too: magic, CRC, UUID, version and inode number. */
 int inode_check_identity(struct filesystem *fs, uint64_t number, const void *bytes,
                          struct error *error);
 

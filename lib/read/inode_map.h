@@ -12,6 +12,9 @@ struct inode_map {
 	size_t count;
 };
 
-/* The inode's value, which is NULL at first and lasts until the next call; or NULL on failure. */
+/*
+ * Where the inode's value is stored, or NULL on failure. A new value is NULL. The address is valid
+ * until the next call.
+ */
 void **inode_map_slot(struct inode_map *table, uint64_t inode, struct error *error);
 void inode_map_free(struct inode_map *table);

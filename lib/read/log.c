@@ -1,6 +1,13 @@
 /*
- * The log is a ring. Each basic block carries the number of the lap, or cycle, in which it was
- * written, so the head is where that number drops. A clean log has an unmount record just before.
+ * Decides whether the log is clean, in the way that Linux does when it mounts.
+ *
+ * The log is a ring. Each 512-byte block is stamped with its cycle, the number of the pass that
+ * wrote it. So the blocks before the head have the cycle of block 0, those after it have the one
+ * before, and a binary search finds the head. From there we step back to the last record header.
+ * The log is clean if that record ends at the head and holds only an unmount operation.
+ *
+ * Log writes can reach the disk out of order, which would mislead the search. Linux therefore
+ * checks the cycle of every block that could have been in flight, and so does log_check_cycles().
  */
 #include "read/log.h"
 

@@ -1,4 +1,4 @@
-/* Finds the head of the log, and whether the filesystem was unmounted there. */
+/* Finds the head of the log, and whether the last record is an unmount record. */
 #pragma once
 
 #include "read/filesystem.h"
@@ -9,7 +9,7 @@
 
 struct log_head {
 	bool is_clean;
-	uint32_t cycle; /* of the blocks before the head; those after it have the cycle before */
+	uint32_t cycle; /* of the blocks before the head; those after it have one less */
 	uint32_t block; /* in basic blocks, from 1 to the size of the log */
 	uint64_t lsn;   /* of the next record */
 };

@@ -109,7 +109,7 @@ static int search_tree(struct name_search *search, void *buffer, struct error *e
 	uint64_t steps = 0;
 
 	for (uint32_t at = tree.root, next; at != 0 && search->found == NO_INODE; at = next) {
-		/* A landmark that moves at each power of two is met again in any loop. */
+		/* Brent's cycle detection: move the landmark after 1, 2, 4... steps. */
 		if (at == landmark)
 			return fail_with(error, "directory: its hash tree has a loop");
 		if (is_power_of_two(++steps))
@@ -135,7 +135,7 @@ static int search_directory(struct name_search *search, struct error *error)
 	return result;
 }
 
-/* Replaces the directory in `inode` by what it holds under the name. */
+/* Looks the name up in the directory `inode`, and replaces `inode` with the result. */
 static int step_down(struct filesystem *fs, const char *name, size_t length, struct inode *inode,
                      struct error *error)
 {

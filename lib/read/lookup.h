@@ -1,4 +1,4 @@
-/* Finds files by path, through the directories' hash trees as Linux does. */
+/* Finds files by path, through each directory's hash index as Linux does. */
 #pragma once
 
 #include "read/inode.h"

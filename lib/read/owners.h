@@ -1,6 +1,7 @@
 /*
- * Reads every AG's headers and trees and every inode's extents, and notes who claims which blocks.
- * Memory and time are in step with the metadata, not with the size of the filesystem.
+ * Finds the owner of every block: reads each AG's headers and B+trees and each inode's extents, and
+ * records a claim for every run of blocks that they use. Both verify and the space report start
+ * from this. Time and memory depend on the amount of metadata, not on the size of the filesystem.
  */
 #pragma once
 
@@ -21,7 +22,7 @@ enum block_use {
 	USE_DATA,
 };
 
-/* A run of blocks in an AG. The owner and offset are as a reverse mapping has them. */
+/* A run of blocks in an AG, and who uses it. The owner and offset are as in an rmap record. */
 struct claim {
 	uint64_t owner;
 	uint64_t offset;
@@ -51,16 +52,16 @@ struct ag_metadata {
 	struct disk_agf agf;
 	struct disk_agi agi;
 	struct ag_tree trees[AG_TREE_KINDS];
-	struct claim_list claims; /* in order of start, once the census is taken */
+	struct claim_list claims; /* sorted by start when find_block_owners() returns */
 	bool is_damaged;          /* some of the headers or trees are missing */
 };
 
 struct block_owners {
 	struct filesystem *fs;
-	/* For each inode in use, in ascending order. `maps` has one for each fork. */
+	/* Called for each inode in use, in ascending order. `maps` has one map for each fork. */
 	int (*on_inode)(void *context, const struct inode *inode, const struct extent_map *maps,
 	                struct error *error);
-	/* After a failure in an AG (NO_INODE) or an inode. With 0 the census goes on. */
+	/* Called on damage in an inode, or in an AG with NO_INODE. Returns 0 to carry on. */
 	int (*on_failure)(void *context, uint32_t ag, uint64_t inode, struct error *error);
 	void *context;
 
@@ -78,9 +79,9 @@ bool filesystem_has_tree(const struct filesystem *fs, enum tree_kind kind);
 /* A bit for each inode of the chunk that exists on disk. */
 uint64_t inodes_present(const struct filesystem *fs, const struct disk_inode_record *record);
 
-/* The two halves of the census. */
+/* The two passes of find_block_owners(). */
 int owners_read_ag(struct block_owners *owners, uint32_t ag, struct error *error);
 int owners_read_inodes(struct block_owners *owners, struct error *error);
-/* Takes the AG and the start from a block number that is known to be in bounds. */
+/* Records a claim that starts at `block`, an fsbno that is known to be in bounds. */
 int owners_claim(struct block_owners *owners, uint64_t block, struct claim claim,
                  struct error *error);

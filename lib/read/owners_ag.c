@@ -1,4 +1,4 @@
-/* The headers, the free list and the trees of one AG. */
+/* Loads the AGF, AGI, AGFL and B+trees of one AG, and claims their blocks. */
 #include <string.h>
 
 #include "read/btree_types.h"
@@ -143,7 +143,7 @@ static int take_record(void *context, const void *bytes, struct error *error)
 	return array_append(&loader->result->trees[loader->kind], error, record);
 }
 
-/* Returns 0 if the census may go on after this result. */
+/* Passes a failure to on_failure(). Returns 0 if loading may carry on. */
 static int tolerate(const struct ag_loader *loader, int result, struct error *error)
 {
 	struct block_owners *owners = loader->owners;

@@ -1,4 +1,4 @@
-/* The inode chunks, and the blocks that their inodes map. */
+/* Loads the inode chunks, and claims them and the blocks that their inodes map. */
 #include <stdlib.h>
 
 #include "read/owners.h"
@@ -92,7 +92,7 @@ static int tolerate(struct block_owners *owners, uint32_t ag, uint64_t inode, st
 	return owners->on_failure(owners->context, ag, inode, error);
 }
 
-/* Takes `count` inodes that lie together, of which the low bits of `free` say which are unused. */
+/* Loads `count` consecutive inodes. Bit i of `free` is set if inode `first + i` is free. */
 static int take_run(struct chunk_loader *loader, uint32_t ag, uint64_t first, unsigned count,
                     uint64_t free, struct error *error)
 {
@@ -102,7 +102,7 @@ static int take_run(struct chunk_loader *loader, uint32_t ag, uint64_t first, un
 	                            .length = (uint32_t)divide_up(count, 1U << bits),
 	                            .use = USE_INODES};
 
-	/* A block of 64 KiB holds two chunks, and the first claims it. */
+	/* A 64 KiB block can hold two chunks. Only the first claims it. */
 	if ((first % (1U << bits) == 0 &&
 	     owners_claim(loader->owners, first >> bits, claim, error) < 0) ||
 	    filesystem_read(fs, position_of_inode(fs, first), loader->buffer,

@@ -9,7 +9,7 @@ struct path_buffer {
 	ARRAY_OF(char); /* a NUL follows them */
 };
 
-/* Keeps `length` bytes, and adds the name, after a slash unless they are none or end with one. */
+/* Cuts the path to `length` bytes and appends the name, with a slash between if one is needed. */
 static inline int path_extend(struct path_buffer *path, size_t length, const char *name,
                               struct error *error)
 {

@@ -66,7 +66,7 @@ int read_remote_value(struct filesystem *fs, const struct extent_map *map, uint3
 	return 0;
 }
 
-/* Unlike an attribute value, a target has one header for each extent. */
+/* A symlink has one header for each extent, where a remote value has one for each block. */
 static int gather_target(struct gathering *gathering, struct error *error)
 {
 	const struct extent_map *map = gathering->map;

@@ -51,7 +51,7 @@ static int give_up(void *context, uint32_t ag, uint64_t inode, struct error *err
 	                         : fail_in(error, "inode %" PRIu64, inode);
 }
 
-/* A shared block counts once. */
+/* Turns sorted claims into regions that do not overlap, so a shared block counts once. */
 static int list_regions(const struct claim_list *claims, struct region_list *regions,
                         struct error *error)
 {

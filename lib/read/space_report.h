@@ -1,4 +1,4 @@
-/* What lies where, and in how many pieces. */
+/* Reports what each AG's blocks are used for, and how fragmented the files are. */
 #pragma once
 
 #include "xfspack.h"

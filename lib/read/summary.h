@@ -10,7 +10,7 @@ struct filesystem_summary {
 	struct xfspack_summary fields;
 	char label[LABEL_SIZE + 1];
 	char uuid[37];
-	unsigned first_linux;   /* that knows the features, as 100 * major + minor */
+	unsigned first_linux;   /* the oldest with all its features, as 100 * major + minor */
 	char oldest_kernel[12]; /* left to the caller, since the size of the log counts too */
 	const char *features[20];
 };

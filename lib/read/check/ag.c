@@ -1,4 +1,7 @@
-/* An AG's headers against its trees, its trees against each other, and the sums of all AGs. */
+/*
+ * Checks each AGF and AGI against its trees, bnobt against cntbt, inobt against finobt, and the
+ * superblock's counters against the sums of all AGs.
+ */
 #include <stdlib.h>
 #include <string.h>
 
@@ -7,7 +10,7 @@
 struct ag_totals {
 	uint64_t free_blocks;
 	uint32_t longest_free;
-	uint64_t tree_blocks; /* of the free-space and reverse-mapping trees, without their roots */
+	uint64_t tree_blocks; /* of the bnobt, cntbt and rmapbt, without their roots */
 	uint64_t inodes;
 	uint64_t free_inodes;
 };

@@ -1,7 +1,12 @@
 /*
- * What the checks share. The census parses each structure, and so finds what is wrong within one.
- * The checks here find where structures disagree. Findings wait until the end, when paths are
- * known.
+ * The state that all checks share.
+ *
+ * Verifying has two phases. First find_block_owners() parses every structure, which finds damage
+ * within each one, and verify_inode() gathers facts on the way. Then the other verify_* passes look
+ * for structures that disagree with each other. Findings are held until the end, because only then
+ * are the paths of inodes known.
+ *
+ * A verify_* function records findings and carries on. A check_* function fails at the first fault.
  */
 #pragma once
 
@@ -25,7 +30,7 @@ struct finding {
 struct inode_facts {
 	uint64_t number;
 	uint64_t parent;    /* what ".." says */
-	size_t first_entry; /* a directory's part of audit.entries, in order of name */
+	size_t first_entry; /* a directory's range of checker.entries, in order of name */
 	size_t entry_count;
 	const struct inode_facts *reached_from;
 	const char *reached_as;
@@ -54,8 +59,8 @@ struct checker {
 	struct filesystem *fs;
 	struct block_owners owners;
 	struct arena arena;
-	struct error error;     /* of the check at hand */
-	struct error fatal;     /* why the audit has stopped, if it has */
+	struct error error;     /* of the current check */
+	struct error fatal;     /* why checking has stopped, if it has */
 	bool names_are_partial; /* damage has hidden some entries or parent pointers */
 
 	struct {
@@ -76,8 +81,8 @@ struct checker {
 };
 
 /*
- * Takes the result of a check that used audit->error, and says whether it passed. Damage becomes a
- * finding. Any other failure, or one finding too many, stops the audit.
+ * Takes the result of a check that used checker->error, and returns whether it passed. Damage
+ * becomes a finding. Any other failure, or reaching the limit of findings, stops the checker.
  */
 bool checker_note(struct checker *checker, enum subject subject, uint64_t number, int result);
 
@@ -106,7 +111,7 @@ void verify_links(struct checker *checker);
 void verify_realtime(struct checker *checker);
 
 int check_inode_fields(const struct filesystem *fs, const struct inode *inode, struct error *error);
-/* The listing is as it is stored. */
+/* The listing must be in stored order, as from list_stored_names(). */
 int check_directory_index(const struct directory_fork *directory, const struct listing *listing,
                           struct error *error);
 int check_quota_file(struct filesystem *fs, const struct extent_map *map, enum internal_inode which,

@@ -1,4 +1,4 @@
-/* A directory's hashes and its index of free space, against its data blocks. */
+/* Checks a directory's hash entries and its free index against its data blocks. */
 #include <stdlib.h>
 
 #include "read/check/checker.h"

@@ -1,4 +1,4 @@
-/* The fields of an inode that reading does not depend on. */
+/* Checks the inode fields that inode_parse() does not need: flags, hints and padding. */
 #include "read/check/checker.h"
 
 enum {

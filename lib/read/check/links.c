@@ -1,4 +1,4 @@
-/* Directory entries against inodes: types, link counts, parents, and a way from the root. */
+/* Checks directory entries against inodes: types, link counts, parents and reachability. */
 #include <stdlib.h>
 #include <string.h>
 

@@ -1,4 +1,14 @@
-/* Every block of an AG has one owner, or as many as the refcount tree says. */
+/*
+ * Checks that every block of an AG has exactly one owner, or as many as the refcountbt says.
+ *
+ * A bitmap of blocks would grow with the filesystem, so we sweep the AG's sorted claims instead.
+ * Free extents are claims too, so together they must cover the AG. A gap is leaked space. An
+ * overlap is a block with two owners, which is legal only for written data of reflinked files.
+ *
+ * For that data, a second sweep compares the number of owners with the refcountbt. Each claim adds
+ * one at its start and takes it away at its end, and each refcount record does so with its count.
+ * The two running sums must agree everywhere, except that a single owner has no record.
+ */
 #include <stdio.h>
 #include <stdlib.h>
 

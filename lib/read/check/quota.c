@@ -1,4 +1,4 @@
-/* The records of a quota file. Their counts of usage are not compared with the inodes. */
+/* Checks the dquots of a quota file. Their usage counts are not compared with the inodes. */
 #include <stdlib.h>
 
 #include "read/check/checker.h"

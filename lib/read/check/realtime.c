@@ -1,6 +1,6 @@
 /*
- * The bitmap and the summary of the realtime device, against the extents of realtime files. Both
- * are in the byte order of the host that made them, so either order passes.
+ * Checks the realtime bitmap and summary against the extents of realtime files. Both are in the
+ * byte order of the host that made them, so either order passes.
  */
 #include <stdlib.h>
 #include <string.h>
@@ -85,7 +85,7 @@ static int open_file(struct realtime_check *check, enum internal_inode which, ui
 	return 0;
 }
 
-/* The words are asked for in order. */
+/* Callers must ask for the words in order, since only the current block is kept. */
 static int read_word(struct realtime_check *check, uint64_t index, uint32_t *word,
                      struct error *error)
 {
@@ -133,7 +133,7 @@ static int check_bitmap(struct realtime_check *check, struct error *error)
 	return 0;
 }
 
-/* It counts the free runs by the logarithm of their length and the bitmap block of their start. */
+/* The summary counts free runs by the log2 of their length and the bitmap block of their start. */
 static int check_summary(struct realtime_check *check, struct error *error)
 {
 	const uint32_t block_size = check->fs->block_size;
@@ -164,7 +164,7 @@ static int check_summary(struct realtime_check *check, struct error *error)
 	return 0;
 }
 
-/* Tries big-endian words and then, for the sake of the message, the usual order. */
+/* Tries big-endian first, so that if both orders fail, the error is about the usual one. */
 static int check_files(struct realtime_check *check, struct error *error)
 {
 	for (int attempt = 0;; attempt++) {

@@ -1,4 +1,7 @@
-/* The reverse-mapping tree says exactly what the claims do, in as few records as it can. */
+/*
+ * Checks the rmapbt against the claims. One run of blocks may be cut into records differently on
+ * each side, so both lists are merged into maximal runs and then compared.
+ */
 #include <stdlib.h>
 
 #include "read/check/checker.h"
@@ -8,7 +11,7 @@ static bool has_offset(const struct claim *claim)
 	return claim->owner < OWNER_COPY_ON_WRITE && !(claim->offset & RMAP_BTREE_BLOCK);
 }
 
-/* Equal for two runs of one owner if the second could continue the first. */
+/* Orders by owner, flags, and offset minus start. Runs that are equal in those can be merged. */
 static int compare_lines(const struct claim *a, const struct claim *b)
 {
 	const uint64_t keys[2][3] = {{a->owner, a->offset & ~RMAP_OFFSET_MASK,

@@ -1,4 +1,4 @@
-/* The fields of the primary superblock that reading does not depend on, and its copies. */
+/* Checks the primary superblock beyond what opening it needs, and the secondaries against it. */
 #include <string.h>
 
 #include "base/bytes.h"
@@ -10,7 +10,7 @@
 			sizeof(((struct disk_superblock *)0)->name)                                \
 	}
 
-/* What every copy must have as the primary has it. */
+/* The fields that must be equal in every secondary. */
 static const struct {
 	const char *name;
 	size_t offset;
@@ -132,14 +132,14 @@ static uint64_t root_after(const struct filesystem *fs, uint32_t free_list_block
 	       << super->inodes_per_block_log;
 }
 
-/* xfs_repair derives these three numbers from the geometry. */
+/* xfs_repair computes the root, realtime bitmap and summary inode numbers from the geometry. */
 static int check_first_inodes(const struct filesystem *fs, struct error *error)
 {
 	const uint32_t free_list = filesystem_has_tree(fs, TREE_RMAP) ? 6 : 4;
 	const uint32_t half_leaf =
 		(fs->block_size - (uint32_t)sizeof(struct disk_ag_btree_header)) /
 		sizeof(struct disk_free_record) / 2;
-	/* Where one leaf always holds all free space, versions of xfsprogs disagree. */
+	/* If the bnobt can never outgrow its root, versions of xfsprogs disagree; accept each. */
 	const bool is_tiny = fs->ag_blocks <= 2 * half_leaf;
 
 	if (!(is_tiny && (fs->root == root_after(fs, free_list - 2) ||

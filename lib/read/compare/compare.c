@@ -155,7 +155,7 @@ static int compare_summaries(struct comparison *comparison)
 	                         b->label);
 }
 
-/* The filesystems are of one size, which *at becomes if they are equal. */
+/* Sets *at to the first byte that differs, or to the size. The sizes must be equal. */
 static int find_unequal_byte(struct comparison *comparison, uint64_t *at)
 {
 	const uint64_t size = filesystem_bytes(comparison->sides[0].image.fs);

@@ -17,7 +17,9 @@ struct side {
 	uint32_t node_count;
 	uint8_t *buffer;
 
-	/* The file at hand: its node, then its inode and extents or its content's reader. */
+	/*
+	 * The current file: its node, and either its inode and extents or a reader of its source.
+	 */
 	const struct node *node;
 	struct inode inode;
 	struct extent_map map;
@@ -27,9 +29,9 @@ struct side {
 struct comparison {
 	struct side sides[2];
 	struct difference_listener listener;
-	struct path_buffer path; /* of the files at hand; empty before and after the walk */
+	struct path_buffer path; /* of the current files; empty before and after the walk */
 	bool differs;
-	unsigned layout_fields; /* a bit for each that has been reported */
+	unsigned layout_fields; /* a bit for each layout field that has been reported */
 	struct error *error;
 };
 
@@ -45,12 +47,12 @@ int fail_on_side(const struct comparison *comparison, const struct side *side);
 size_t first_difference(const struct comparison *comparison, size_t size);
 
 int compare_trees(struct comparison *comparison);
-/* These look at the files at hand, which are of one type. */
+/* These compare the current files, which have the same type. */
 int compare_fields(struct comparison *comparison);
 int compare_data(struct comparison *comparison);
 int compare_inodes(struct comparison *comparison);
 
-/* Reserved blocks lie past the end of an empty file. */
+/* A protofile's reserved file is empty: its blocks are preallocated past the end. */
 static inline uint64_t size_of_file(const struct node *node)
 {
 	return content_is_reserved(&node->content) ? 0 : node->content.size;

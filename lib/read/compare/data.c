@@ -1,4 +1,4 @@
-/* The bytes of two files. What is a hole on both sides is not read. */
+/* Compares the bytes of two files, and skips ranges that are holes in both. */
 #include <stdio.h>
 
 #include "read/compare/comparison.h"

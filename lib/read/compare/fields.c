@@ -1,4 +1,4 @@
-/* The fields that an image shares with its sources. */
+/* Compares the fields that both images and sources have. */
 #include <stdio.h>
 #include <time.h>
 

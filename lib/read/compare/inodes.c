@@ -1,4 +1,4 @@
-/* The fields that only images have. */
+/* Compares the fields that only images have. */
 #include <stdio.h>
 
 #include "read/compare/comparison.h"
@@ -9,7 +9,7 @@ enum layout_field {
 	LAYOUT_FIRST_TIME,
 };
 
-/* One example of each field says enough, since most files differ when one does. */
+/* Each layout field is reported once, because if it differs in one file it does in most. */
 static bool is_first_example(struct comparison *comparison, unsigned field, bool differs)
 {
 	const bool is_first = differs && !(comparison->layout_fields >> field & 1);
@@ -50,7 +50,7 @@ static int compare_extents(struct comparison *comparison)
 	                         at < maps[1]->count ? texts[1] : NULL);
 }
 
-/* Where a time follows mtime on both sides, that has been reported. */
+/* A time that equals mtime on both sides is skipped, since mtime has been compared already. */
 static int compare_times(struct comparison *comparison, const struct inode *a,
                          const struct inode *b)
 {
@@ -78,7 +78,7 @@ static int compare_times(struct comparison *comparison, const struct inode *a,
 	return 0;
 }
 
-/* Those that users set, other than the ones that sources have too, as xfs_io numbers them. */
+/* The inode flags that users set and that sources cannot carry, with xfs_io's bit values. */
 static uint64_t policy_flags(const struct inode *inode)
 {
 	const unsigned others = INODE_PREALLOCATED | INODE_IMMUTABLE | INODE_APPEND_ONLY |

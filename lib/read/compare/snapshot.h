@@ -4,7 +4,7 @@
 #include "base/arena.h"
 #include "read/inode.h"
 
-/* Every node of a snapshot begins one of these. Contents have only their size. */
+/* Each node of a snapshot is the first member of one of these. Its content has only a size. */
 struct snapshot_node {
 	struct node node;
 	uint64_t inode;

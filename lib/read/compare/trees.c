@@ -9,7 +9,7 @@ struct directory_pair {
 	size_t path_length;
 };
 
-/* Of a file with several names. */
+/* Where a file with several names was first seen, and which file it was paired with. */
 struct first_visit {
 	const char *path;
 	const struct node *partner;
@@ -22,7 +22,10 @@ struct pairing {
 	struct arena paths;
 };
 
-/* Two names of one file must name one file on the other side too. Returns 1 if it is done. */
+/*
+ * Checks that names which are hard links on one side are so on the other too. Returns 1 if this
+ * pair of files has been compared before.
+ */
 static int compare_links(struct pairing *pairing, const struct node *const nodes[2])
 {
 	struct comparison *comparison = pairing->comparison;
