@@ -343,28 +343,35 @@ int xfspack_parse_time(const char *text, int64_t *seconds, uint32_t *nanoseconds
 /*
  * Reading
  *
- * A reader looks into any XFS version 5 filesystem, and never writes to it. The image is untrusted:
- * damage gives an error. While the log is dirty, all but the summary and xfspack_reader_verify()
- * fail. The structures below belong to the library, which may add members at their ends. Those
- * given to a callback last until it returns, and a result other than 0 from it cancels the work.
+ * A reader reads any XFS version 5 filesystem, and never writes to it. The image is untrusted:
+ * damage gives an error. If the log is dirty, only xfspack_reader_summary() and
+ * xfspack_reader_verify() read the image; the others fail. The structures below belong to the
+ * library, which may add members at their ends. A structure passed to a callback is valid until the
+ * callback returns. A callback cancels the work by returning a value other than 0.
  */
 
 typedef struct xfspack_reader xfspack_reader;
 
-/* NULL if memory ran out. Every function accepts that NULL, and fails with "out of memory". */
+/*
+ * Returns NULL if memory ran out. Every function accepts a NULL reader, and then fails with "out of
+ * memory".
+ */
 xfspack_reader *xfspack_reader_new(void);
 void xfspack_reader_free(xfspack_reader *reader);
 
 const char *xfspack_reader_error(const xfspack_reader *reader);
 enum xfspack_error_code xfspack_reader_error_code(const xfspack_reader *reader);
 
-/* Before opening, one of these says where the filesystem lies. Numbers are those of fdisk. */
+/*
+ * To read a filesystem inside a disk image, call one of these before opening. Partitions are
+ * numbered as in fdisk.
+ */
 int xfspack_reader_set_offset(xfspack_reader *reader, uint64_t bytes);
 int xfspack_reader_set_partition(xfspack_reader *reader, unsigned number);
 
-/* A reader opens one file or block device. */
+/* Opens a file or a block device. A reader can be opened only once. */
 int xfspack_reader_open(xfspack_reader *reader, const char *path);
-/* The descriptor is duplicated, and its position may change. `name` is for messages. */
+/* The reader duplicates the descriptor, and may move its offset. `name` appears in messages. */
 int xfspack_reader_open_fd(xfspack_reader *reader, int fd, const char *name);
 
 /* Reading: the filesystem as a whole */
@@ -395,20 +402,20 @@ struct xfspack_summary {
 	uint64_t log_stripe_unit;
 	uint64_t realtime_size;
 	uint64_t realtime_extent_size;
-	uint64_t inode_percent; /* the share of the space that inodes may take, or 0 for all */
+	uint64_t inode_percent; /* the share of the space that inodes may take, 0 is unlimited */
 	uint64_t root_inode;
-	uint64_t inodes; /* in allocated chunks, the free ones too */
+	uint64_t inodes; /* in allocated chunks, used or free */
 	uint64_t free_inodes;
 	uint64_t free_size; /* before the kernel's reserves */
 	enum xfspack_log_state log_state;
 };
 
-/* It lasts as long as the reader. NULL unless that is open. */
+/* The summary is valid as long as the reader. Returns NULL if the reader is not open. */
 const struct xfspack_summary *xfspack_reader_summary(const xfspack_reader *reader);
 
 enum xfspack_use {
-	XFSPACK_USE_FREE,    /* with the free list */
-	XFSPACK_USE_HEADERS, /* of the AGs, with their B+trees */
+	XFSPACK_USE_FREE,    /* including the AGFL */
+	XFSPACK_USE_HEADERS, /* AG headers and per-AG B+trees */
 	XFSPACK_USE_LOG,
 	XFSPACK_USE_INODES,
 	XFSPACK_USE_DIRECTORIES,
@@ -416,7 +423,10 @@ enum xfspack_use {
 	XFSPACK_USE_DATA,
 };
 
-/* Blocks of one AG. Free ones come as the filesystem records them, and others merged. */
+/*
+ * A run of blocks in one AG. Adjacent runs with the same use are merged, except free ones, which
+ * stay as the filesystem records them.
+ */
 struct xfspack_region {
 	uint32_t start;
 	uint32_t length;
@@ -433,7 +443,7 @@ struct xfspack_group {
 	const struct xfspack_region *regions; /* ascending; this structure will not grow */
 };
 
-/* The ideal is one extent for each range between holes. */
+/* The ideal counts assume one extent for each range between holes. */
 struct xfspack_fragmentation {
 	uint64_t files;
 	uint64_t file_extents;
@@ -445,7 +455,10 @@ struct xfspack_fragmentation {
 
 typedef int xfspack_group_function(void *context, const struct xfspack_group *group);
 
-/* Reads all inodes, then describes each AG. The result lasts until the next survey. */
+/*
+ * Reports how space is used: reads all inodes, then calls `function`, unless it is NULL, for each
+ * AG. The result is valid until the next call of this function.
+ */
 const struct xfspack_fragmentation *
 xfspack_reader_survey(xfspack_reader *reader, xfspack_group_function *function, void *context);
 
@@ -467,7 +480,7 @@ struct xfspack_file {
 	uint32_t major;
 	uint32_t minor;
 	uint64_t size;
-	uint64_t blocks; /* of the filesystem, in both forks */
+	uint64_t blocks; /* filesystem blocks of both forks */
 	struct xfspack_time atime;
 	struct xfspack_time mtime;
 	struct xfspack_time ctime;
@@ -498,13 +511,17 @@ typedef int xfspack_extent_function(void *context, const struct xfspack_extent *
 typedef int xfspack_xattr_function(void *context, const char *name, const void *value, size_t size);
 
 /*
- * Paths start at the root, and symlinks resolve inside the image; `follow` says whether one at the
- * end does. The result lasts until the next call of this function.
+ * Looks up a path from the root of the image. Symlinks resolve inside the image, and `follow` says
+ * whether a symlink in the last component is followed. The result is valid until the next call of
+ * this function.
  */
 const struct xfspack_file *xfspack_reader_find(xfspack_reader *reader, const char *path,
                                                bool follow);
 
-/* Lists a directory in order of name, each subdirectory before its content. Paths start in it. */
+/*
+ * Lists a directory in order of name, each subdirectory before its content. The paths given to
+ * `function` are relative to that directory.
+ */
 int xfspack_reader_list(xfspack_reader *reader, const char *path, bool recursive,
                         xfspack_file_function *function, void *context);
 
@@ -517,13 +534,15 @@ int xfspack_reader_xattrs(xfspack_reader *reader, uint64_t inode, xfspack_xattr_
 int64_t xfspack_reader_read(xfspack_reader *reader, uint64_t inode, uint64_t offset, void *buffer,
                             size_t size);
 
-/* Writes what lies at the path as a pax archive. Sockets are left out, each with a warning. */
+/*
+ * Writes the file or directory at `path` as a pax archive. Each socket is left out with a warning.
+ */
 int xfspack_reader_export(xfspack_reader *reader, const char *path, int fd,
                           xfspack_warning_function *on_warning, void *context);
 
 /* Reading: checks. These return 0 if they found nothing, 1 if they did, or -1. */
 
-/* A check ends after this many. */
+/* Verifying stops after this many findings. */
 #define XFSPACK_MAX_FINDINGS 1000
 
 struct xfspack_finding {
@@ -550,15 +569,21 @@ struct xfspack_difference {
 typedef int xfspack_finding_function(void *context, const struct xfspack_finding *finding);
 typedef int xfspack_difference_function(void *context, const struct xfspack_difference *difference);
 
-/* Checks every structure. In all three, `function` may be NULL. */
+/* Checks all metadata. Here and in the two comparisons, `function` may be NULL. */
 int xfspack_reader_verify(xfspack_reader *reader, xfspack_finding_function *function,
                           void *context);
 
-/* Compares the content with the tree that `sources` would build. Errors go to the reader. */
+/*
+ * Compares the image's files with the tree that `sources` would build. Errors are stored in
+ * `reader`.
+ */
 int xfspack_reader_compare_sources(xfspack_reader *reader, xfspack *sources,
                                    xfspack_difference_function *function, void *context);
 
-/* Finds nothing only if the two filesystems are equal byte for byte. Errors go to `reader`. */
+/*
+ * Compares two filesystems, and returns 0 only if they are equal byte for byte. Errors are stored
+ * in `reader`.
+ */
 int xfspack_reader_compare(xfspack_reader *reader, xfspack_reader *other,
                            xfspack_difference_function *function, void *context);
 
