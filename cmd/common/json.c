@@ -17,7 +17,7 @@ static size_t printable_length(const char *bytes, size_t length)
 	return count <= length && xfspack_escape(NULL, 0, bytes, count) == count ? count : 0;
 }
 
-/* Returns whether the string says exactly what the bytes did. */
+/* Returns false if invalid UTF-8 had to be replaced. */
 static bool write_string(FILE *stream, const char *bytes, size_t length)
 {
 	bool exact = true;

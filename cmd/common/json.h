@@ -1,6 +1,9 @@
 /*
- * Writes JSON as it goes. `key` is the member's name within an object, and NULL elsewhere. Write
- * errors stay on the stream. Start with (struct json){.stream = stdout}.
+ * A streaming JSON writer. Jansson would hold a whole listing in memory, and takes neither unsigned
+ * 64-bit numbers nor names that are not UTF-8.
+ *
+ * Start with (struct json){.stream = stdout}. `key` is the member's name within an object, and NULL
+ * elsewhere. Check the stream for write errors afterwards.
  */
 #pragma once
 
@@ -12,7 +15,7 @@
 struct json {
 	FILE *stream;
 	unsigned depth;
-	bool has_items; /* the innermost open object or array does */
+	bool has_items; /* whether the innermost open object or array has any */
 };
 
 /* Closing the outermost one ends the line. */

@@ -1,4 +1,4 @@
-/* Keeps the exit status true: 0 if the image is in place, and something else if it is not. */
+/* Makes sure that the exit status is 0 exactly when the image is in place. */
 #pragma once
 
 #include "common/report.h"

@@ -8,11 +8,11 @@
 static atomic_bool deferring;
 static atomic_bool has_succeeded;
 static atomic_int pending;
-static void (*before_death)(void);
+static void (*before_exit)(void);
 
 static void die_of(int number)
 {
-	before_death();
+	before_exit();
 	if (has_succeeded)
 		_Exit(EXIT_SUCCESS);
 	signal(number, SIG_DFL);
@@ -27,12 +27,12 @@ static void on_signal(int number)
 		die_of(number);
 }
 
-void catch_signals(void (*last_words)(void))
+void catch_signals(void (*cleanup)(void))
 {
 	static const int numbers[] = {SIGINT, SIGTERM, SIGHUP};
 	const struct sigaction action = {.sa_handler = on_signal, .sa_flags = SA_RESTART};
 
-	before_death = last_words;
+	before_exit = cleanup;
 	for (size_t i = 0; i < sizeof(numbers) / sizeof(numbers[0]); i++) {
 		struct sigaction old;
 

@@ -52,7 +52,7 @@ int handle_check_time(xfspack *image, uint32_t nanoseconds)
 {
 	if (handle_check_open(image) < 0)
 		return -1;
-	if (nanoseconds >= 1000000000)
+	if (nanoseconds >= NANOSECONDS_PER_SECOND)
 		return fail_usage(&image->error, "nanoseconds must be fewer than 1000000000");
 	return 0;
 }

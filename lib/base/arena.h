@@ -1,4 +1,8 @@
-/* Many small allocations that are freed together. A zeroed arena is empty. Not thread-safe. */
+/*
+ * Many small allocations that are freed together, without malloc()'s overhead for each of millions
+ * of nodes. Unlike an obstack, it can report that memory ran out. A zeroed arena is empty. Not
+ * thread-safe.
+ */
 #pragma once
 
 #include <stddef.h>

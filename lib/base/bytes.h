@@ -1,4 +1,4 @@
-/* Questions about runs of bytes. */
+/* Tests on byte buffers. */
 #pragma once
 
 #include <stdbool.h>

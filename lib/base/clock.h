@@ -4,7 +4,7 @@
 #include <stdint.h>
 #include <time.h>
 
-#define NANOSECONDS_PER_SECOND UINT64_C(1000000000)
+#include "base/timestamp.h"
 
 static inline uint64_t clock_nanoseconds(void)
 {

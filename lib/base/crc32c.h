@@ -1,4 +1,4 @@
-/* CRC32C, the checksum of all XFS metadata. */
+/* CRC32C, the checksum of all XFS metadata. The portable form is for hosts without ISA-L. */
 #pragma once
 
 #include <stddef.h>

@@ -1,6 +1,6 @@
 /*
  * A function that can fail takes a struct error, and returns -1 (or NULL) after filling it. The
- * message is one line: the object, the cause and, where there is one, the way out. Control bytes
+ * message is one line: the object, the cause and, where there is one, the remedy. Control bytes
  * and invalid UTF-8 are escaped here, so callers pass names as they are.
  */
 #pragma once
@@ -35,7 +35,7 @@ static inline int failure(void)
 	return -1;
 }
 
-/* Each of these is worth -1, in a way that compilers and analysers can see. */
+/* Each of these evaluates to -1, in a way that compilers and analysers can see. */
 #define fail_as(error, kind, ...) (error_set(error, kind, 0, __VA_ARGS__), failure())
 #define fail_with(error, ...) fail_as(error, ERROR_FAILED, __VA_ARGS__)
 #define fail_usage(error, ...) fail_as(error, ERROR_USAGE, __VA_ARGS__)

@@ -9,7 +9,7 @@
 
 #include "base/error.h"
 
-/* How long a thread waits for something before it asks whether to go on. */
+/* The longest that a thread blocks before it checks for cancellation. */
 #define MONITOR_PATIENCE_MS 100
 
 /* The values are those of enum xfspack_stage. */
@@ -36,7 +36,7 @@ struct monitor {
 /* Begins a stage, and makes the calling thread the owner. Fails if the user cancels. */
 int monitor_begin(struct monitor *monitor, enum stage stage, uint64_t total, struct error *error);
 
-/* Adds to the work done; 0 only asks whether to go on. Any thread may call it. */
+/* Adds to the work done; 0 only checks for cancellation. Any thread may call it. */
 int monitor_advance(struct monitor *monitor, uint64_t amount, struct error *error);
 
 /* When a wait that starts now should end, by CLOCK_REALTIME. */

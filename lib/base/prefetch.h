@@ -1,12 +1,13 @@
 /*
- * An unsorted archive leaves nodes and names scattered in memory. A loop over millions of them
- * would wait for each, and so take longer per entry the more there are.
+ * Software prefetch. An unsorted archive leaves nodes and names scattered in memory, so a loop in
+ * sorted order over millions of them would stall on a cache miss at each step.
+ * docs/performance.md has the gain.
  */
 #pragma once
 
 #include <stddef.h>
 
-/* How many steps ahead a loop asks. */
+/* How many iterations ahead a loop prefetches. */
 #define PREFETCH_DISTANCE 16
 
 /* GCC drops the call of a function that does nothing but prefetch, unless it is inlined first. */

@@ -3,7 +3,7 @@
 #include <string.h>
 
 enum {
-	FEW = 48
+	INSERTION_SORT_LIMIT = 48
 };
 
 static void insertion_sort(uint64_t *values, size_t count)
@@ -35,7 +35,7 @@ void sort_by_high_half(uint64_t *values, uint64_t *spare, size_t count)
 	uint64_t *from = values;
 	uint64_t differing = 0;
 
-	if (count <= FEW) {
+	if (count <= INSERTION_SORT_LIMIT) {
 		insertion_sort(values, count);
 		return;
 	}

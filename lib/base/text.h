@@ -16,7 +16,7 @@ static inline bool is_decimal(const char *text)
 	return *text && text[strspn(text, "0123456789")] == '\0';
 }
 
-/* The length of the valid UTF-8 sequence at the start of the bytes, or 0. */
+/* The length of the valid UTF-8 sequence at the start, or 0. mbrlen() would follow the locale. */
 size_t utf8_sequence_length(const char *bytes, size_t length);
 
 /*
@@ -29,7 +29,7 @@ struct size_text {
 	char text[28];
 };
 
-/* "612 MiB" or "1.5 GiB", rounded up: given as a size, the text is never too small. */
+/* "612 MiB" or "1.5 GiB", rounded up, so that a size that a message suggests is large enough. */
 struct size_text size_text(uint64_t bytes);
 
 /* In the largest unit that divides it, such as "1537 MiB". */

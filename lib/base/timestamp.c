@@ -2,10 +2,6 @@
 
 #include <ctype.h>
 
-enum {
-	NANOSECONDS_PER_SECOND = 1000000000
-};
-
 bool timestamp_parse(const char *text, size_t length, struct timestamp *time)
 {
 	const bool is_negative = length > 0 && *text == '-';
@@ -27,7 +23,7 @@ bool timestamp_parse(const char *text, size_t length, struct timestamp *time)
 		time->seconds = -time->seconds;
 	if (is_negative && time->nanoseconds > 0) {
 		time->seconds--;
-		time->nanoseconds = NANOSECONDS_PER_SECOND - time->nanoseconds;
+		time->nanoseconds = (uint32_t)NANOSECONDS_PER_SECOND - time->nanoseconds;
 	}
 	return true;
 }

@@ -5,6 +5,8 @@
 #include <stddef.h>
 #include <stdint.h>
 
+#define NANOSECONDS_PER_SECOND UINT64_C(1000000000)
+
 struct timestamp {
 	int64_t seconds;
 	uint32_t nanoseconds; /* after `seconds`, also before 1970 */

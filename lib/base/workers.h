@@ -14,9 +14,9 @@ typedef int task_function(void *context, size_t task, unsigned worker, struct er
 
 /*
  * Starts tasks 0 to count - 1 in order, on up to `jobs` threads, and none after one has failed.
- * Returns the error of the lowest task that failed. With fewer threads to be had it uses fewer,
- * so a task may wait only for lower ones. While the caller waits for the others, it keeps the
- * monitor's callbacks running, so that a long task can be cancelled.
+ * Returns the error of the lowest task that failed. If threads cannot be created it runs with
+ * fewer, so a task may wait only for tasks with lower numbers. While the caller waits for the other
+ * threads, it keeps running the monitor's callbacks, so that a long task can be cancelled.
  */
 int run_tasks(unsigned jobs, size_t count, task_function *run, void *context,
               struct monitor *monitor, struct error *error);

@@ -1,16 +1,16 @@
 /*
- * Tells a cold page cache from a warm one. What helps the first, such as reading more than is
- * needed or asking ahead for it, only costs time with the second. The answer may serve only as a
- * hint.
+ * Detects a cold page cache. Reading ahead speeds up a build from cold storage, by the figures in
+ * docs/performance.md, but only costs time when the data is cached. The answer is a hint, and must
+ * never affect the image.
  */
 #pragma once
 
 #include <stdbool.h>
 
-/* For one thread. Zeroed, it is ready. */
+/* Each thread needs its own. Start with a zeroed one. */
 struct cache_watch {
 	long blocks_read;
 };
 
-/* Whether this thread has made Linux read from storage since the last call, or ever. */
+/* Whether this thread has read from storage since the last call, or since it started. */
 bool cache_was_missed(struct cache_watch *watch);

@@ -8,7 +8,7 @@
 struct capabilities {
 	uint64_t permitted;
 	uint64_t inheritable;
-	uint64_t effective; /* a file stores only whether there are any */
+	uint64_t effective; /* a file stores one flag for this whole set */
 	bool has_root_id;   /* they count only in the user namespace whose root has this id */
 	uint32_t root_id;
 };

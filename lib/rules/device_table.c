@@ -73,7 +73,10 @@ static int parse_number(char **rest, const char *what, uint32_t absent, uint32_t
 
 static int check_numbers(struct table_row *row, struct error *error)
 {
-	/* Yocto numbers a single name and Buildroot does not. Only Yocto's tables step it. */
+	/*
+	 * With a count of 1, Yocto appends a number to the name and Buildroot does not. Only
+	 * Yocto's tables give an increment then, so that decides.
+	 */
 	if (!strchr("cbps", row->type) || (row->count == 1 && row->increment == 0))
 		row->count = 0;
 	if (row->type != 'c' && row->type != 'b')

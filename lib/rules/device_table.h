@@ -7,7 +7,7 @@
 /* A field that says "-", or -1 for a mode. */
 #define TABLE_KEEP UINT32_MAX
 
-/* One line. Its texts lie in the table's file. */
+/* One line. Its strings point into the table's text. */
 struct table_row {
 	size_t line;
 	char type;        /* one of "fFdrcbps", or 'x' for a clause of capabilities */

@@ -141,7 +141,7 @@ static int apply_entry(struct application *state, struct error *error)
 	                  : add_special(state, row->text, row->minor, error);
 }
 
-/* The clauses for one file add up, and only their sum need be something that a file can store. */
+/* The clauses for one file accumulate. Only the final sets must be valid for a file. */
 static int apply_clause(struct application *state, bool is_last, struct error *error)
 {
 	if (!state->file)

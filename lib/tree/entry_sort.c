@@ -1,7 +1,6 @@
 /*
- * Comparing names would fetch each from memory some twenty times in a large directory. Instead,
- * keys are sorted: four bytes of a name above its entry's position. Those that tie go on to their
- * next four bytes.
+ * A most-significant-digit radix sort. Each 64-bit key holds four bytes of a name in its high half,
+ * and the entry's index in its low half. Keys that tie are sorted again by the next four bytes.
  */
 #include "tree/entry_sort.h"
 
@@ -21,7 +20,7 @@ static const struct entry *entry_of(const struct entry *entries, uint64_t key)
 	return &entries[(uint32_t)key];
 }
 
-/* Zeros follow the end of the name. */
+/* The key for the four bytes at `offset`, padded with zeros past the end of the name. */
 static uint64_t next_key(const struct entry *entries, uint64_t key, size_t offset)
 {
 	const struct entry *entry = entry_of(entries, key);
@@ -32,7 +31,7 @@ static uint64_t next_key(const struct entry *entries, uint64_t key, size_t offse
 	return bytes << 32 | (uint32_t)key;
 }
 
-/* The names are alike before `offset`. `spare` has room for as many keys. */
+/* The names share their first `offset` bytes. `spare` is scratch space for `count` keys. */
 static void sort_keys(const struct entry *entries, uint64_t *keys, uint64_t *spare, size_t count,
                       size_t offset)
 {

@@ -1,9 +1,12 @@
-/* Sorts entries by name, in a time for each that hardly grows with their number. */
+/*
+ * Sorts a directory's entries by name. Large directories get a radix sort, because qsort() with
+ * strcmp() misses the processor's cache at every comparison. docs/performance.md has the gain.
+ */
 #pragma once
 
 #include <stdint.h>
 
 #include "tree/node.h"
 
-/* Into the order of strcmp(). Without spare memory it is only slower. */
+/* The order is that of strcmp(). It cannot fail: without scratch memory it uses qsort(). */
 void entries_sort(struct entry *entries, uint32_t count);

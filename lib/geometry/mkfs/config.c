@@ -26,7 +26,7 @@ static char letter_of(const char *section)
 	return 0;
 }
 
-/* Drops a comment and quotes, as other INI files have them. In a path, they are part of it. */
+/* Strips a trailing comment and quotes, except from a path, which may contain them. */
 static const char *bare_value(enum suboption which, char *value)
 {
 	if (suboption_specs[which].kind == VALUE_TEXT && which != M_UUID)
@@ -61,7 +61,7 @@ static int apply(struct geometry_options *options, const char *section, const ch
 	return geometry_options_set(options, which, bare_value(which, value), error);
 }
 
-/* inih's words end with ASCII blanks only, so they are trimmed once more. */
+/* inih trims only ASCII blanks, so no-break spaces are trimmed here. */
 static int take_setting(void *context, const char *section, const char *name, const char *value)
 {
 	struct config *config = context;
