@@ -105,8 +105,7 @@ static uint64_t write_log_count(const struct features *features)
 	return 2U + (features->reflink || features->rmapbt) + features->reflink + features->rmapbt;
 }
 
-/* To allocate or free one extent. The old estimate updates the refcountbt in the same transaction.
- */
+/* To allocate or free one extent. The old estimate includes the refcountbt update. */
 static uint64_t extent_res(const struct features *features, const struct terms *res)
 {
 	return res->allocfree + (features->parent ? 0 : res->refcountbt);

@@ -1,5 +1,4 @@
-/* The log space that Linux reserves for its transactions, as far as it sets the minimum log size.
- */
+/* The transaction reservations of Linux that can decide the minimum log size. */
 #pragma once
 
 #include "format/geometry.h"
