@@ -246,6 +246,9 @@ enum xfspack_format {
 	XFSPACK_FORMAT_QCOW2, /* version 3, with only the clusters in use */
 };
 
+/* The name that --format takes. Formats count from 0 without gaps; past the last, it is NULL. */
+const char *xfspack_format_name(enum xfspack_format format);
+
 /*
  * Unless this is called, the suffix of a file that xfspack_write_path() creates or replaces picks
  * the format, and one such as .xz or .vmdk is refused. All other output is raw.

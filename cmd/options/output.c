@@ -1,7 +1,9 @@
 #include "options/output.h"
 
 #include <limits.h>
+#include <stdio.h>
 #include <string.h>
+#include <strings.h>
 #include <sys/stat.h>
 #include <unistd.h>
 
@@ -35,12 +37,17 @@ static enum status set_force(void *context, const char *value)
 static enum status set_format(void *context, const char *value)
 {
 	xfspack *image = image_of(context);
-	bool raw;
+	char names[128] = "";
+	const char *name;
 
-	if (parse_either("--format", value, "raw", "qcow2", &raw) != STATUS_DONE)
-		return STATUS_USAGE;
-	return check(image,
-	             xfspack_set_format(image, raw ? XFSPACK_FORMAT_RAW : XFSPACK_FORMAT_QCOW2));
+	for (enum xfspack_format format = 0; (name = xfspack_format_name(format)); format++) {
+		const size_t length = strlen(names);
+
+		if (strcasecmp(value, name) == 0)
+			return check(image, xfspack_set_format(image, format));
+		snprintf(names + length, sizeof(names) - length, "%s%s", length ? ", " : "", name);
+	}
+	return complain(STATUS_USAGE, "--format: '%s' is not one of %s", value, names);
 }
 
 static enum status set_bmap(void *context, const char *value)
@@ -120,7 +127,7 @@ static bool output_is_stdout(const struct output_choice *choice)
 	return false;
 }
 
-/* As /dev/fd/3 is after 3>&1. */
+/* Whether the path is another name for standard output, as /dev/fd/3 is after 3>&1. */
 static bool leads_to_stdout(const char *path)
 {
 	struct stat file;
@@ -152,7 +159,7 @@ enum status write_output(const struct output_choice *choice)
 		return complain(STATUS_USAGE, "no output given; name it with -o IMAGE");
 	if (output_is_stdout(choice))
 		return finish_writing(image, xfspack_write_fd(image, STDOUT_FILENO));
-	/* A stream leaves nothing to clean up, and may block for ever. */
+	/* A stream has nothing to clean up and may block for ever, so there a signal just kills. */
 	if (stat(choice->path, &status) < 0 || S_ISREG(status.st_mode) || S_ISBLK(status.st_mode))
 		cancel_writing_on_signal();
 	return finish_writing(image, xfspack_write_path(image, choice->path));

@@ -5,12 +5,20 @@
 
 #include "api/handle.h"
 #include "build/deliver.h"
+#include "output/format/formats.h"
+
+const char *xfspack_format_name(enum xfspack_format format)
+{
+	const struct output_format *found = format_by_value(format);
+
+	return found ? found->name : NULL;
+}
 
 int xfspack_set_format(xfspack *image, enum xfspack_format format)
 {
 	if (!image)
 		return -1;
-	if (format != XFSPACK_FORMAT_RAW && format != XFSPACK_FORMAT_QCOW2)
+	if (!format_by_value(format))
 		return fail_usage(&image->error, "there is no format %d", (int)format);
 	image->build.output.format = format;
 	image->build.output.has_format = true;

@@ -16,7 +16,6 @@ void build_drop_plan(struct build *build)
 	if (!build->planned)
 		return;
 	layout_free(&build->planned->layout);
-	written_free(&build->planned->written);
 	free(build->planned);
 	build->planned = NULL;
 }

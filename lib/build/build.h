@@ -4,12 +4,11 @@
 #include "xfspack.h"
 
 #include "geometry/mkfs/options.h"
-#include "output/destination.h"
+#include "output/target/target.h"
 #include "plan/layout.h"
 #include "rules/rules.h"
 #include "source/source.h"
 #include "tree/set_aside.h"
-#include "write/write.h"
 
 struct source_list {
 	ARRAY_OF(struct source);
@@ -54,7 +53,6 @@ struct loaded_tree {
 
 struct planned_image {
 	struct layout layout;
-	struct written written;
 	char uuid[sizeof("01234567-89ab-cdef-0123-456789abcdef")]; /* empty while it is not known */
 };
 

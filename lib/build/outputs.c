@@ -1,70 +1,81 @@
 #include "build/outputs.h"
 
 #include <fcntl.h>
+#include <stdio.h>
 #include <unistd.h>
 
 #include "base/text.h"
 #include "build/own_files.h"
 #include "build/plan.h"
-#include "build/suffix.h"
 #include "host/identity.h"
 
 static const char *const ROLE_NAMES[OUTPUT_ROLES] = {"the image", "the log", "the realtime section",
                                                      "the block map"};
 
-/* The option that makes a new file of its own, and so cannot go with writing in place. */
-static const char *whole_file_option(const struct output_options *options)
+struct option_text {
+	char text[32];
+};
+
+/* The option that rules out writing in place. The text is empty if there is none. */
+static struct option_text option_against_in_place(const struct output_options *options)
 {
-	if (options->format == XFSPACK_FORMAT_QCOW2)
-		return "--format qcow2";
-	return options->bmap ? "--bmap" : NULL;
+	const struct output_format *format = format_by_value(options->format);
+	struct option_text option = {""};
+
+	if (!format->can_be_in_place)
+		snprintf(option.text, sizeof(option.text), "--format %s", format->name);
+	else if (options->bmap)
+		option = (struct option_text){"--bmap"};
+	return option;
 }
 
 static int check_options(struct build *build, struct error *error)
 {
 	const struct output_options *options = &build->output;
 	const struct disk_part *part = &options->part;
+	const struct option_text rival = option_against_in_place(options);
 
 	if (part->has_offset && part->partition)
 		return fail_usage(error, "--offset and --partition both say where; give one");
-	if (!is_whole_disk(part) && (whole_file_option(options) || build->geometry.data_is_file))
-		return fail_usage(
-			error, "%s writes into an existing raw disk; leave out %s", option_of(part),
-			whole_file_option(options) ? whole_file_option(options) : "-d file");
+	if (!is_whole_disk(part) && (*rival.text || build->geometry.data_is_file))
+		return fail_usage(error, "%s writes into an existing raw disk; leave out %s",
+		                  option_of(part), *rival.text ? rival.text : "-d file");
 	return 0;
 }
 
-static int check_data(struct build *build, const struct destination *data, struct error *error)
+static int check_data(struct build *build, const struct target *data, struct error *error)
 {
 	const struct output_options *options = &build->output;
+	const struct option_text rival = option_against_in_place(options);
 
-	if (data->kind == DESTINATION_STREAM && !is_whole_disk(&options->part))
+	if (data->kind == TARGET_STREAM && !is_whole_disk(&options->part))
 		return fail_usage(error, "%s needs a disk image or a block device, not a stream",
 		                  option_of(&options->part));
-	if (data->kind == DESTINATION_NONE && !is_whole_disk(&options->part))
+	if (data->kind == TARGET_NONE && !is_whole_disk(&options->part))
 		return fail_usage(error, "%s needs a disk; name it with -o",
 		                  option_of(&options->part));
-	if (data->kind == DESTINATION_DISK && whole_file_option(options))
+	if (data->kind == TARGET_DEVICE && *rival.text)
 		return fail_usage(error,
 		                  "%s is written in place, but %s needs a new file or a stream",
-		                  data->name, whole_file_option(options));
+		                  data->name, rival.text);
 	return 0;
 }
 
 static int choose_format(struct build *build, struct outputs *outputs, struct error *error)
 {
 	const struct output_options *options = &build->output;
-	const struct destination *data = &outputs->of[OUTPUT_DATA];
+	const struct target *data = &outputs->of[OUTPUT_DATA];
 
-	outputs->format = options->format;
-	if (!options->has_format && !options->in_place && data->kind == DESTINATION_FILE &&
+	outputs->format = format_by_value(options->format);
+	if (!options->has_format && !options->in_place && data->kind == TARGET_FILE &&
 	    format_by_suffix(data, &outputs->format, error) < 0)
 		return -1;
-	if (options->bmap && outputs->format != XFSPACK_FORMAT_RAW)
-		return fail_usage(error, "--bmap describes a raw image; %s",
-		                  options->has_format ? "leave out --format qcow2"
-		                                      : "the output's suffix asks for qcow2");
-	return 0;
+	if (!options->bmap || outputs->format->can_have_block_map)
+		return 0;
+	return fail_usage(error, "--bmap describes a raw image; %s %s",
+	                  options->has_format ? "leave out --format"
+	                                      : "the output's suffix asks for",
+	                  outputs->format->name);
 }
 
 /* The size that the options give in bytes, or 0. */
@@ -75,11 +86,10 @@ static uint64_t requested_size(const struct geometry_options *options)
 	return number_or(options, D_SIZE, 0);
 }
 
-static struct destination_request request_for(const struct build *build,
-                                              const struct outputs *outputs, const char *path,
-                                              bool recreate)
+static struct target_request request_for(const struct build *build, const struct outputs *outputs,
+                                         const char *path, bool recreate)
 {
-	return (struct destination_request){
+	return (struct target_request){
 		.path = path,
 		.in_place = build->output.in_place,
 		.recreate = recreate,
@@ -91,34 +101,35 @@ static struct destination_request request_for(const struct build *build,
 int outputs_open_path(struct build *build, struct outputs *outputs, const char *path,
                       struct error *error)
 {
-	struct destination_request request =
+	struct target_request request =
 		request_for(build, outputs, path, build->geometry.data_is_file);
 
 	if (!path || !*path)
 		return fail_usage(error, "the output's name is empty");
 	request.part = build->output.part;
 	request.size = requested_size(&build->geometry);
-	if (check_options(build, error) < 0)
+	if (check_options(build, error) < 0 ||
+	    (!is_whole_disk(&request.part) && refuse_wrapped_disk(path, error) < 0))
 		return -1;
-	return destination_open(&outputs->of[OUTPUT_DATA], &request, error);
+	return target_open(&outputs->of[OUTPUT_DATA], &request, error);
 }
 
-/* Opens an external log or a realtime device, and says how large it is if that counts. */
+/* Opens an external log or a realtime device. Sets *size if the target has one to keep. */
 static int open_section(struct build *build, struct outputs *outputs, enum output_role role,
                         const char *path, bool recreate, uint64_t *size, struct error *error)
 {
-	const struct destination_request request = request_for(build, outputs, path, recreate);
-	struct destination *section = &outputs->of[role];
+	const struct target_request request = request_for(build, outputs, path, recreate);
+	struct target *section = &outputs->of[role];
 
 	if (!path)
 		return 0;
-	if (destination_open(section, &request, error) < 0)
+	if (target_open(section, &request, error) < 0)
 		return -1;
-	if (section->kind == DESTINATION_STREAM)
+	if (section->kind == TARGET_STREAM)
 		return fail_usage(error, "%s: %s needs a file or a block device", path,
 		                  ROLE_NAMES[role]);
-	if (section->kind == DESTINATION_DISK)
-		*size = section->range.length;
+	if (section->kind == TARGET_DEVICE)
+		*size = section->device.range.length;
 	else if (section->exists && !recreate)
 		*size = (uint64_t)section->status.st_size;
 	return 0;
@@ -126,7 +137,7 @@ static int open_section(struct build *build, struct outputs *outputs, enum outpu
 
 static int open_bmap(struct build *build, struct outputs *outputs, struct error *error)
 {
-	const struct destination_request request = {
+	const struct target_request request = {
 		.path = build->output.bmap,
 		.force = build->output.force,
 		.only_looking = outputs->only_looking,
@@ -137,14 +148,14 @@ static int open_bmap(struct build *build, struct outputs *outputs, struct error 
 		return 0;
 	if (stat(request.path, &status) == 0 && S_ISBLK(status.st_mode))
 		return fail_usage(error, "%s is a block device; --bmap names a file", request.path);
-	return destination_open(&outputs->of[OUTPUT_BMAP], &request, error);
+	return target_open(&outputs->of[OUTPUT_BMAP], &request, error);
 }
 
 static int check_distinct(const struct outputs *outputs, struct error *error)
 {
 	for (int later = 1; later < OUTPUT_ROLES; later++)
 		for (int earlier = 0; earlier < later; earlier++)
-			if (same_destination(&outputs->of[earlier], &outputs->of[later]))
+			if (same_target(&outputs->of[earlier], &outputs->of[later]))
 				return fail_usage(error, "%s cannot hold both %s and %s",
 				                  outputs->of[later].name, ROLE_NAMES[earlier],
 				                  ROLE_NAMES[later]);
@@ -162,7 +173,7 @@ static int plan_for(struct build *build, struct outputs *outputs, const struct t
 	    faccessat(AT_FDCWD, place->directory, W_OK | X_OK, AT_EACCESS) == 0)
 		surroundings.directory = place->directory;
 	for (int role = 0; role < OUTPUT_ROLES; role++) {
-		const struct destination *output = &outputs->of[role];
+		const struct target *output = &outputs->of[role];
 
 		if (output->exists &&
 		    (S_ISREG(output->status.st_mode) || S_ISBLK(output->status.st_mode)))
@@ -174,68 +185,61 @@ static int plan_for(struct build *build, struct outputs *outputs, const struct t
 	return build_plan(build, &surroundings, error);
 }
 
-uint64_t output_size(const struct build *build, enum output_role role)
-{
-	const struct geometry *geometry = &build->planned->layout.geometry;
-	const uint64_t blocks[OUTPUT_ROLES] = {
-		[OUTPUT_DATA] = geometry->data_blocks,
-		[OUTPUT_LOG] = geometry->log.external ? geometry->log.blocks : 0,
-		[OUTPUT_REALTIME] = geometry->realtime.blocks,
-	};
-
-	return blocks[role] * geometry->block_size;
-}
-
 /*
- * A whole device or partition is ours to erase. In a file, or after an offset, what lies beyond
- * the filesystem may be someone else's.
+ * Checks that the section fits, and narrows the range to what may be erased. That is all of a
+ * device or partition. In a file, or after an offset, the space beyond the filesystem may hold
+ * other data.
  */
-static int fit_range(struct build *build, struct destination *disk, enum output_role role,
+static int fit_range(struct build *build, struct target *disk, enum output_role role,
                      struct error *error)
 {
 	const struct disk_part *part = &build->output.part;
-	const uint64_t size = output_size(build, role);
 
-	if (disk->kind != DESTINATION_DISK || disk->range.length == 0)
+	if (disk->kind != TARGET_DEVICE || disk->device.range.length == 0)
 		return 0;
-	if (size > disk->range.length)
+
+	const uint64_t size =
+		section_size(&build->planned->layout.geometry, (enum xfs_section)role);
+
+	if (size > disk->device.range.length)
 		return fail_as(error, ERROR_TOO_SMALL, "%s: %s needs %s, but has only %s",
 		               disk->name, ROLE_NAMES[role], size_text(size).text,
-		               size_text(disk->range.length).text);
+		               size_text(disk->device.range.length).text);
 	if (role == OUTPUT_DATA && !is_whole_disk(part) ? part->has_offset
 	                                                : S_ISREG(disk->status.st_mode))
-		disk->range.length = size;
+		disk->device.range.length = size;
 	return 0;
 }
 
 int outputs_plan(struct build *build, struct outputs *outputs, struct error *error)
 {
 	const struct geometry_options *geometry = &build->geometry;
-	const struct destination *data = &outputs->of[OUTPUT_DATA];
+	const struct target *data = &outputs->of[OUTPUT_DATA];
 	struct topology topology = {
-		.size = data->range.length,
-		.logical_sector_size = data->shape.logical_sector_size,
-		.physical_sector_size = data->shape.physical_sector_size,
-		.misaligned = data->shape.misaligned || data->range.offset % (4 * KiB) != 0,
-		.stripe_unit = data->shape.stripe_unit,
-		.stripe_width = data->shape.stripe_width,
+		.size = data->device.range.length,
+		.logical_sector_size = data->device.topology.logical_sector_size,
+		.physical_sector_size = data->device.topology.physical_sector_size,
+		.misaligned = data->device.topology.misaligned ||
+	                      data->device.range.offset % (4 * KiB) != 0,
+		.stripe_unit = data->device.topology.stripe_unit,
+		.stripe_width = data->device.topology.stripe_width,
 	};
 
 	if (check_options(build, error) < 0 || check_data(build, data, error) < 0 ||
-
 	    open_section(build, outputs, OUTPUT_LOG, geometry->log_device, geometry->log_is_file,
 	                 &topology.log_device_size, error) < 0 ||
 	    open_section(build, outputs, OUTPUT_REALTIME, geometry->realtime_device,
 	                 geometry->realtime_is_file, &topology.realtime_device_size, error) < 0 ||
 	    open_bmap(build, outputs, error) < 0 || check_distinct(outputs, error) < 0)
 		return -1;
-	topology.log_device_sector_size = outputs->of[OUTPUT_LOG].shape.logical_sector_size;
+	topology.log_device_sector_size =
+		outputs->of[OUTPUT_LOG].device.topology.logical_sector_size;
 	/* The realtime section has no sector size of its own. */
 	topology.logical_sector_size =
 		max_u32(topology.logical_sector_size,
-	                outputs->of[OUTPUT_REALTIME].shape.logical_sector_size);
-	topology.realtime_stripe_width = outputs->of[OUTPUT_REALTIME].shape.stripe_width;
-	if (data->shape.misaligned)
+	                outputs->of[OUTPUT_REALTIME].device.topology.logical_sector_size);
+	topology.realtime_stripe_width = outputs->of[OUTPUT_REALTIME].device.topology.stripe_width;
+	if (data->device.topology.misaligned)
 		monitor_warn(
 			&build->monitor,
 			"%s: the filesystem does not start on a physical sector, which is slow",
@@ -243,7 +247,7 @@ int outputs_plan(struct build *build, struct outputs *outputs, struct error *err
 
 	if (plan_for(build, outputs, &topology, error) < 0)
 		return -1;
-	for (enum output_role role = 0; role < OUTPUT_ROLES; role++)
+	for (enum output_role role = OUTPUT_DATA; role <= OUTPUT_REALTIME; role++)
 		if (fit_range(build, &outputs->of[role], role, error) < 0)
 			return -1;
 	return 0;
@@ -252,5 +256,5 @@ int outputs_plan(struct build *build, struct outputs *outputs, struct error *err
 void outputs_close(struct outputs *outputs)
 {
 	for (int role = 0; role < OUTPUT_ROLES; role++)
-		destination_close(&outputs->of[role]);
+		target_close(&outputs->of[role]);
 }

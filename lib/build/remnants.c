@@ -8,17 +8,17 @@
 
 #define SMALLEST_AG MiB
 
-static int read_superblock(const struct destination *disk, uint64_t offset,
+static int read_superblock(const struct target *disk, uint64_t offset,
                            struct disk_superblock *superblock, struct error *error)
 {
 	*superblock = (struct disk_superblock){0};
-	if (read_fully_at(disk->fd, superblock, sizeof(*superblock), disk->range.offset + offset) <
-	    0)
+	if (read_fully_at(disk->fd, superblock, sizeof(*superblock),
+	                  disk->device.range.offset + offset) < 0)
 		return fail_errno(error, errno, "%s", disk->name);
 	return 0;
 }
 
-/* Goes by fields that agree, because wipefs erases the magic number and leaves all else. */
+/* wipefs erases only the magic number, so this checks instead that related fields agree. */
 static uint64_t ag_size_of(const struct disk_superblock *superblock)
 {
 	const uint32_t block_size = from_be32(superblock->block_size);
@@ -30,12 +30,11 @@ static uint64_t ag_size_of(const struct disk_superblock *superblock)
 	return (uint64_t)ag_blocks * block_size;
 }
 
-int find_old_superblocks(const struct destination *disk, struct span_list *list,
-                         struct error *error)
+int find_old_superblocks(const struct target *disk, struct span_list *list, struct error *error)
 {
 	struct disk_superblock superblock;
 
-	if (disk->range.length < SMALLEST_AG)
+	if (disk->device.range.length < SMALLEST_AG)
 		return 0;
 	if (read_superblock(disk, 0, &superblock, error) < 0)
 		return -1;
@@ -46,7 +45,7 @@ int find_old_superblocks(const struct destination *disk, struct span_list *list,
 	if (ag_size < SMALLEST_AG)
 		return 0;
 
-	const uint64_t last_in_range = (disk->range.length - BASIC_BLOCK_SIZE) / ag_size;
+	const uint64_t last_in_range = (disk->device.range.length - BASIC_BLOCK_SIZE) / ag_size;
 
 	for (uint64_t ag = 1; ag < ag_count && ag <= last_in_range; ag++) {
 		if (read_superblock(disk, ag * ag_size, &superblock, error) < 0)

@@ -5,7 +5,7 @@
 /* Sharing a smaller file gains next to nothing, and breaks the output into more extents. */
 #define SMALLEST_SHARED_FILE (16 * MiB)
 
-/* What one extent puts into a piece. Zeroed, it stands before the first. */
+/* The part of a piece that one extent provides. To iterate, start with a zeroed one. */
 struct portion {
 	const struct extent *extent;
 	const struct content *content;
@@ -16,12 +16,12 @@ struct portion {
 	size_t room; /* the size, with the zeros that fill the last block */
 };
 
-static size_t size_of(const struct layout *layout, const struct piece *piece)
+static size_t size_of(const struct layout *layout, const struct xfs_piece *piece)
 {
 	return (size_t)piece->blocks * layout->geometry.block_size;
 }
 
-static struct portion portion_after(const struct layout *layout, const struct piece *piece,
+static struct portion portion_after(const struct layout *layout, const struct xfs_piece *piece,
                                     const struct portion *previous)
 {
 	const size_t block_size = layout->geometry.block_size;
@@ -44,13 +44,13 @@ static struct portion portion_after(const struct layout *layout, const struct pi
 	                        .room = room};
 }
 
-static struct portion first_portion(const struct layout *layout, const struct piece *piece)
+static struct portion first_portion(const struct layout *layout, const struct xfs_piece *piece)
 {
 	return portion_after(layout, piece, &(struct portion){0});
 }
 
-/* False after the piece's last. */
-static bool next_portion(const struct layout *layout, const struct piece *piece,
+/* Returns false after the piece's last portion. */
+static bool next_portion(const struct layout *layout, const struct xfs_piece *piece,
                          struct portion *portion)
 {
 	if (portion->at + portion->room >= size_of(layout, piece))
@@ -59,8 +59,11 @@ static bool next_portion(const struct layout *layout, const struct piece *piece,
 	return true;
 }
 
-/* Lets the storage work on all of the piece's files at once. Within a file, Linux reads ahead. */
-static int prefetch(struct filler *filler, const struct piece *piece, struct error *error)
+/*
+ * With a cold cache, asks for all of the piece's files at once, so that their reads overlap. A
+ * piece that lies within one file is left to the kernel's readahead.
+ */
+static int prefetch(struct filler *filler, const struct xfs_piece *piece, struct error *error)
 {
 	const struct layout *layout = filler->image->layout;
 
@@ -72,74 +75,61 @@ static int prefetch(struct filler *filler, const struct piece *piece, struct err
 	return 0;
 }
 
+int fill_file_data(struct filler *filler, const struct xfs_piece *piece, uint8_t *bytes,
+                   struct error *error)
+{
+	if (cache_was_missed(&filler->watch) && prefetch(filler, piece, error) < 0)
+		return -1;
+	for (struct portion portion = {0}; next_portion(filler->image->layout, piece, &portion);) {
+		if (content_read(&filler->reader, portion.content, portion.offset,
+		                 bytes + portion.at, portion.size, error) < 0)
+			return -1;
+		memset(bytes + portion.at + portion.size, 0, portion.room - portion.size);
+	}
+	return 0;
+}
+
 /* `place` is where the data lies in the image. */
-static void hash_portion(struct filler *filler, const struct portion *portion, uint64_t place,
-                         const uint8_t *data)
+static void fingerprint_portion(struct fingerprint *sum, const struct portion *portion,
+                                uint64_t place, const uint8_t *data)
 {
 	for (size_t done = 0, part; done < portion->size; done += part) {
 		part = (size_t)min_u64(portion->size - done,
-		                       DIGEST_PART_SIZE - (place + done) % DIGEST_PART_SIZE);
-		digest_file_data(&filler->digest, portion->extent->slot, portion->offset + done,
-		                 data + done, part);
+		                       FINGERPRINT_PART_SIZE -
+		                               (place + done) % FINGERPRINT_PART_SIZE);
+		fingerprint_file_data(sum, portion->extent->slot, portion->offset + done,
+		                      data + done, part);
 	}
 }
 
-static void hash_piece(struct filler *filler, const struct piece *piece)
+struct fingerprint fingerprint_data_piece(const struct layout *layout,
+                                          const struct xfs_piece *piece, const uint8_t *bytes)
 {
-	const struct layout *layout = filler->image->layout;
 	const uint64_t place = piece->block * layout->geometry.block_size;
+	struct fingerprint sum = {0};
 
 	for (struct portion portion = {0}; next_portion(layout, piece, &portion);)
-		hash_portion(filler, &portion, place + portion.at, filler->buffer + portion.at);
+		fingerprint_portion(&sum, &portion, place + portion.at, bytes + portion.at);
+	return sum;
 }
 
-static int read_piece(struct filler *filler, const struct piece *piece, struct error *error)
-{
-	for (struct portion portion = {0}; next_portion(filler->image->layout, piece, &portion);) {
-		uint8_t *bytes = filler->buffer + portion.at;
-
-		if (content_read(&filler->reader, portion.content,
-		                       portion.offset, bytes, portion.size, error) < 0)
-			return -1;
-		memset(bytes + portion.size, 0, portion.room - portion.size);
-	}
-	return 0;
-}
-
-int fill_file_data(struct filler *filler, const struct piece *piece, bool hash, struct error *error)
-{
-	if ((cache_was_missed(&filler->watch) && prefetch(filler, piece, error) < 0) ||
-	    read_piece(filler, piece, error) < 0)
-		return -1;
-	if (hash)
-		hash_piece(filler, piece);
-	return 0;
-}
-
-int share_file_data(struct filler *filler, const struct piece *pieces, size_t count,
-                    struct sink *sink, size_t *shared, struct error *error)
+int find_host_file(struct filler *filler, const struct xfs_piece *pieces, size_t count,
+                   struct file_range *found, struct error *error)
 {
 	const struct layout *layout = filler->image->layout;
-	const uint64_t block_size = layout->geometry.block_size;
 	const struct portion first = first_portion(layout, pieces);
 	size_t whole = 0;
 
-	*shared = 0;
-	if (!sink->operations->share || 
-	    first.content->size < SMALLEST_SHARED_FILE)
+	if (first.content->size < SMALLEST_SHARED_FILE)
 		return 0;
 	/* Only full pieces, so that no page of the host holds both shared and written bytes. */
 	while (whole < count && first_portion(layout, &pieces[whole]).size == PIECE_SIZE)
 		whole++;
 	if (whole == 0)
 		return 0;
-
-	int fd;
-
-if (content_open_file(&filler->reader, first.content, &fd, error) < 0)
- return -1;
-if (fd >= 0 && sink->operations->share(sink, pieces->block * block_size, fd,
-	                            (struct span){first.offset, whole * PIECE_SIZE}))
-		*shared = whole;
+	if (content_open_file(&filler->reader, first.content, &found->fd, error) < 0)
+		return -1;
+	if (found->fd >= 0)
+		found->span = (struct span){first.offset, whole * PIECE_SIZE};
 	return 0;
 }

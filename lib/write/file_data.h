@@ -1,16 +1,17 @@
-/* Brings the data of files into pieces of the kind PIECE_DATA. */
+/* File data: the pieces of the kind PIECE_DATA. */
 #pragma once
 
-#include "output/sink.h"
+#include "output/volume.h"
 #include "write/filler.h"
+#include "write/fingerprint.h"
 
-/* Fills the filler's buffer, which has room for the piece. */
-int fill_file_data(struct filler *filler, const struct piece *piece, bool hash,
+int fill_file_data(struct filler *filler, const struct xfs_piece *piece, uint8_t *bytes,
                    struct error *error);
 
-/*
- * For pieces that all begin in one extent: has the sink share the blocks of a large host file, if
- * it can. *shared counts the pieces, from the first on, that then need no writing.
- */
-int share_file_data(struct filler *filler, const struct piece *pieces, size_t count,
-                    struct sink *sink, size_t *shared, struct error *error);
+/* `bytes` is the filled piece. */
+struct fingerprint fingerprint_data_piece(const struct layout *layout,
+                                          const struct xfs_piece *piece, const uint8_t *bytes);
+
+/* A volume's `find_file`, for pieces that all begin in one extent. */
+int find_host_file(struct filler *filler, const struct xfs_piece *pieces, size_t count,
+                   struct file_range *found, struct error *error);

@@ -4,7 +4,6 @@
 #include "format/superblock.h"
 #include "host/cache_watch.h"
 #include "plan/attributes.h"
-#include "write/digest.h"
 #include "write/pieces.h"
 
 /* What all fillers share. */
@@ -17,13 +16,10 @@ struct image {
 
 struct filler {
 	const struct image *image;
-	uint8_t *buffer; /* holds the piece that was filled last */
-	size_t buffer_size;
 	struct content_reader reader;
 	struct cache_watch watch;
-	struct tree_digest digest;
 
-	/* Room for the inode at hand. */
+	/* Scratch space for the inode that is being encoded. */
 	struct attribute_list attributes;
 	struct {
 		ARRAY_OF(struct disk_extent);
@@ -33,6 +29,7 @@ struct filler {
 	} btree_blocks;
 };
 
-/* With `hash`, file data is added to the filler's digest. Not for PIECE_ZEROS. */
-int fill_piece(struct filler *filler, const struct piece *piece, bool hash, struct error *error);
+/* Sets all bytes of the piece. Not for PIECE_ZEROS. */
+int fill_piece(struct filler *filler, const struct xfs_piece *piece, uint8_t *bytes,
+               struct error *error);
 void filler_free(struct filler *filler);

@@ -1,4 +1,4 @@
-/* Fills the blocks of forks that are not file data, and the maps that lead to all of them. */
+/* Fills a fork's block mapping, and those of its blocks that are not file data. */
 #pragma once
 
 #include "write/filler.h"

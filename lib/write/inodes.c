@@ -61,7 +61,7 @@ static int fill_data_fork(struct filler *filler, uint32_t slot, uint8_t *inode,
 	const struct inode_plan *plan = &layout->inodes[slot];
 
 	if (S_ISREG(node->mode)) {
-		/* As from mkfs.xfs, a reserved file is empty, with blocks waiting past its end. */
+		/* As in mkfs.xfs, a reserved file is empty, with blocks preallocated past EOF. */
 		if (!content_is_reserved(&node->content))
 			values->size = node->content.size;
 		else if (node->content.size > 0)
@@ -129,14 +129,15 @@ static int fill_inode(struct filler *filler, uint32_t slot, uint8_t *inode, stru
 	return 0;
 }
 
-int fill_inodes(struct filler *filler, const struct piece *piece, struct error *error)
+int fill_inodes(struct filler *filler, const struct xfs_piece *piece, uint8_t *bytes,
+                struct error *error)
 {
 	const struct layout *layout = filler->image->layout;
 	const struct geometry *geometry = &layout->geometry;
 	const uint64_t first_number = first_inode_in(geometry, piece->block);
 
 	for (uint32_t i = 0; i < piece->blocks * inodes_per_block(geometry); i++) {
-		uint8_t *inode = filler->buffer + (size_t)i * geometry->inode_size;
+		uint8_t *inode = bytes + (size_t)i * geometry->inode_size;
 
 		if (piece->first + i >= layout->slot_count)
 			encode_free_inode(&filler->image->encoding, first_number + i, inode);

@@ -3,5 +3,6 @@
 
 #include "write/filler.h"
 
-/* The filler's buffer is zeroed. Inodes after the last slot are free. */
-int fill_inodes(struct filler *filler, const struct piece *piece, struct error *error);
+/* `bytes` is zeroed. Inodes after the last slot are free. */
+int fill_inodes(struct filler *filler, const struct xfs_piece *piece, uint8_t *bytes,
+                struct error *error);

@@ -10,10 +10,10 @@ static uint32_t blocks_per_piece(const struct geometry *geometry)
 }
 
 /* Adds a piece, or extends the last if they touch and stay within one PIECE_SIZE of the image. */
-static int add(struct pieces *pieces, const struct geometry *geometry, struct piece piece,
+static int add(struct xfs_pieces *pieces, const struct geometry *geometry, struct xfs_piece piece,
                struct error *error)
 {
-	struct piece *last = pieces->count > 0 ? &pieces->items[pieces->count - 1] : NULL;
+	struct xfs_piece *last = pieces->count > 0 ? &pieces->items[pieces->count - 1] : NULL;
 
 	if (!last || last->kind != piece.kind || last->block + last->blocks != piece.block ||
 	    last->block % blocks_per_piece(geometry) + last->blocks + piece.blocks >
@@ -24,13 +24,13 @@ static int add(struct pieces *pieces, const struct geometry *geometry, struct pi
 }
 
 /* Adds a run in parts. `step` is how far `first` moves on with each block. */
-static int add_cut(struct pieces *pieces, const struct geometry *geometry, struct piece run,
+static int add_cut(struct xfs_pieces *pieces, const struct geometry *geometry, struct xfs_piece run,
                    uint32_t step, struct error *error)
 {
 	const uint32_t size = blocks_per_piece(geometry);
 
 	while (run.blocks > 0) {
-		struct piece part = run;
+		struct xfs_piece part = run;
 
 		part.blocks = min_u32(run.blocks, size - (uint32_t)(run.block % size));
 		if (add(pieces, geometry, part, error) < 0)
@@ -42,27 +42,28 @@ static int add_cut(struct pieces *pieces, const struct geometry *geometry, struc
 	return 0;
 }
 
-int list_log_pieces(struct pieces *pieces, const struct geometry *geometry, uint64_t start,
+int list_log_pieces(struct xfs_pieces *pieces, const struct geometry *geometry, uint64_t start,
                     bool stamp_log, struct error *error)
 {
 	const uint32_t all = geometry->log.blocks;
 	const uint32_t filled =
 		stamp_log ? all : (uint32_t)divide_up(log_head(geometry), geometry->block_size);
 
-	if (add_cut(pieces, geometry, (struct piece){start, filled, 0, PIECE_LOG}, 1, error) < 0)
+	if (add_cut(pieces, geometry, (struct xfs_piece){start, filled, 0, PIECE_LOG}, 1, error) <
+	    0)
 		return -1;
 	if (filled == all)
 		return 0;
-	return add(pieces, geometry, (struct piece){start + filled, all - filled, 0, PIECE_ZEROS},
-	           error);
+	return add(pieces, geometry,
+	           (struct xfs_piece){start + filled, all - filled, 0, PIECE_ZEROS}, error);
 }
 
-static int list_extents(struct pieces *pieces, const struct layout *layout,
+static int list_extents(struct xfs_pieces *pieces, const struct layout *layout,
                         const struct ag_plan *plan, struct error *error)
 {
 	for (uint32_t i = plan->first_extent; i < plan->first_shared; i++) {
 		const struct extent *extent = &layout->extents.items[layout->by_place[i]];
-		struct piece piece = {extent->image_block, extent->length, i, PIECE_METADATA};
+		struct xfs_piece piece = {extent->image_block, extent->length, i, PIECE_METADATA};
 		int result = 0;
 
 		if (extent->kind == EXTENT_FILE) {
@@ -77,7 +78,7 @@ static int list_extents(struct pieces *pieces, const struct layout *layout,
 	return 0;
 }
 
-static int list_ag(struct pieces *pieces, const struct layout *layout, uint32_t ag,
+static int list_ag(struct xfs_pieces *pieces, const struct layout *layout, uint32_t ag,
                    struct error *error)
 {
 	const struct geometry *geometry = &layout->geometry;
@@ -85,15 +86,15 @@ static int list_ag(struct pieces *pieces, const struct layout *layout, uint32_t 
 	const uint64_t start = image_block(geometry, ag, 0);
 
 	if (add(pieces, geometry,
-	        (struct piece){start, ag_header_blocks(geometry), 0, PIECE_HEADERS}, error) < 0)
+	        (struct xfs_piece){start, ag_header_blocks(geometry), 0, PIECE_HEADERS}, error) < 0)
 		return -1;
 	for (uint32_t i = 0; i < plan->btree_blocks; i++)
 		if (add(pieces, geometry,
-		        (struct piece){plan->own_blocks[i], 1, i, PIECE_AG_BTREES}, error) < 0)
+		        (struct xfs_piece){plan->own_blocks[i], 1, i, PIECE_AG_BTREES}, error) < 0)
 			return -1;
 	if (add_cut(pieces, geometry,
-	            (struct piece){start + plan->inode_start, plan->inode_blocks, plan->first_slot,
-	                           PIECE_INODES},
+	            (struct xfs_piece){start + plan->inode_start, plan->inode_blocks,
+	                               plan->first_slot, PIECE_INODES},
 	            inodes_per_block(geometry), error) < 0)
 		return -1;
 	return list_extents(pieces, layout, plan, error);
@@ -101,10 +102,11 @@ static int list_ag(struct pieces *pieces, const struct layout *layout, uint32_t 
 
 static int compare_pieces(const void *a, const void *b)
 {
-	return compare_u64(((const struct piece *)a)->block, ((const struct piece *)b)->block);
+	return compare_u64(((const struct xfs_piece *)a)->block,
+	                   ((const struct xfs_piece *)b)->block);
 }
 
-int list_image_pieces(struct pieces *pieces, const struct layout *layout, bool stamp_log,
+int list_image_pieces(struct xfs_pieces *pieces, const struct layout *layout, bool stamp_log,
                       struct error *error)
 {
 	const struct geometry *geometry = &layout->geometry;

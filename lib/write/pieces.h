@@ -16,21 +16,21 @@ enum piece_kind {
 	PIECE_DATA,     /* likewise, but it may hold only part of its first and last extents */
 };
 
-struct piece {
+struct xfs_piece {
 	uint64_t block; /* in the image, or in an external log */
 	uint32_t blocks;
 	uint32_t first;
 	enum piece_kind kind;
 };
 
-struct pieces {
-	ARRAY_OF(struct piece);
+struct xfs_pieces {
+	ARRAY_OF(struct xfs_piece);
 };
 
 /* All that is written to the image, in ascending order. */
-int list_image_pieces(struct pieces *pieces, const struct layout *layout, bool stamp_log,
+int list_image_pieces(struct xfs_pieces *pieces, const struct layout *layout, bool stamp_log,
                       struct error *error);
 
 /* Adds a log that starts at this block. */
-int list_log_pieces(struct pieces *pieces, const struct geometry *geometry, uint64_t start,
+int list_log_pieces(struct xfs_pieces *pieces, const struct geometry *geometry, uint64_t start,
                     bool stamp_log, struct error *error);

@@ -1,0 +1,20 @@
+/* Ranges of bytes. */
+#pragma once
+
+#include <stdint.h>
+
+#include "base/array.h"
+
+struct span {
+	uint64_t offset;
+	uint64_t length;
+};
+
+struct span_list {
+	ARRAY_OF(struct span);
+};
+
+static inline uint64_t span_end(const struct span *span)
+{
+	return span->offset + span->length;
+}

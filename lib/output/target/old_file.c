@@ -1,0 +1,44 @@
+#include "output/target/old_file.h"
+
+#include <errno.h>
+#include <fcntl.h>
+#include <unistd.h>
+
+#include "host/file_users.h"
+#include "host/partition.h"
+
+static int examine(int fd, bool force, struct error *error)
+{
+	if (refuse_file_being_built(fd, error) < 0)
+		return -1;
+	if (force)
+		return 0;
+
+	const char *user = writing_user_of(fd);
+
+	if (user)
+		return fail_with(
+			error, "%s has it open for writing; use -f (--force) to replace it", user);
+
+	const int partitions = partition_count(fd, error);
+
+	if (partitions <= 0)
+		return partitions;
+	return fail_with(error, "it is a partitioned disk; name a partition with --partition, "
+	                        "or use -f (--force) to replace the whole disk");
+}
+
+int check_old_file(const struct target *target, struct error *error)
+{
+	const char *name = target->name;
+	const int fd = open(name, O_RDONLY | O_NONBLOCK | O_NOCTTY | O_CLOEXEC);
+
+	if (fd < 0)
+		return errno == ENOENT || errno == EACCES ? 0
+		                                          : fail_errno(error, errno, "%s", name);
+
+	const int result = examine(fd, target->force, error);
+
+	close(fd);
+	return result < 0 ? fail_in(error, "%s", name) : 0;
+}

@@ -1,0 +1,124 @@
+#include "write/fingerprint.h"
+
+#include <string.h>
+#include <xxhash.h>
+
+#include "format/superblock.h"
+#include "tree/directory.h"
+
+/* These values are hashed into every derived UUID, so they must never change. */
+enum part {
+	PART_DATA,
+	PART_INODE,
+	PART_ENTRY,
+	PART_TARGET,
+	PART_XATTR_NAME,
+	PART_XATTR_VALUE,
+	PART_SUPERBLOCK,
+	PART_INHERITANCE,
+};
+
+/* The same hash with AVX2 or AVX-512, in builds of xxHash that choose at run time. */
+__attribute__((weak)) XXH128_hash_t XXH3_128bits_dispatch(const void *bytes, size_t size);
+
+static XXH128_hash_t hash(const void *bytes, size_t size)
+{
+	return (XXH3_128bits_dispatch ? XXH3_128bits_dispatch : XXH3_128bits)(bytes, size);
+}
+
+static void add_part(struct fingerprint *sum, enum part part, uint32_t slot, uint64_t position,
+                     const void *bytes, size_t size)
+{
+	const XXH128_hash_t inner = hash(bytes, size);
+	const be64 words[] = {to_be64(inner.low64), to_be64(inner.high64),
+	                      to_be64((uint64_t)part << 32 | slot), to_be64(position)};
+	const XXH128_hash_t outer = XXH3_128bits(words, sizeof(words));
+
+	fingerprint_merge(sum, (struct fingerprint){outer.low64, outer.high64});
+}
+
+void fingerprint_file_data(struct fingerprint *sum, uint32_t slot, uint64_t offset,
+                           const void *data, size_t size)
+{
+	add_part(sum, PART_DATA, slot, offset, data, size);
+}
+
+/* The size and sharing of a regular file, or the numbers of a device. */
+static void describe_content(const struct layout *layout, uint32_t slot, be64 words[2])
+{
+	const struct node *node = layout_node(layout, slot);
+
+	if (S_ISREG(node->mode)) {
+		words[0] = to_be64(node->content.size);
+		words[1] = to_be64((uint64_t)(content_is_reserved(&node->content)) << 32 |
+		                   layout->inodes[slot].file.original);
+	} else if (is_special_file(node->mode)) {
+		words[0] = to_be64(node->device.major);
+		words[1] = to_be64(node->device.minor);
+	}
+}
+
+static void fingerprint_inode(struct fingerprint *sum, const struct layout *layout, uint32_t slot)
+{
+	const struct node *node = layout_node(layout, slot);
+	be64 words[5] = {
+		to_be64((uint64_t)node->mode << 48 | (uint64_t)node->flags << 32 |
+	                node->mtime.nanoseconds),
+		to_be64((uint64_t)node->mtime.seconds),
+		to_be64((uint64_t)node->uid << 32 | node->gid),
+	};
+
+	describe_content(layout, slot, words + 3);
+	add_part(sum, PART_INODE, slot, 0, words, sizeof(words));
+	if (S_ISLNK(node->mode))
+		add_part(sum, PART_TARGET, slot, 0, node->target, strlen(node->target));
+	for (uint32_t i = 0; S_ISDIR(node->mode) && i < node->directory.count; i++) {
+		const struct entry *entry = &node->directory.entries[i];
+
+		entry_prefetch_ahead(entry, node->directory.count - i);
+		add_part(sum, PART_ENTRY, slot, entry->node->index, entry->name,
+		         entry->name_length);
+	}
+	for (uint32_t i = 0; node->xattrs && i < node->xattrs->count; i++) {
+		const struct xattr *xattr = &node->xattrs->items[i];
+
+		add_part(sum, PART_XATTR_NAME, slot, i, xattr->name, strlen(xattr->name));
+		add_part(sum, PART_XATTR_VALUE, slot, i, xattr->value, xattr->size);
+	}
+}
+
+void fingerprint_inodes(struct fingerprint *sum, const struct layout *layout, uint32_t first,
+                        uint32_t count)
+{
+	for (uint32_t slot = first; slot < layout->slot_count && slot - first < count; slot++)
+		fingerprint_inode(sum, layout, slot);
+}
+
+struct uuid fingerprint_to_uuid(struct fingerprint sum, const struct layout *layout,
+                                const char label[LABEL_SIZE])
+{
+	const struct inheritance *inherited = &layout->geometry.inheritance;
+	const be32 words[] = {
+		to_be32(inherited->extent_size_hint),
+		to_be32(inherited->cow_extent_size_hint),
+		to_be32(inherited->project),
+		to_be32((uint32_t)(inherited->has_project << 2 | inherited->realtime << 1 |
+	                           inherited->dax)),
+	};
+	struct superblock_values values = {0};
+	struct disk_superblock super;
+
+	memcpy(values.label, label, sizeof(values.label));
+	describe_superblock(&(struct encoding){.geometry = &layout->geometry}, &values, &super);
+	add_part(&sum, PART_SUPERBLOCK, 0, 0, &super, sizeof(super));
+	add_part(&sum, PART_INHERITANCE, 0, 0, words, sizeof(words));
+
+	const be64 halves[] = {to_be64(sum.high), to_be64(sum.low)};
+	struct uuid uuid;
+
+	/* Version 8 of RFC 9562 is for UUIDs that an application derives in its own way. */
+	memcpy(uuid.bytes, halves, sizeof(uuid.bytes));
+	uuid.bytes[6] = (uuid.bytes[6] & 0x0f) | 0x80;
+	uuid.bytes[8] = (uuid.bytes[8] & 0x3f) | 0x80;
+	return uuid;
+}
