@@ -21,7 +21,7 @@ uint32_t filesystem_type(int fd)
 	return fstatfs(fd, &filesystem) < 0 ? 0 : (uint32_t)filesystem.f_type;
 }
 
-/* Saves the delayed allocation of each block. If space is short, the writes will report it. */
+/* Spares ext4 the delayed allocation of each block. If space is short, the writes report it. */
 static void preallocate(int fd, const struct span_list *spans)
 {
 	for (size_t i = 0; i < spans->count; i++) {
@@ -38,7 +38,7 @@ int prepare_file_spans(int fd, const struct span_list *spans, unsigned jobs,
 {
 	const uint32_t type = filesystem_type(fd);
 
-	if (type == EXT4_SUPER_MAGIC || type == XFS_SUPER_MAGIC)
+	if (type == EXT4_SUPER_MAGIC)
 		preallocate(fd, spans);
 	return type == TMPFS_MAGIC ? provide_huge_pages(fd, spans, jobs, monitor, error) : 0;
 }

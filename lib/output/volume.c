@@ -51,7 +51,7 @@ int volume_list_spans(const struct volume *volume, uint64_t unit, struct span_li
 
 int buffer_make_room(struct buffer *buffer, uint64_t size, struct error *error)
 {
-	if (size <= buffer->capacity)
+	if (buffer->bytes && size <= buffer->capacity)
 		return 0;
 	size = round_up(size, BUFFER_STEP);
 	free(buffer->bytes);
