@@ -23,7 +23,8 @@ PACKAGES = libarchive uuid libxxhash blkid zlib liblzma libzstd liblz4 jansson n
 	libcap $(if $(filter yes,$(ISAL)),libisal)
 PACKAGE_CFLAGS = $(eval PACKAGE_CFLAGS := $$(patsubst -I%,-isystem %, \
 	$$(shell $(PKG_CONFIG) --cflags $(PACKAGES))))$(PACKAGE_CFLAGS)
-LIBS = $(shell $(PKG_CONFIG) --libs $(PACKAGES)) -pthread
+# libbz2 has no pkg-config file on Debian.
+LIBS = $(shell $(PKG_CONFIG) --libs $(PACKAGES)) -lbz2 -pthread
 
 WARNINGS := -Wall -Wextra -Wconversion -Wshadow -Wstrict-prototypes -Wmissing-prototypes \
 	-Wformat=2 -Wvla -Wwrite-strings

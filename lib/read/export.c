@@ -3,9 +3,9 @@
 #include <stdlib.h>
 #include <string.h>
 
+#include "archive/writer.h"
 #include "read/attributes.h"
 #include "read/inode_map.h"
-#include "read/tar.h"
 #include "read/walk.h"
 
 enum {
@@ -15,43 +15,41 @@ enum {
 struct exporter {
 	struct filesystem *fs;
 	const struct monitor *monitor;
-	struct tar_writer writer;
+	struct member_writer *writer;
 	struct extent_map map;
-	struct inode_map first_names; /* of inodes with several */
+	struct {
+		ARRAY_OF(struct member_extent);
+	} extents;                    /* the ranges of the current file that hold data */
+	struct inode_map first_names; /* of inodes with hard links */
 	struct arena names;
 	void *buffer;
 	bool has_odd_xattr;
 };
 
-static void describe_holes(struct exporter *exporter, uint64_t size)
+static int list_extents(struct exporter *exporter, const struct inode *inode, struct error *error)
 {
-	uint64_t start = 0;
-	uint64_t end = 0;
-
-	/* libarchive joins ranges that touch, and drops one that covers the whole file. */
-	while (end < size) {
-		find_file_data(exporter->fs, &exporter->map, size, end, &start, &end);
-		tar_add_range(&exporter->writer, start, end);
+	if (extent_map_load(exporter->fs, inode, DATA_FORK, &exporter->map, error) < 0)
+		return -1;
+	for (uint64_t start, end = 0; end < inode->size;) {
+		find_file_data(exporter->fs, &exporter->map, inode->size, end, &start, &end);
+		if (start < end && array_append(&exporter->extents, error,
+		                                (struct member_extent){start, end - start}) < 0)
+			return -1;
 	}
+	return 0;
 }
 
-static int copy_data(struct exporter *exporter, uint64_t size, struct error *error)
+static int copy_extent(struct exporter *exporter, struct member_extent extent, struct error *error)
 {
-	for (uint64_t at = 0, start, end; at < size;) {
-		find_file_data(exporter->fs, &exporter->map, size, at, &start, &end);
-		if (start > at && tar_skip_hole(&exporter->writer, error) < 0)
-			return -1;
-		for (at = start; at < end;) {
-			const size_t piece = (size_t)min_u64(end - at, COPY_SIZE);
+	for (uint64_t done = 0; done < extent.length; done += COPY_SIZE) {
+		const size_t piece = (size_t)min_u64(extent.length - done, COPY_SIZE);
 
-			if (read_file_bytes(exporter->fs, &exporter->map, at, exporter->buffer,
-			                    piece, error) < 0 ||
-			    tar_write_data(&exporter->writer, exporter->buffer, piece, error) < 0)
-				return -1;
-			at += piece;
-		}
+		if (read_file_bytes(exporter->fs, &exporter->map, extent.offset + done,
+		                    exporter->buffer, piece, error) < 0 ||
+		    member_writer_write(exporter->writer, exporter->buffer, piece, error) < 0)
+			return -1;
 	}
-	return tar_end_member(&exporter->writer, error);
+	return 0;
 }
 
 /* Sets *link to the name under which the inode is in the archive already, if it is. */
@@ -75,21 +73,22 @@ static int write_member(struct exporter *exporter, const struct visited_file *fi
                         struct arena *scratch, struct error *error)
 {
 	const struct inode *inode = file->inode;
-	const char *link = NULL;
 	struct node node;
+	struct new_member member = {.path = file->path, .node = &node};
 
-	if (find_link(exporter, file, &link, error) < 0 ||
+	exporter->extents.count = 0;
+	if (find_link(exporter, file, &member.hard_link, error) < 0 ||
 	    describe_as_node(exporter->fs, inode, scratch, &node, error) < 0 ||
-	    tar_describe(&exporter->writer, file->path, &node, link, error) < 0)
+	    (S_ISREG(inode->mode) && !member.hard_link && list_extents(exporter, inode, error) < 0))
 		return -1;
-	if (link || !S_ISREG(inode->mode))
-		return tar_write_header(&exporter->writer, error);
-	if (extent_map_load(exporter->fs, inode, DATA_FORK, &exporter->map, error) < 0)
+	member.extents = exporter->extents.items;
+	member.extent_count = exporter->extents.count;
+	if (member_writer_begin(exporter->writer, &member, error) < 0)
 		return -1;
-	describe_holes(exporter, inode->size);
-	if (tar_write_header(&exporter->writer, error) < 0)
-		return -1;
-	return copy_data(exporter, inode->size, error);
+	for (size_t i = 0; i < member.extent_count; i++)
+		if (copy_extent(exporter, member.extents[i], error) < 0)
+			return -1;
+	return member_writer_finish(exporter->writer, error);
 }
 
 static int export_file(void *context, const struct visited_file *file, struct error *error)
@@ -117,7 +116,7 @@ static int find_odd_xattr(void *context, const struct visited_file *file, struct
 	const int result = read_xattr_set(exporter->fs, file->inode, &scratch, &set, error);
 
 	for (uint32_t i = 0; set && i < set->count; i++)
-		if (!tar_is_plain_xattr_name(set->items[i].name))
+		if (is_odd_xattr_name(set->items[i].name))
 			exporter->has_odd_xattr = true;
 	arena_free(&scratch);
 	return result;
@@ -140,11 +139,12 @@ static int write_archive(struct exporter *exporter, const struct inode *top, con
 
 	if (!exporter->buffer)
 		return fail_memory(error);
-	if (visit_all(exporter, &file, find_odd_xattr, error) < 0 ||
-	    tar_open(&exporter->writer, fd, exporter->has_odd_xattr, error) < 0 ||
-	    visit_all(exporter, &file, export_file, error) < 0)
+	if (visit_all(exporter, &file, find_odd_xattr, error) < 0)
 		return -1;
-	return tar_close(&exporter->writer, error);
+	exporter->writer = member_writer_open(fd, exporter->has_odd_xattr, error);
+	if (!exporter->writer || visit_all(exporter, &file, export_file, error) < 0)
+		return -1;
+	return member_writer_end_archive(exporter->writer, error);
 }
 
 int export_files(struct filesystem *fs, const struct inode *top, const char *name, int fd,
@@ -153,7 +153,8 @@ int export_files(struct filesystem *fs, const struct inode *top, const char *nam
 	struct exporter exporter = {.fs = fs, .monitor = monitor, .buffer = malloc(COPY_SIZE)};
 	const int result = write_archive(&exporter, top, name, fd, error);
 
-	tar_free(&exporter.writer);
+	member_writer_free(exporter.writer);
+	free(exporter.extents.items);
 	extent_map_free(&exporter.map);
 	inode_map_free(&exporter.first_names);
 	arena_free(&exporter.names);

@@ -1,4 +1,4 @@
-/* An unlinked file that keeps the data of members that cannot be read a second time. */
+/* An unlinked temporary file for data that can be read only once: from a pipe, or compressed. */
 #pragma once
 
 #include "source/store.h"
@@ -21,5 +21,5 @@ int spool_flush(struct spool *spool, struct error *error);
 /* After a failure, forgets the bytes that were not yet written. */
 void spool_drop(struct spool *spool);
 
-/* Forgets all from an earlier end on, and gives its space back. */
+/* Truncates the file to an earlier spool_end(). */
 void spool_cut(struct spool *spool, uint64_t end);

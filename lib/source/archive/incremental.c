@@ -24,7 +24,7 @@ static int fail_damaged_dumpdir(struct error *error)
 	return fail_with(error, "the list of names of this incremental archive is damaged");
 }
 
-static int split_records(struct slice dumpdir, struct record_list *records, struct error *error)
+static int split_records(struct substring dumpdir, struct record_list *records, struct error *error)
 {
 	const char *end = dumpdir.bytes + dumpdir.length;
 
@@ -115,7 +115,8 @@ static void remove_unlisted(struct directory *directory, const struct record_lis
 	}
 }
 
-int apply_dumpdir(struct tree *tree, const char *path, struct slice dumpdir, struct error *error)
+int apply_dumpdir(struct tree *tree, const char *path, struct substring dumpdir,
+                  struct error *error)
 {
 	struct record_list records = {0};
 	struct node *directory = NULL;

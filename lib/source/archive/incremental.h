@@ -4,7 +4,9 @@
  */
 #pragma once
 
-#include "source/archive/member.h"
+#include "archive/member.h"
+#include "tree/tree.h"
 
 /* Renames, and then removes what the dumpdir does not list, as `tar -xG` does. */
-int apply_dumpdir(struct tree *tree, const char *path, struct slice dumpdir, struct error *error);
+int apply_dumpdir(struct tree *tree, const char *path, struct substring dumpdir,
+                  struct error *error);

@@ -1,65 +1,19 @@
-#include "source/archive/member.h"
-
+/* Turns one member into a change to the tree. What becomes of it is decided before its data is
+ * read. */
 #include <inttypes.h>
-#include <stdio.h>
-#include <stdlib.h>
 #include <string.h>
 
 #include "base/arithmetic.h"
 #include "base/text.h"
-#include "archive/acl_text.h"
+#include "source/archive/acl_text.h"
 #include "source/archive/incremental.h"
-#include "tree/layer.h"
-
-#define WHITEOUT_PREFIX ".wh."
-#define BOOKKEEPING_PREFIX ".wh..wh."
-#define OPAQUE_MARKER ".wh..wh..opq"
-
-/* The first component that begins with the prefix of whiteouts, or NULL. */
-static const char *find_whiteout(const char *path)
-{
-	for (const char *at = path; (at = strstr(at, WHITEOUT_PREFIX)); at++)
-		if (at == path || at[-1] == '/')
-			return at;
-	return NULL;
-}
-
-bool is_whiteout(const struct reading *reading, const char *path)
-{
-	return reading->has_whiteouts && find_whiteout(path);
-}
-
-static int apply_whiteout(struct tree *tree, const char *path, struct error *error)
-{
-	const char *marker = find_whiteout(path);
-	const size_t length = strcspn(marker, "/");
-	const bool is_last = marker[length + strspn(marker + length, "/")] == '\0';
-	const bool is_opaque =
-		length == strlen(OPAQUE_MARKER) && memcmp(marker, OPAQUE_MARKER, length) == 0;
-	const char *name = marker + strlen(WHITEOUT_PREFIX);
-	const size_t name_length = is_opaque ? 0 : length - strlen(WHITEOUT_PREFIX);
-	char *hidden;
-
-	/* Old layers hold the private files of AUFS, which are no part of any image. */
-	if (!is_opaque && starts_with(marker, BOOKKEEPING_PREFIX))
-		return 0;
-	if (!is_last)
-		return fail_with(error, "the member lies below a whiteout");
-	if (!is_opaque && name_length <= 2 && strspn(name, ".") == name_length)
-		return fail_with(error, "the whiteout names no file");
-	if (asprintf(&hidden, "%.*s%.*s", (int)(marker - path), path, (int)name_length, name) < 0)
-		return fail_memory(error);
-
-	const int result = is_opaque ? layer_make_opaque(tree, hidden, error)
-	                             : layer_add_whiteout(tree, hidden, error);
-
-	free(hidden);
-	return result;
-}
+#include "source/archive/loader.h"
+#include "source/archive/whiteout.h"
+#include "tree/xattr.h"
 
 /*
- * What the host that built a layer left on its files. Container runtimes do not apply these.
- * overlayfs spells "overlay." twice in the names of xattrs that are not its own.
+ * Xattrs that describe the machine that built a layer. Container runtimes do not apply them.
+ * "overlay.overlay." is how overlayfs escapes an xattr that belongs to the file, so that one stays.
  */
 static bool is_build_host_xattr(const void *context, const char *name)
 {
@@ -72,7 +26,7 @@ static bool is_build_host_xattr(const void *context, const char *name)
 	return strcmp(name, "security.selinux") == 0;
 }
 
-static int set_acl(struct tree *tree, struct node *node, bool is_default, struct slice text,
+static int set_acl(struct tree *tree, struct node *node, bool is_default, struct substring text,
                    struct error *error)
 {
 	return text.length
@@ -86,8 +40,7 @@ static int set_body(struct tree *tree, const struct member *member, struct node 
 {
 	switch (member->mode & S_IFMT) {
 	case S_IFREG:
-		node->content = member->content;
-		return 0;
+		return 0; /* the content follows when the data is read */
 	case S_IFLNK:
 		if (!member->target || !member->target[0])
 			return fail_with(error, "the symlink has no target");
@@ -110,10 +63,23 @@ static int set_body(struct tree *tree, const struct member *member, struct node 
 	}
 }
 
-static struct node *make_node(const struct reading *reading, const struct member *member,
+static void warn_of_unknown_flag(struct archive_loader *loader, const struct member *member)
+{
+	const struct substring flag = member->unknown_flag;
+
+	if (flag.length == 0 || loader->warned_of_flags)
+		return;
+	loader->warned_of_flags = true;
+	monitor_warn(loader->context->monitor,
+	             "%s: %s: file flag '%.*s' is left out, as are all but immutable, append-only, "
+	             "nodump and noatime",
+	             loader->request->name, member->path, (int)flag.length, flag.bytes);
+}
+
+static struct node *make_node(struct archive_loader *loader, const struct member *member,
                               struct error *error)
 {
-	struct tree *tree = reading->context->tree;
+	struct tree *tree = loader->context->tree;
 
 	if (member->uid >= UINT32_MAX || member->gid >= UINT32_MAX) {
 		fail_with(error,
@@ -127,6 +93,7 @@ static struct node *make_node(const struct reading *reading, const struct member
 
 	if (!node)
 		return NULL;
+	warn_of_unknown_flag(loader, member);
 	node->flags = member->flags;
 	node->uid = (uint32_t)member->uid;
 	node->gid = (uint32_t)member->gid;
@@ -134,7 +101,7 @@ static struct node *make_node(const struct reading *reading, const struct member
 	if (set_body(tree, member, node, error) < 0 ||
 	    (member->xattr_count &&
 	     node_set_xattrs(&tree->arena, node, member->xattrs, member->xattr_count, error) < 0) ||
-	    (reading->has_whiteouts &&
+	    (loader->request->has_whiteouts &&
 	     node_remove_xattrs(&tree->arena, node, is_build_host_xattr, NULL, error) < 0) ||
 	    set_acl(tree, node, false, member->access_acl, error) < 0 ||
 	    set_acl(tree, node, true, member->default_acl, error) < 0)
@@ -142,38 +109,98 @@ static struct node *make_node(const struct reading *reading, const struct member
 	return node;
 }
 
-int member_add(struct reading *reading, const struct member *member, struct node **node,
-               struct error *error)
+/* Sets *node to the earlier file that the member is another name for, or to NULL. */
+static int find_linked(struct tree *tree, const struct member *member, struct node **node,
+                       struct error *error)
 {
-	struct tree *tree = reading->context->tree;
+	const char *target = member->hard_link;
 
-	*node = NULL;
-	/* The tree counts nodes, but links and whiteouts must end somewhere too. */
-	if (reading->member_count++ >= tree->max_entries)
+	*node = member->link_note ? *member->link_note : NULL;
+	if (!target)
+		return 0;
+	if (tree_find(tree, target, node, error) < 0)
+		return fail_in(error, "hard link to %s", target);
+	if (!*node)
+		return fail_with(error,
+		                 "the hard link's target %s is not among the earlier members",
+		                 target);
+	if (S_ISDIR((*node)->mode))
+		return fail_with(error, "the hard link's target %s is a directory", target);
+	return 0;
+}
+
+static int load_file(struct archive_loader *loader, const struct member *member, struct node *node,
+                     struct error *error)
+{
+	return S_ISREG(node->mode) ? keep_data(loader, member, &node->content, error)
+	                           : skip_data(loader, member, error);
+}
+
+/* A hard link that carries data replaces the data of the file, under all of its names. */
+static int load_link(struct archive_loader *loader, const struct member *member, struct node *node,
+                     struct error *error)
+{
+	/* As in GNU tar and Go, the file's own size with a header after it is only a repeat. */
+	if (member->may_lack_data && S_ISREG(node->mode) && node->content.size == member->size)
+		member_reader_assume_no_data(loader->reader);
+	if (member->size == 0)
+		return skip_data(loader, member, error);
+	if (!S_ISREG(node->mode))
+		return fail_with(error,
+		                 "the hard link has data, but its target is no regular file");
+	return keep_data(loader, member, &node->content, error);
+}
+
+/* Returns the member's node, which is new or that of an earlier name, or NULL. */
+static struct node *load_node(struct archive_loader *loader, const struct member *member,
+                              struct error *error)
+{
+	struct node *node;
+
+	if (find_linked(loader->context->tree, member, &node, error) < 0)
+		return NULL;
+	if (node)
+		return load_link(loader, member, node, error) < 0 ? NULL : node;
+	node = make_node(loader, member, error);
+	if (!node || load_file(loader, member, node, error) < 0)
+		return NULL;
+	if (member->link_note)
+		*member->link_note = node;
+	return node;
+}
+
+int load_member(struct archive_loader *loader, const struct member *member, struct error *error)
+{
+	struct source_context *context = loader->context;
+	struct tree *tree = context->tree;
+	const bool is_layer = loader->request->has_whiteouts;
+
+	/* The tree counts only nodes, but endless links or whiteouts must be stopped too. */
+	if (loader->member_count++ >= tree->max_entries)
 		return fail_with(error,
 		                 "there are more entries than the limit of %" PRIu64
 		                 "; raise --max-entries",
 		                 tree->max_entries);
-	if (monitor_advance(reading->context->monitor, 1, error) < 0)
+	if (monitor_advance(context->monitor, 1, error) < 0)
 		return -1;
-	if (is_whiteout(reading, member->path))
-		return apply_whiteout(tree, member->path, error);
-
-	if (member->dumpdir.bytes && !reading->has_whiteouts &&
+	if (is_layer && is_whiteout(member->path))
+		return skip_data(loader, member, error) < 0
+		               ? -1
+		               : apply_whiteout(tree, member->path, error);
+	if (member->defect) {
+		*error = *member->defect;
+		return -1;
+	}
+	if (member->dumpdir.bytes && !is_layer &&
 	    apply_dumpdir(tree, member->path, member->dumpdir, error) < 0)
 		return -1;
-	*node = member->linked ? member->linked : make_node(reading, member, error);
-	if (!*node)
+
+	struct node *node = load_node(loader, member, error);
+
+	if (!node)
 		return -1;
-	if (member->linked && member->content.size > 0) {
-		if (!S_ISREG(member->linked->mode))
-			return fail_with(
-				error, "the hard link has data, but its target is no regular file");
-		member->linked->content = member->content;
-	}
 	if (tree->rule == OVERLAY_KEEP_DIRECTORIES &&
-	    selection_omits_redirected(reading->context->selection, tree, member->path,
-	                               S_ISDIR((*node)->mode)))
+	    selection_omits_redirected(context->selection, tree, member->path, S_ISDIR(node->mode)))
 		return 0;
-	return tree_put(tree, member->path, *node, error);
+	return tree_put(tree, member->path, node, error);
 }

@@ -29,7 +29,7 @@ const json_t *catalog_read(struct catalog *catalog, const struct blob *blob, str
 	if (array_reserve(&catalog->documents, 1, error) < 0)
 		return NULL;
 
-	json_t *document = layout_read_json(catalog->layout, blob, error);
+	json_t *document = container_read_json(catalog->files, blob, error);
 
 	if (document)
 		catalog->documents.items[catalog->documents.count++] = document;
@@ -81,7 +81,7 @@ struct platform platform_in(const json_t *object)
 	                   json_member_text(object, "variant"));
 }
 
-/* Where the listing is silent, the image's configuration says. */
+/* Takes the platform from an image's configuration where the index gives none. */
 static int learn_platforms(struct catalog *catalog, const struct catalog_format *format,
                            struct error *error)
 {
@@ -93,7 +93,7 @@ static int learn_platforms(struct catalog *catalog, const struct catalog_format 
 		if (format->load(catalog, image, error) < 0)
 			return -1;
 
-		json_t *config = layout_read_json(catalog->layout, &image->config, error);
+		json_t *config = container_read_json(catalog->files, &image->config, error);
 
 		if (!config)
 			return -1;

@@ -1,12 +1,12 @@
-/* The images that a layout offers, whatever its format, and the choice among them. */
+/* The images that an OCI directory or a Docker archive lists, and the choice among them. */
 #pragma once
 
 #include "base/array.h"
-#include "source/container/layout.h"
+#include "source/container/files.h"
 #include "source/container/platform.h"
 
 enum {
-	MAX_IMAGES = 1000 /* that are looked at; indexes count too */
+	MAX_IMAGES = 1000 /* manifests and indexes that are looked at */
 };
 
 struct container_image {
@@ -28,7 +28,7 @@ struct name_list {
 };
 
 struct catalog {
-	struct container_layout *layout;
+	struct container_files *files;
 	const char *tag; /* the one wanted, or NULL */
 	struct {
 		ARRAY_OF(struct container_image);

@@ -8,25 +8,25 @@
 #include "base/array.h"
 #include "source/container/unpack.h"
 
-static int add_layer(struct source_context *context, struct container_layout *layout,
+static int add_layer(struct source_context *context, struct container_files *files,
                      const char *name, const struct blob *blob, const char *diff_id,
                      struct error *error)
 {
-	struct layer layer = {.digest = blob->digest, .diff_id = diff_id};
+	struct stored_layer layer = {.digest = blob->digest, .diff_id = diff_id};
 
-	if (layout_open_blob(layout, blob, &layer.range, error) < 0)
+	if (container_open_blob(files, blob, &layer.range, error) < 0)
 		return fail_in(error, "%s", name);
-	return layer_apply(context, &layer, name, error);
+	return apply_layer(context, &layer, name, error);
 }
 
-static int add_layers(struct source_context *context, struct container_layout *layout,
+static int add_layers(struct source_context *context, struct container_files *files,
                       const char *reference, const struct container_image *image,
                       const json_t *diff_ids, struct error *error)
 {
 	struct unpacked_layer *unpacked =
 		allocate_zeroed(image->layer_count, sizeof(*unpacked), error);
 	int result =
-		unpacked ? unpack_layers(context, layout, image, diff_ids, unpacked, error) : -1;
+		unpacked ? unpack_layers(context, files, image, diff_ids, unpacked, error) : -1;
 
 	for (size_t i = 0; result == 0 && i < image->layer_count; i++) {
 		char *name = NULL;
@@ -36,8 +36,8 @@ static int add_layers(struct source_context *context, struct container_layout *l
 			break;
 		}
 		result = unpacked[i].store
-		                 ? layer_apply_unpacked(context, &unpacked[i], name, error)
-		                 : add_layer(context, layout, name, &image->layers[i],
+		                 ? apply_unpacked_layer(context, &unpacked[i], name, error)
+		                 : add_layer(context, files, name, &image->layers[i],
 		                             json_text(json_array_get(diff_ids, i)), error);
 		free(name);
 	}
@@ -73,13 +73,13 @@ static const struct container_image *choose_image(struct catalog *catalog,
                                                   const struct platform *platform,
                                                   struct error *error)
 {
-	/* The usual one, and the one that people mistake for it. */
+	/* People confuse the two kinds of archive, so the other format is tried second. */
 	const bool is_docker = type == &DOCKER_ARCHIVE_SOURCE;
 	const struct catalog_format *formats[] = {is_docker ? &DOCKER_FORMAT : &OCI_FORMAT,
 	                                          is_docker ? &OCI_FORMAT : &DOCKER_FORMAT};
 
 	for (size_t i = 0; i < COUNT_OF(formats); i++)
-		if (layout_has(catalog->layout, formats[i]->index_path))
+		if (container_has(catalog->files, formats[i]->index_path))
 			return catalog_choose(catalog, formats[i], platform, error);
 	fail_with(error,
 	          "there is no %s, so this is no container image; name a plain %s without '%s'",
@@ -98,10 +98,10 @@ static int add_image(struct source_context *context, struct catalog *catalog,
 
 	if (!diff_ids)
 		return fail_in(error, "%s", reference);
-	if (add_layers(context, catalog->layout, reference, image, diff_ids, error) < 0)
+	if (add_layers(context, catalog->files, reference, image, diff_ids, error) < 0)
 		return -1;
-	/* The manifests and compressed layers too must be of one version of the file. */
-	return tree_check_origins(&catalog->layout->files, error);
+	/* Fails if the archive changed while its manifests and layers were read. */
+	return tree_check_origins(&catalog->files->members, error);
 }
 
 static int read_container(struct source_context *context, const struct source *source, int fd,
@@ -109,19 +109,19 @@ static int read_container(struct source_context *context, const struct source *s
 {
 	const char *wanted = context->options.platform;
 	struct platform platform;
-	struct container_layout layout;
-	struct catalog catalog = {.layout = &layout, .tag = source->tag};
+	struct container_files files;
+	struct catalog catalog = {.files = &files, .tag = source->tag};
 
 	if (wanted && platform_parse(wanted, &platform, error) < 0)
 		return -1;
 
-	int result =
-		layout_open(&layout, context, fd, source->path, source->type != &OCI_SOURCE, error);
+	int result = container_open(&files, context, fd, source->path, source->type != &OCI_SOURCE,
+	                            error);
 
 	if (result == 0)
 		result = add_image(context, &catalog, source, wanted ? &platform : NULL, error);
 	catalog_free(&catalog);
-	layout_close(&layout);
+	container_close(&files);
 	return result;
 }
 

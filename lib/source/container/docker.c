@@ -1,14 +1,14 @@
 /*
  * What `docker save` writes. manifest.json gives paths: HEX.json and ID/layer.tar in the older
- * layout, and blobs/sha256/HEX in the newer one.
+ * format, and blobs/sha256/HEX in the newer one.
  */
 #include <stdio.h>
 #include <string.h>
 
 #include "source/container/catalog.h"
-#include "source/stream/digest.h"
+#include "source/container/digest.h"
 
-/* Takes the blob's digest from its path, where that is known to give it. */
+/* Takes the blob's digest from its path, where the path is one of those that hold it. */
 static int describe_blob(struct catalog *catalog, const char *path, bool is_config,
                          struct blob *blob, struct error *error)
 {

@@ -7,8 +7,8 @@
 #include "base/array.h"
 #include "base/text.h"
 #include "host/io.h"
-#include "source/container/layout.h"
-#include "source/stream/digest.h"
+#include "source/container/digest.h"
+#include "source/container/files.h"
 
 static const char BYTE_ORDER_MARK[] = "\xef\xbb\xbf";
 
@@ -33,7 +33,8 @@ static int read_checked(const struct file_range *range, const char *expected, ch
 /* Short of memory, jansson drops characters from strings, or reports a fault of syntax. */
 static bool load_with_memory(const char *text, size_t size, json_t **document, json_error_t *fault)
 {
-	/* malloc() may also set errno on its way to success, so one such sign is not final. */
+	/* malloc() may also set errno on its way to success, so ENOMEM counts only the second time.
+	 */
 	for (int attempt = 0; attempt < 2; attempt++) {
 		errno = 0;
 		*document = json_loadb(text, size, JSON_REJECT_DUPLICATES | JSON_ALLOW_NUL, fault);
@@ -62,14 +63,14 @@ json_t *parse_json(const char *text, size_t size, struct error *error)
 	return NULL;
 }
 
-json_t *layout_read_json(struct container_layout *layout, const struct blob *blob,
-                         struct error *error)
+json_t *container_read_json(struct container_files *files, const struct blob *blob,
+                            struct error *error)
 {
 	struct file_range range;
 	json_t *document = NULL;
 	char *text = NULL;
 
-	if (layout_open_blob(layout, blob, &range, error) < 0)
+	if (container_open_blob(files, blob, &range, error) < 0)
 		return NULL;
 	if (range.size > MAX_JSON_SIZE)
 		fail_with(error, "the document passes the JSON limit of %s",

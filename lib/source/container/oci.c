@@ -1,9 +1,9 @@
-/* The OCI image layout: index.json leads, through any further indexes, to manifests. */
+/* An OCI image: index.json leads, through any further indexes, to manifests. */
 #include <stdio.h>
 #include <string.h>
 
 #include "source/container/catalog.h"
-#include "source/stream/digest.h"
+#include "source/container/digest.h"
 
 enum {
 	MAX_INDEX_DEPTH = 8
@@ -113,7 +113,7 @@ static int describe_layer(struct catalog *catalog, const json_t *descriptor, str
 {
 	const char *type = json_member_text(descriptor, "mediaType");
 
-	/* The compression is known by content, since tools get it wrong here. */
+	/* Tools often state the wrong compression here, so it is recognised by content instead. */
 	if (type && strstr(type, "encrypted"))
 		return fail_with(error, "a layer is encrypted; decrypt the image first");
 	if (type && !strstr(type, ".tar"))

@@ -14,7 +14,7 @@ struct platform {
 	char os[PLATFORM_PART_SIZE];
 	char architecture[PLATFORM_PART_SIZE]; /* empty if the platform is not known */
 	char variant[PLATFORM_PART_SIZE];
-	bool names_variant; /* be it only the baseline */
+	bool names_variant; /* even if that is the baseline */
 };
 
 /* Any of the three may be NULL. */

@@ -3,7 +3,7 @@
 #include <string.h>
 
 #include "source/container/container.h"
-#include "source/container/layout.h"
+#include "source/container/files.h"
 #include "tree/path.h"
 
 /* What the current source put at this name in the root, if it has this type. */
@@ -16,13 +16,13 @@ static const struct node *top_node(const struct tree *tree, const char *name, un
 	                                                                                    : NULL;
 }
 
-static bool is_oci_layout(const struct tree *tree)
+static bool holds_oci_image(const struct tree *tree)
 {
 	return top_node(tree, "oci-layout", S_IFREG) && top_node(tree, "index.json", S_IFREG);
 }
 
 /* Returns 1, 0 or -1. Many other things are called manifest.json, so its content decides. */
-static int is_docker_layout(const struct tree *tree, struct error *error)
+static int holds_docker_image(const struct tree *tree, struct error *error)
 {
 	const struct node *manifest = top_node(tree, "manifest.json", S_IFREG);
 
@@ -48,11 +48,11 @@ static int is_docker_layout(const struct tree *tree, struct error *error)
 int refuse_unprefixed_container(const struct tree *tree, const char *name, bool is_directory,
                                 struct error *error)
 {
-	const int is_docker = is_docker_layout(tree, error);
+	const int is_docker = holds_docker_image(tree, error);
 
 	if (is_docker < 0)
 		return -1;
-	if (!is_docker && !is_oci_layout(tree))
+	if (!is_docker && !holds_oci_image(tree))
 		return 0;
 
 	const char *transport = is_directory ? "oci" : is_docker ? "docker-archive" : "oci-archive";

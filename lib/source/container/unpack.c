@@ -6,20 +6,20 @@
 
 #include "base/arithmetic.h"
 #include "base/workers.h"
+#include "source/container/digest.h"
 #include "source/spool.h"
-#include "source/stream/digest.h"
 
 #define SMALLEST_LAYER (256 * KiB)
 
 enum {
-	MAX_LAYERS = 64,  /* each holds a descriptor meanwhile */
+	MAX_LAYERS = 64,  /* each keeps a descriptor open */
 	MAX_DECODERS = 4, /* each holds its buffers and a window */
-	/* Beyond this share for one layer, parsing it while it is decoded gains more. */
+	/* If one layer is more of the image than this, parsing it as it is decoded is faster. */
 	MAX_PERCENT_IN_ONE = 80,
 };
 
 struct job {
-	struct layer layer;
+	struct stored_layer layer;
 	const struct compression *compression;
 	struct unpacked_layer *result;
 };
@@ -33,39 +33,39 @@ struct unpacking {
 	_Atomic uint64_t total;
 };
 
-static int spool_all(struct unpacking *unpacking, struct stream *stream, struct spool *spool,
+static int spool_all(struct unpacking *unpacking, struct input *decoded, struct spool *spool,
                      struct error *error)
 {
-	while (stream_peek(stream, 1, error) == 0) {
-		const size_t size = stream->available;
+	while (input_peek(decoded, 1, error) == 0) {
+		const size_t size = decoded->available;
 
 		if (size == 0)
 			return 0;
 		if (atomic_fetch_add(&unpacking->total, size) + size > unpacking->limit)
 			return fail_with(error, "the layers are too large");
-		if (spool_append(spool, stream->next, size, error) < 0 ||
+		if (spool_append(spool, decoded->next, size, error) < 0 ||
 		    spool_flush(spool, error) < 0)
 			return -1;
-		stream_consume(stream, size);
+		input_consume(decoded, size);
 	}
 	return -1;
 }
 
-static int decode(struct unpacking *unpacking, const struct job *job, struct stream *input,
+static int decode(struct unpacking *unpacking, const struct job *job, struct input *input,
                   struct spool *spool, struct error *error)
 {
 	struct digest plain;
-	struct stream *stream = digest_begin(&plain, job->layer.diff_id, error) < 0
+	struct input *decoded = digest_begin(&plain, job->layer.diff_id, error) < 0
 	                                ? NULL
-	                                : stream_open_decoded(input, job->compression, true, error);
+	                                : input_open_decoded(input, job->compression, true, error);
 
-	if (!stream)
+	if (!decoded)
 		return -1;
-	stream->digest = &plain;
+	decoded->observers = &plain.observer;
 
-	const int result = spool_all(unpacking, stream, spool, error);
+	const int result = spool_all(unpacking, decoded, spool, error);
 
-	stream_close(stream);
+	input_close(decoded);
 	if (result < 0)
 		return -1;
 	if (input->offset < job->layer.range.size)
@@ -83,16 +83,16 @@ static int unpack(struct unpacking *unpacking, const struct job *job, struct spo
 	if (expected && digest_begin(&stored, expected, error) < 0)
 		return -1;
 
-	struct stream *input =
-		stream_open_range(range->fd, range->start, range->size, unpacking->monitor, error);
+	struct input *input =
+		input_open_range(range->fd, range->start, range->size, unpacking->monitor, error);
 
 	if (!input)
 		return -1;
-	input->digest = expected ? &stored : NULL;
+	input->observers = expected ? &stored.observer : NULL;
 
 	const int result = decode(unpacking, job, input, spool, error);
 
-	stream_close(input);
+	input_close(input);
 	return result == 0 && expected ? digest_check(&stored, "digest", error) : result;
 }
 
@@ -111,15 +111,15 @@ static int run_job(void *context, size_t task, unsigned worker, struct error *er
 	return 0;
 }
 
-static void consider(struct unpacking *unpacking, struct container_layout *layout,
+static void plan_job(struct unpacking *unpacking, struct container_files *files,
                      const struct blob *blob, const char *diff_id, struct unpacked_layer *result)
 {
 	struct job job = {.layer = {.digest = blob->digest, .diff_id = diff_id}, .result = result};
 	struct file_range *range = &job.layer.range;
 	struct error ignored;
 
-	if (layout_open_blob(layout, blob, range, &ignored) < 0 || range->size < SMALLEST_LAYER ||
-	    layer_compression(&job.layer, &job.compression, &ignored) < 0 || !job.compression)
+	if (container_open_blob(files, blob, range, &ignored) < 0 || range->size < SMALLEST_LAYER ||
+	    find_layer_compression(&job.layer, &job.compression, &ignored) < 0 || !job.compression)
 		return;
 	range->fd = fcntl(range->fd, F_DUPFD_CLOEXEC, 0);
 	if (range->fd >= 0)
@@ -162,7 +162,7 @@ static int run_jobs(struct unpacking *unpacking, struct source_context *context,
 	return result;
 }
 
-int unpack_layers(struct source_context *context, struct container_layout *layout,
+int unpack_layers(struct source_context *context, struct container_files *files,
                   const struct container_image *image, const json_t *diff_ids,
                   struct unpacked_layer *unpacked, struct error *error)
 {
@@ -175,7 +175,7 @@ int unpack_layers(struct source_context *context, struct container_layout *layou
 		unpacking.limit = min_u64(unpacking.limit,
 		                          context->spool_options.limit - context->spooled_bytes);
 	for (size_t i = 0; i < image->layer_count && unpacking.count < MAX_LAYERS; i++)
-		consider(&unpacking, layout, &image->layers[i],
+		plan_job(&unpacking, files, &image->layers[i],
 		         json_text(json_array_get(diff_ids, i)), &unpacked[i]);
 	qsort(unpacking.jobs, unpacking.count, sizeof(*unpacking.jobs), largest_first);
 

@@ -32,6 +32,12 @@ includes_in() {
 	assert_equal "$(grep -E ' U _*(open(at)?|close|p?read|p?write|[fl]?stat(at|x)?|lseek)(64)?(_2|_chk)?$' needed)" ''
 }
 
+@test "only lib/archive and the decoder of .Z files include libarchive" {
+	(cd "$PROJECT" && grep -rlE '^#include <archive(_entry)?\.h>' lib cmd include) >users
+	grep -q '^lib/archive/' users
+	assert_equal "$(grep -v '^lib/archive/' users)" lib/compress/lzw.c
+}
+
 @test "the commands use only the public header" {
 	local file header
 	while read -r file header; do

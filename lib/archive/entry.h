@@ -1,0 +1,10 @@
+/* Describes a member to libarchive, for writing. */
+#pragma once
+
+#include <archive_entry.h>
+
+#include "archive/writer.h"
+
+/* Replaces all that the entry holds. */
+int entry_describe(struct archive_entry *entry, const struct new_member *member,
+                   struct error *error);

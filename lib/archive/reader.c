@@ -1,0 +1,291 @@
+/*
+ * An input is a sequence of parts, which may have zeros between them. Each part is an archive, or
+ * compressed data that holds such a sequence again. A Linux initramfs is built like this.
+ */
+#include "archive/reader.h"
+
+#include <stdlib.h>
+
+#include "archive/format.h"
+#include "archive/tar_header.h"
+#include "base/arithmetic.h"
+#include "base/array.h"
+#include "base/magic.h"
+
+enum {
+	MAX_COMPRESSION_DEPTH = 3
+};
+
+/* tar is first: only it has a checksum, and its first member's name may look like any magic. */
+static const struct archive_format *const FORMATS[] = {&TAR_FORMAT, &CPIO_FORMAT};
+
+/* These are recognised only to name them in the error. */
+static const struct magic FOREIGN_FORMATS[] = {
+	{"PK\3\4", "zip"},    {"7z\xbc\xaf", "7-Zip"},     {"\x89LZO", "lzop"},
+	{"LRZI", "lrzip"},    {"!<arch>", "ar"},           {"hsqs", "SquashFS"},
+	{"XFSB", "XFS"},      {"\1CD001", "ISO 9660"},     {"#mtree", "mtree"},
+	{"QFI\xfb", "qcow2"}, {"\xed\xab\xee\xdb", "RPM"},
+};
+
+struct member_reader {
+	struct member_reader_options options;
+	/* The caller's input, and then each one that decodes the one before it. */
+	struct input *inputs[1 + MAX_COMPRESSION_DEPTH];
+	unsigned depth; /* the index of the one that is being read */
+	bool met_member;
+	bool met_padding;
+
+	/* Of the current archive. */
+	const struct archive_format *format;
+	void *state;     /* NULL between archives */
+	bool is_lending; /* the borrower is among the input's observers */
+
+	struct member member;
+	uint64_t data_left;
+	uint32_t data_sum;
+};
+
+static struct input *current_input(const struct member_reader *reader)
+{
+	return reader->inputs[reader->depth];
+}
+
+static const struct archive_format *format_of(const uint8_t *bytes, size_t size)
+{
+	for (size_t i = 0; i < COUNT_OF(FORMATS); i++)
+		if (FORMATS[i]->recognise(bytes, size))
+			return FORMATS[i];
+	return NULL;
+}
+
+bool looks_like_archive(const uint8_t *bytes, size_t size)
+{
+	return format_of(bytes, size) || compression_of(bytes, size);
+}
+
+const struct compression *compression_of_archive(const uint8_t *bytes, size_t size)
+{
+	return format_of(bytes, size) ? NULL : compression_of(bytes, size);
+}
+
+static int fail_unknown(const struct member_reader *reader, struct error *error)
+{
+	const struct input *input = current_input(reader);
+	const struct offset_text offset = input_offset_text(input, input->offset);
+	const char *format = magic_find(FOREIGN_FORMATS, COUNT_OF(FOREIGN_FORMATS), input->next,
+	                                input->available);
+
+	if (has_tar_magic(input->next, input->available))
+		return fail_with(error, "the tar header at %s is %s", offset.text,
+		                 input->available < TAR_BLOCK_SIZE ? "truncated" : "damaged");
+	if (reader->met_member)
+		return fail_with(error, "unknown or damaged data follows the archive at %s",
+		                 offset.text);
+	if (format)
+		return fail_with(error,
+		                 "this is %s data, not a tar or cpio archive; unpack it first",
+		                 format);
+	return fail_with(error, "%s not a tar or cpio archive",
+	                 input->is_decoded ? "the decompressed data is" : "this is");
+}
+
+static int begin_decoding(struct member_reader *reader, const struct compression *compression,
+                          struct error *error)
+{
+	/* The caller may have undone one compression already. */
+	const unsigned undone = reader->depth + reader->inputs[0]->is_decoded;
+
+	if (undone == MAX_COMPRESSION_DEPTH)
+		return fail_with(error,
+		                 "the data is compressed more than the limit of %d times over",
+		                 MAX_COMPRESSION_DEPTH);
+
+	struct input *decoded =
+		input_open_decoded(current_input(reader), compression,
+	                           undone == 0 && reader->options.use_thread, error);
+
+	if (!decoded)
+		return -1;
+	decoded->observers = undone == 0 ? reader->options.decompressed : NULL;
+	reader->inputs[++reader->depth] = decoded;
+	return 0;
+}
+
+/* Opens the archive or the compressed data that the input has come to, or skips its zeros. */
+static int begin_part(struct member_reader *reader, struct error *error)
+{
+	struct input *input = current_input(reader);
+
+	reader->format = format_of(input->next, input->available);
+	if (reader->format) {
+		reader->state = reader->format->open(input, error);
+		return reader->state ? 0 : -1;
+	}
+	if (input->next[0] == 0) {
+		reader->met_padding = true;
+		return input_skip_padding(input, error);
+	}
+
+	const struct compression *compression = compression_of(input->next, input->available);
+
+	return compression ? begin_decoding(reader, compression, error)
+	                   : fail_unknown(reader, error);
+}
+
+/* Returns 1 with an archive open, 0 at the end of the caller's input, or -1. */
+static int find_archive(struct member_reader *reader, struct error *error)
+{
+	while (!reader->state) {
+		struct input *input = current_input(reader);
+
+		if (input_peek(input, ARCHIVE_PROBE_SIZE, error) < 0)
+			return -1;
+		if (input->available > 0) {
+			if (begin_part(reader, error) < 0)
+				return -1;
+		} else if (reader->depth > 0) {
+			input_close(reader->inputs[reader->depth--]);
+		} else {
+			return 0;
+		}
+	}
+	return 1;
+}
+
+static void close_archive(struct member_reader *reader)
+{
+	if (reader->is_lending)
+		current_input(reader)->observers = reader->options.borrower->next;
+	if (reader->state)
+		reader->format->close(reader->state);
+	reader->is_lending = false;
+	reader->state = NULL;
+}
+
+static int end_archive(struct member_reader *reader, bool has_end_marker, struct error *error)
+{
+	const struct input *input = current_input(reader);
+	const struct input_observer *borrower = reader->options.borrower;
+
+	if (!has_end_marker && !reader->options.may_lack_end)
+		return fail_with(
+			error,
+			"the archive stops at %s with no end marker, so it may be truncated; %s",
+			input_offset_text(input, input->offset).text,
+			reader->options.missing_end_advice);
+	/* Next the input may be closed, or passed to a decoder's thread. */
+	if (reader->is_lending &&
+	    borrower->observe(borrower->context, input->chunk, input->chunk_size, error) < 0)
+		return -1;
+	close_archive(reader);
+	return 0;
+}
+
+int member_reader_next(struct member_reader *reader, const struct member **member,
+                       struct error *error)
+{
+	for (;;) {
+		const int found = find_archive(reader, error);
+
+		if (found <= 0)
+			return found;
+		reader->member = (struct member){0};
+
+		const enum header_result result =
+			reader->format->read_header(reader->state, &reader->member, error);
+
+		if (result == FOUND_MEMBER)
+			break;
+		if (result == HEADER_FAILED ||
+		    end_archive(reader, result == FOUND_END_MARKER, error) < 0)
+			return -1;
+	}
+	reader->member.is_compressed = reader->depth > 0;
+	reader->member.data_offset = current_input(reader)->offset;
+	reader->data_left = reader->member.data_size;
+	reader->data_sum = 0;
+	reader->met_member = true;
+	*member = &reader->member;
+	return 1;
+}
+
+static ssize_t take_piece(struct member_reader *reader, const uint8_t **bytes, struct error *error)
+{
+	const ssize_t count = take_some(current_input(reader), reader->data_left, bytes, error);
+
+	if (count < 0)
+		return -1;
+	if (reader->member.has_checksum) {
+		const uint8_t *piece = *bytes;
+		uint32_t sum = 0;
+
+		for (ssize_t i = 0; i < count; i++)
+			sum += piece[i];
+		reader->data_sum += sum;
+	}
+	reader->data_left -= (uint64_t)count;
+	return count;
+}
+
+ssize_t member_reader_take(struct member_reader *reader, const uint8_t **bytes, struct error *error)
+{
+	struct input *input = current_input(reader);
+	struct input_observer *borrower = reader->options.borrower;
+
+	if (reader->data_left == 0)
+		return 0;
+	if (borrower && !reader->is_lending) {
+		borrower->next = input->observers;
+		input->observers = borrower;
+		reader->is_lending = true;
+	}
+	return take_piece(reader, bytes, error);
+}
+
+int member_reader_finish(struct member_reader *reader, struct error *error)
+{
+	const uint8_t *unused;
+
+	while (reader->member.has_checksum && reader->data_left > 0)
+		if (take_piece(reader, &unused, error) < 0)
+			return -1;
+	if (reader->data_left > 0 &&
+	    skip_exactly(current_input(reader), reader->data_left, error) < 0)
+		return -1;
+	reader->data_left = 0;
+	return reader->format->finish_member(reader->state, &reader->member, reader->data_sum,
+	                                     error);
+}
+
+void member_reader_assume_no_data(struct member_reader *reader)
+{
+	reader->member.size = reader->member.data_size = reader->data_left = 0;
+}
+
+bool member_reader_met_padding(const struct member_reader *reader)
+{
+	return reader->met_padding;
+}
+
+struct member_reader *member_reader_open(struct input *input,
+                                         const struct member_reader_options *options,
+                                         struct error *error)
+{
+	struct member_reader *reader = allocate_zeroed(1, sizeof(*reader), error);
+
+	if (reader) {
+		reader->options = *options;
+		reader->inputs[0] = input;
+	}
+	return reader;
+}
+
+void member_reader_close(struct member_reader *reader)
+{
+	if (!reader)
+		return;
+	close_archive(reader);
+	while (reader->depth > 0)
+		input_close(reader->inputs[reader->depth--]);
+	free(reader);
+}

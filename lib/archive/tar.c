@@ -1,0 +1,183 @@
+/* Turns the headers of a tar member into a struct member. */
+#include "archive/tar.h"
+
+#include <stdlib.h>
+#include <string.h>
+
+#include "base/arithmetic.h"
+#include "base/bytes.h"
+
+/* Copies the first of the three names that is present into the buffer, as a string. */
+static const char *choose_name(struct name_buffer *buffer, struct substring first,
+                               struct substring second, struct substring fallback,
+                               struct error *error)
+{
+	const struct substring name = first.bytes ? first : second.bytes ? second : fallback;
+
+	if (memchr(name.bytes, '\0', name.length)) {
+		fail_with(error, "a name holds a NUL byte");
+		return NULL;
+	}
+	if (array_reserve(buffer, name.length + 1, error) < 0)
+		return NULL;
+	buffer->items[name.length] = '\0';
+	return memcpy(buffer->items, name.bytes, name.length);
+}
+
+static const char *get_path(struct tar *tar, struct error *error)
+{
+	const struct substring *values = tar->pax.values;
+	const struct substring record =
+		values[values[PAX_SPARSE_NAME].bytes ? PAX_SPARSE_NAME : PAX_PATH];
+	const char *parsed = record.bytes ? NULL : archive_entry_pathname(tar->parser.entry);
+	const struct substring fallback = {parsed ? parsed : "", parsed ? strlen(parsed) : 0};
+	const char *path = choose_name(&tar->path, record, tar->long_path, fallback, error);
+
+	if (path && !path[0]) {
+		fail_with(error, "the name is empty");
+		return NULL;
+	}
+	return path;
+}
+
+static const char *get_link(struct tar *tar, struct error *error)
+{
+	const char *field = tar->header->link;
+
+	return choose_name(&tar->link, tar->pax.values[PAX_LINK], tar->long_link,
+	                   (struct substring){field, strnlen(field, sizeof(tar->header->link))},
+	                   error);
+}
+
+/* libarchive takes every unknown type for a regular file. */
+static int get_type(const struct tar *tar, struct member *member, struct error *error)
+{
+	static const uint16_t types[] = {S_IFLNK, S_IFCHR, S_IFBLK, S_IFDIR, S_IFIFO};
+	const char type = tar->header->type;
+
+	if (type >= TAR_SYMLINK && type <= '6') {
+		member->mode = types[type - TAR_SYMLINK];
+	} else if (type == TAR_INCREMENTAL_DIRECTORY) {
+		member->mode = S_IFDIR;
+	} else if (type == '\0' || type == '0' || type == '7' || type == 'S') {
+		/* Before POSIX, only a final slash marked a directory. */
+		member->mode = strchr(member->path, '\0')[-1] == '/' ? S_IFDIR : S_IFREG;
+		if (S_ISDIR(member->mode) && archive_entry_size(tar->parser.entry) != 0)
+			return fail_with(
+				error, "the name is that of a directory, but the member has data");
+	} else if (type == 'M') {
+		return fail_with(error, "the member continues a file from another volume");
+	} else if (type != TAR_HARD_LINK) {
+		return fail_with(error, "the member has the unknown type '%c'", type);
+	}
+	return 0;
+}
+
+static int get_metadata(struct tar *tar, struct member *member, struct error *error)
+{
+	const struct tar_header *header = tar->header;
+	const struct substring *values = tar->pax.values;
+	int64_t mode;
+	int64_t uid;
+	int64_t gid;
+
+	/* libarchive mixes ACLs into the mode, and some versions lose the setuid bits. */
+	if (!tar_number(header->mode, sizeof(header->mode), &mode))
+		return fail_with(error, "the mode is not a number");
+	if (tar_get_number(tar, PAX_UID, &uid, error) < 0 ||
+	    tar_get_number(tar, PAX_GID, &gid, error) < 0)
+		return -1;
+	if (values[PAX_MTIME].bytes
+	            ? !timestamp_parse(values[PAX_MTIME].bytes, values[PAX_MTIME].length,
+	                               &member->mtime)
+	            : !tar_number(header->mtime, sizeof(header->mtime), &member->mtime.seconds))
+		return fail_with(error, "the time is not a number");
+	member->mode |= (uint16_t)(mode & ALLPERMS);
+	member->uid = (uint64_t)uid;
+	member->gid = (uint64_t)gid;
+	member->major = archive_entry_rdevmajor(tar->parser.entry);
+	member->minor = archive_entry_rdevminor(tar->parser.entry);
+	member->access_acl = values[PAX_ACCESS_ACL];
+	member->default_acl = values[PAX_DEFAULT_ACL];
+	if (S_ISLNK(member->mode) && !(member->target = get_link(tar, error)))
+		return -1;
+	member->flags = pax_flags(values[PAX_FLAGS], &member->unknown_flag);
+	return pax_decode_xattrs(&tar->pax, member, error);
+}
+
+static int get_hard_link(struct tar *tar, struct member *member, struct error *error)
+{
+	member->hard_link = get_link(tar, error);
+	if (!member->hard_link)
+		return -1;
+	return member->hard_link[0] ? 0 : fail_with(error, "the hard link has no target");
+}
+
+static int describe_member(struct tar *tar, struct member *member, struct error *error)
+{
+	if (get_type(tar, member, error) < 0)
+		return -1;
+	if ((tar->header->type == TAR_HARD_LINK ? get_hard_link(tar, member, &tar->defect)
+	                                        : get_metadata(tar, member, &tar->defect)) < 0)
+		member->defect = &tar->defect;
+	return tar_describe_data(tar, member, error);
+}
+
+static enum header_result read_header(void *state, struct member *member, struct error *error)
+{
+	struct tar *tar = state;
+	struct input *input = tar->input;
+	const uint64_t start = input->offset;
+
+	if (input_peek(input, TAR_BLOCK_SIZE, error) < 0)
+		return -1;
+	if (input->available < TAR_BLOCK_SIZE)
+		return is_all_zero(input->next, input->available) ? FOUND_END_OF_INPUT
+		                                                  : fail_truncated(input, error);
+	if (is_all_zero(input->next, TAR_BLOCK_SIZE))
+		return FOUND_END_MARKER;
+	if (tar_read_headers(tar, error) < 0)
+		return -1;
+	member->path = get_path(tar, error);
+	if (!member->path)
+		return fail_in(error, "the member at %s", input_offset_text(input, start).text);
+	if (describe_member(tar, member, error) < 0)
+		return fail_in(error, "%s", member->path);
+	return FOUND_MEMBER;
+}
+
+static int finish_member(void *state, const struct member *member, uint32_t sum,
+                         struct error *error)
+{
+	(void)sum;
+	return tar_finish_data(state, member, error);
+}
+
+static void close_tar(void *state)
+{
+	struct tar *tar = state;
+
+	parser_close(&tar->parser);
+	pax_free(&tar->pax);
+	free(tar->path.items);
+	free(tar->link.items);
+	free(tar->dumpdir.items);
+	free(tar->extents.items);
+	free(tar);
+}
+
+static void *open_tar(struct input *input, struct error *error)
+{
+	struct tar *tar = allocate_zeroed(1, sizeof(*tar), error);
+
+	if (!tar)
+		return NULL;
+	tar->input = input;
+	if (parser_open(&tar->parser, input, archive_read_support_format_tar, error) == 0)
+		return tar;
+	close_tar(tar);
+	return NULL;
+}
+
+const struct archive_format TAR_FORMAT = {is_tar_header, open_tar, read_header, finish_member,
+                                          close_tar};
