@@ -98,11 +98,11 @@ static int describe_member(struct cpio *cpio, struct member *member, struct erro
 static int check_header(const struct cpio *cpio, struct error *error)
 {
 	const struct input *input = cpio->input;
-	const bool has_magic = cpio_form_of(input->next, input->available) == cpio->form;
+	const bool is_same_form = cpio_form_of(input->next, input->available) == cpio->form;
 
-	if (input->available < (has_magic ? cpio_header_size(cpio->form) : CPIO_MAGIC_SIZE))
+	if (input->available < (is_same_form ? cpio_header_size(cpio->form) : CPIO_MAGIC_SIZE))
 		return fail_truncated(cpio->input, error);
-	if (!has_magic || cpio_is_garbled(cpio->form, input->next))
+	if (!is_same_form || cpio_is_garbled(cpio->form, input->next))
 		return fail_with(error, "the cpio header at %s is damaged",
 		                 input_offset_text(input, input->offset).text);
 	if (cpio_names_size(cpio->form, input->next) > MAX_EXTENSION_SIZE)

@@ -7,6 +7,7 @@
 #include <unistd.h>
 
 #include "base/arithmetic.h"
+#include "base/magic.h"
 #include "host/io.h"
 #include "output/format/qcow2.h"
 
@@ -41,11 +42,8 @@ static const struct {
 };
 
 /* Formats of disks that are not written. */
-static const struct {
-	const char *name;
-	const char *magic;
-} FOREIGN_DISKS[] = {
-	{"VMDK", "KDMV"}, {"VHDX", "vhdxfile"}, {"VHD", "conectix"}, {"VDI", "<<< "},
+static const struct magic FOREIGN_DISKS[] = {
+	{"KDMV", "VMDK"}, {"vhdxfile", "VHDX"}, {"conectix", "VHD"}, {"<<< ", "VDI"},
 };
 /* clang-format on */
 
@@ -98,25 +96,17 @@ int format_by_suffix(const struct target *file, const struct output_format **for
 	return result < 0 ? fail_in(error, "%s", file->name) : 0;
 }
 
-static bool has_magic(const char *head, const char *magic)
-{
-	return magic && strncmp(head, magic, strlen(magic)) == 0;
-}
-
 static const char *name_by_magic(const char *head)
 {
 	for (size_t i = 0; i < COUNT_OF(FORMATS); i++)
-		if (has_magic(head, FORMATS[i].magic))
+		if (FORMATS[i].magic && has_magic(head, LONGEST_MAGIC, FORMATS[i].magic))
 			return FORMATS[i].name;
-	for (size_t i = 0; i < COUNT_OF(FOREIGN_DISKS); i++)
-		if (has_magic(head, FOREIGN_DISKS[i].magic))
-			return FOREIGN_DISKS[i].name;
-	return NULL;
+	return magic_find(FOREIGN_DISKS, COUNT_OF(FOREIGN_DISKS), head, LONGEST_MAGIC);
 }
 
 int refuse_wrapped_disk(const char *path, struct error *error)
 {
-	char head[LONGEST_MAGIC + 1] = {0};
+	char head[LONGEST_MAGIC] = {0};
 	struct stat status;
 
 	if (stat(path, &status) < 0)
