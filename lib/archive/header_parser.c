@@ -87,7 +87,11 @@ int parser_open(struct header_parser *parser, struct input *input,
 	if (!parser->entry || enable_format(archive) != ARCHIVE_OK)
 		return fail_memory(error);
 	errno = 0;
-	if (archive_read_open2(archive, parser, NULL, deliver, pretend_to_skip, NULL) == ARCHIVE_OK)
+	/* archive_read_open2() does the same in one call, but crashes if an allocation fails. */
+	if (archive_read_set_read_callback(archive, deliver) == ARCHIVE_OK &&
+	    archive_read_set_skip_callback(archive, pretend_to_skip) == ARCHIVE_OK &&
+	    archive_read_set_callback_data(archive, parser) == ARCHIVE_OK &&
+	    archive_read_open1(archive) == ARCHIVE_OK)
 		return 0;
 	if (check_outside_causes(parser, error) < 0)
 		return -1;

@@ -61,7 +61,9 @@ static int begin_lzw(struct decoder *decoder, struct error *error)
 	errno = 0;
 	if (archive_read_support_filter_compress(lzw->archive) != ARCHIVE_OK ||
 	    archive_read_support_format_raw(lzw->archive) != ARCHIVE_OK ||
-	    archive_read_open(lzw->archive, decoder, NULL, read_compressed, NULL) != ARCHIVE_OK ||
+	    archive_read_set_read_callback(lzw->archive, read_compressed) != ARCHIVE_OK ||
+	    archive_read_set_callback_data(lzw->archive, decoder) != ARCHIVE_OK ||
+	    archive_read_open1(lzw->archive) != ARCHIVE_OK ||
 	    archive_filter_code(lzw->archive, 0) != ARCHIVE_FILTER_COMPRESS ||
 	    archive_read_next_header2(lzw->archive, lzw->entry) != ARCHIVE_OK)
 		return fail_decoding(decoder, error);

@@ -29,6 +29,14 @@ load ../../support/faults
 	assert_reported 'out of memory'
 }
 
+@test "with bzip2, lzip and compress" {
+	make_source
+	tar -C tree -cf tree.tar .
+	{ bzip2 -1 <tree.tar && lzip -0 <tree.tar && compress <tree.tar; } >parts
+	sweep allocations ENOMEM "${BUILD[@]}" parts
+	assert_reported 'out of memory'
+}
+
 @test "with a container image" {
 	make_source
 	tar -C tree -cf layer.tar .
