@@ -19,23 +19,27 @@ static double now(void)
 	return (double)time.tv_sec + (double)time.tv_nsec / 1e9;
 }
 
-static enum status run_with(xfspack *image, const struct command *command, int argc, char **argv,
-                            bool is_plan)
+static enum status run_with(struct source_choice *sources, struct operands *operands,
+                            const struct command *command, int argc, char **argv, bool is_plan)
 {
 	const double start = now();
+	xfspack *image = sources->image;
 	struct output_choice output = {.image = image};
 	struct running_choice running = {.image = image};
 	const struct option_binding bindings[] = {
-		{&output_options, &output},   {&content_options, image},
-		{&geometry_options, image},   {&rule_options, image},
-		{&running_options, &running}, {0},
+		{&output_options, &output},
+		{&content_options, image},
+		{&geometry_options, image},
+		{&rule_options, image},
+		{&next_source_options, sources},
+		{&running_options, &running},
+		{0},
 	};
-	struct operands sources;
 	enum status status;
 
-	if (!parse_command_line(command, bindings, argc, argv, &sources, &status))
+	if (!parse_command_line(command, bindings, argc, argv, operands, &status))
 		return status;
-	status = add_sources(image, sources.items, sources.count);
+	status = add_sources(sources, 0);
 	if (status != STATUS_DONE)
 		return status;
 	show_progress(image, running.quiet);
@@ -57,11 +61,13 @@ static enum status run_with(xfspack *image, const struct command *command, int a
 
 static enum status run(const struct command *command, int argc, char **argv, bool is_plan)
 {
-	xfspack *image = xfspack_new();
+	struct operands operands;
+	struct source_choice sources = {xfspack_new(), .operands = &operands};
 	const enum status status =
-		image ? run_with(image, command, argc, argv, is_plan) : check(image, -1);
+		sources.image ? run_with(&sources, &operands, command, argc, argv, is_plan)
+			      : check(NULL, -1);
 
-	xfspack_free(image);
+	source_choice_free(&sources);
 	return status;
 }
 

@@ -6,6 +6,7 @@
 
 enum {
 	MAX_OPTIONS = 80,
+	OPERAND_CODE = 1, /* getopt_long() returns operands in their place */
 	FIRST_LONG_CODE = 256,
 	HELP_COLUMN = 30,
 };
@@ -20,7 +21,7 @@ struct option_table {
 	int count;
 	unsigned used_bindings;
 	struct option long_options[MAX_OPTIONS + 2];
-	char letters[2 * MAX_OPTIONS + 3];
+	char letters[2 * MAX_OPTIONS + 4];
 };
 
 static int code_of(const struct option_table *table, int row)
@@ -33,7 +34,7 @@ static int code_of(const struct option_table *table, int row)
 static void fill_table(struct option_table *table, const struct option_binding *bindings)
 {
 	struct option *next_long = table->long_options;
-	char *next_letter = stpcpy(table->letters, ":h");
+	char *next_letter = stpcpy(table->letters, "-:h");
 
 	*next_long++ = (struct option){"help", no_argument, NULL, 'h'};
 	for (unsigned bit = 1; bindings->group; bindings++, bit <<= 1) {
@@ -124,17 +125,23 @@ bool parse_command_line(const struct command *command, const struct option_bindi
 
 	fill_table(&table, bindings);
 	*status = STATUS_DONE;
+	*operands = (struct operands){.items = argv + 1};
 	for (int code;
 	     (code = getopt_long(argc, argv, table.letters, table.long_options, NULL)) != -1;) {
 		if (code == 'h') {
 			print_help(command, bindings);
 			return false;
 		}
-		*status = apply_option(command, &table, code, argv);
+		if (code == OPERAND_CODE)
+			operands->items[operands->count++] = optarg;
+		else
+			*status = apply_option(command, &table, code, argv);
 		if (*status != STATUS_DONE)
 			return false;
 	}
-	*operands = (struct operands){argv + optind, argc - optind, table.used_bindings};
+	while (optind < argc)
+		operands->items[operands->count++] = argv[optind++];
+	operands->used_bindings = table.used_bindings;
 	*status = check_operands(command, operands);
 	return *status == STATUS_DONE;
 }

@@ -34,7 +34,7 @@ struct command {
 
 struct operands {
 	char **items;
-	int count;
+	int count;              /* while an option is applied, of those before it */
 	unsigned used_bindings; /* bit N is set if an option of the Nth binding was given */
 };
 

@@ -75,6 +75,7 @@ int xfspack_set_jobs(xfspack *image, unsigned jobs);
 /*
  * A directory, an archive, oci:DIR[:TAG], oci-archive:FILE[:TAG] or docker-archive:FILE[:TAG].
  * A container image without its prefix is refused; dir:DIR and tar:FILE pack one as it is.
+ * file:FILE is that one file, and needs xfspack_next_to().
  */
 int xfspack_add_path(xfspack *image, const char *source);
 /*
@@ -84,6 +85,21 @@ int xfspack_add_path(xfspack *image, const char *source);
 int xfspack_add_fd(xfspack *image, int fd, const char *name);
 /* A protofile of mkfs.xfs. */
 int xfspack_add_protofile(xfspack *image, const char *path, bool slashes_are_spaces);
+
+/*
+ * These apply to the next call of the three functions above, and to no other source. An entry from
+ * memory, a plan or a write in its place fails with XFSPACK_ERROR_USAGE.
+ */
+
+/* Puts the source's root, or the file, at this path. Missing parents are implied. */
+int xfspack_next_to(xfspack *image, const char *path);
+/* "USER:GROUP", "USER" or ":GROUP", in numbers or in names from the image's own accounts. */
+int xfspack_next_chown(xfspack *image, const char *owner);
+/* As chmod -R: "644" or "u=rwX,go=rX". Symlinks are left alone. */
+int xfspack_next_chmod(xfspack *image, const char *mode);
+
+/* Whether it is an error, and not a warning, when data would be dropped or changed. */
+int xfspack_set_strict(xfspack *image, bool strict);
 
 /* OS/ARCH[/VARIANT] picks one image out of a container index. */
 int xfspack_set_platform(xfspack *image, const char *platform);
@@ -170,7 +186,11 @@ int xfspack_exclude_from(xfspack *image, const char *path);
 /* Leaves out the xattrs whose whole name matches. */
 int xfspack_exclude_xattr(xfspack *image, const char *pattern);
 
-/* Gives every entry of the sources this owner. */
+/* Whether owners, modes and devices come from the xattrs of rootless umoci and podman. */
+int xfspack_set_xattr_owners(xfspack *image, bool xattr_owners);
+/* Maps `count` user and group ids. Calls add up, and an id that none covers is then an error. */
+int xfspack_add_id_map(xfspack *image, uint32_t from, uint32_t to, uint32_t count);
+/* Gives every entry of the sources this owner, unless xfspack_next_chown() gave it another. */
 int xfspack_set_owner(xfspack *image, uint32_t uid, uint32_t gid);
 /* Adds and changes entries by a table in the format of makedevs. Tables apply in order. */
 int xfspack_add_device_table(xfspack *image, const char *path);

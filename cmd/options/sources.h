@@ -1,7 +1,20 @@
-/* The SOURCE operands, and what the environment says about them. */
+/* The SOURCE operands, and the options that apply to one of them. */
 #pragma once
 
-#include "common/report.h"
+#include "command.h"
 
-/* Adds each in turn; "-" is standard input. Also passes on SOURCE_DATE_EPOCH and TMPDIR. */
-enum status add_sources(xfspack *image, char *const *sources, int count);
+/* It owns the handle. */
+struct source_choice {
+	xfspack *image;
+	const struct operands *operands;
+	struct next_source_option *options; /* they wait until their source is added */
+	size_t option_count;
+};
+
+/* Its context is a struct source_choice. */
+extern const struct option_group next_source_options;
+
+/* Passes on the environment's settings, and the operands from number `first` on. */
+enum status add_sources(const struct source_choice *choice, int first);
+
+void source_choice_free(struct source_choice *choice);

@@ -2,6 +2,7 @@
 #include <inttypes.h>
 
 #include "commands.h"
+#include "common/progress.h"
 #include "options/rules.h"
 #include "options/sources.h"
 #include "read/differences.h"
@@ -13,7 +14,7 @@ enum {
 
 struct verification {
 	struct session session;
-	xfspack *sources;
+	struct source_choice sources;
 	bool is_quiet;
 	uint64_t findings;
 };
@@ -87,8 +88,8 @@ static int compare_sources(struct verification *verification, struct difference_
 	if (session->wants_json)
 		json_begin_array(&session->json, "differences");
 
-	const int result = xfspack_reader_compare_sources(session->reader, verification->sources,
-	                                                  print_difference, printer);
+	const int result = xfspack_reader_compare_sources(
+		session->reader, verification->sources.image, print_difference, printer);
 
 	if (session->wants_json) {
 		json_end_array(&session->json);
@@ -105,9 +106,8 @@ static enum status verify(struct session *session, void *context)
 	struct difference_printer printer = {.session = session,
 	                                     .keys = {"image", "source"},
 	                                     .names = {"the image", "the source"}};
-	const enum status status = source_count
-	                                   ? add_sources(verification->sources,
-	                                                 session->operands.items + 1, source_count)
+	const enum status status = source_count || verification->sources.option_count
+	                                   ? add_sources(&verification->sources, 1)
 	                                   : STATUS_DONE;
 
 	if (status != STATUS_DONE)
@@ -115,6 +115,7 @@ static enum status verify(struct session *session, void *context)
 	if (source_count == 0 && (session->operands.used_bindings & 1U << RULES_BINDING))
 		return complain(STATUS_USAGE, "the options for sources and rules check nothing "
 		                              "without a SOURCE; name the sources after the image");
+	show_progress(verification->sources.image, true);
 	if (session->wants_json) {
 		json_begin_object(json, NULL);
 		json_begin_array(json, "findings");
@@ -139,16 +140,18 @@ static enum status verify(struct session *session, void *context)
 
 enum status run_verify(const struct command *command, int argc, char **argv)
 {
-	struct verification verification = {.sources = xfspack_new()};
+	struct verification verification = {
+		.sources = {xfspack_new(), .operands = &verification.session.operands}};
 	const struct option_binding bindings[] = {
 		{&json_options, &verification.session},
 		{&quiet_options, &verification},
 		{&place_options, &verification.session},
-		[RULES_BINDING] = {&rule_options, verification.sources},
+		[RULES_BINDING] = {&rule_options, verification.sources.image},
+		{&next_source_options, &verification.sources},
 		{0}};
 	const enum status status = run_session(command, bindings, argc, argv, &verification.session,
 	                                       verify, &verification);
 
-	xfspack_free(verification.sources);
+	source_choice_free(&verification.sources);
 	return status;
 }

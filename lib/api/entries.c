@@ -8,6 +8,8 @@ static struct entry_list *current_list(xfspack *image)
 {
 	struct source_list *sources = &image->build.sources;
 
+	if (build_refuse_next_source(&image->build, &image->error) < 0)
+		return NULL;
 	if (sources->count > 0 && sources->items[sources->count - 1].type == &MEMORY_SOURCE)
 		return sources->items[sources->count - 1].details;
 

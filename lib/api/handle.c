@@ -78,10 +78,27 @@ int handle_note_input(xfspack *image, const char *path)
 	return array_append(&image->build.input_files, &image->error, (struct input_file){path, 0});
 }
 
+static int append_source(xfspack *image, struct source source)
+{
+	struct build *build = &image->build;
+	struct error *error = &image->error;
+
+	if (source.type->is_one_file && !source.destination)
+		return fail_usage(error, "%s%s: give its path in the image with --to before it",
+		                  source.type->prefix, source.name);
+	if ((source.path && handle_note_input(image, source.path) < 0) ||
+	    array_reserve(&build->sources, 1, error) < 0 ||
+	    array_append(&build->rules.owners.of_sources, error, build->next_source.rules) < 0)
+		return -1;
+	build->sources.items[build->sources.count++] = source;
+	build->next_source = (struct next_source){0};
+	return 0;
+}
+
 int handle_add_source(xfspack *image, struct source source)
 {
-	if ((!source.path || handle_note_input(image, source.path) == 0) &&
-	    array_append(&image->build.sources, &image->error, source) == 0)
+	source.destination = image->build.next_source.destination;
+	if (append_source(image, source) == 0)
 		return 0;
 	source_free(&source);
 	return -1;

@@ -102,24 +102,34 @@ int xfspack_set_sync(xfspack *image, bool sync)
 	return 0;
 }
 
+/* mkfs.xfspack has none of the options that advice names. */
+static int conclude(xfspack *image, int result)
+{
+	if (result < 0 && image->build.geometry.rules != RULES_BUILD)
+		error_drop_advice(&image->error);
+	return result;
+}
+
 int xfspack_plan(xfspack *image)
 {
-	return image ? build_rehearse(&image->build, NULL, &image->error) : -1;
+	return image ? conclude(image, build_rehearse(&image->build, NULL, &image->error)) : -1;
 }
 
 int xfspack_plan_path(xfspack *image, const char *path)
 {
-	return image ? build_rehearse(&image->build, path ? path : "", &image->error) : -1;
+	return image ? conclude(image,
+	                        build_rehearse(&image->build, path ? path : "", &image->error))
+	             : -1;
 }
 
 int xfspack_write_path(xfspack *image, const char *path)
 {
-	return image ? build_write_path(&image->build, path, &image->error) : -1;
+	return image ? conclude(image, build_write_path(&image->build, path, &image->error)) : -1;
 }
 
 int xfspack_write_fd(xfspack *image, int fd)
 {
-	return image ? build_write_fd(&image->build, fd, &image->error) : -1;
+	return image ? conclude(image, build_write_fd(&image->build, fd, &image->error)) : -1;
 }
 
 int xfspack_write_callback(xfspack *image, xfspack_write_function *function, void *context)
@@ -128,5 +138,6 @@ int xfspack_write_callback(xfspack *image, xfspack_write_function *function, voi
 		return -1;
 	if (!function)
 		return fail_usage(&image->error, "the write function is NULL");
-	return build_write_callback(&image->build, function, context, &image->error);
+	return conclude(image,
+	                build_write_callback(&image->build, function, context, &image->error));
 }

@@ -72,15 +72,36 @@ int xfspack_exclude_xattr(xfspack *image, const char *pattern)
 	return array_append(&image->build.rules.selection.excluded_xattrs, &image->error, copy);
 }
 
+int xfspack_set_xattr_owners(xfspack *image, bool xattr_owners)
+{
+	if (handle_check_open(image) < 0)
+		return -1;
+	image->build.rules.owners.from_xattrs = xattr_owners;
+	image->build.rules.selection.reads_owner_xattrs = xattr_owners;
+	return 0;
+}
+
+int xfspack_add_id_map(xfspack *image, uint32_t from, uint32_t to, uint32_t count)
+{
+	if (handle_check_open(image) < 0)
+		return -1;
+	if (id_map_add(&image->build.rules.owners.map, (struct id_range){from, to, count},
+	               &image->error) < 0)
+		return fail_in(&image->error, "--id-map %" PRIu32 ":%" PRIu32 ":%" PRIu32, from, to,
+		               count);
+	return 0;
+}
+
 int xfspack_set_owner(xfspack *image, uint32_t uid, uint32_t gid)
 {
 	if (handle_check_open(image) < 0)
 		return -1;
 	if (uid > LAST_ID || gid > LAST_ID)
-		return fail_usage(&image->error, "user and group ids end at %" PRIu32, LAST_ID);
-	image->build.rules.has_owner = true;
-	image->build.rules.uid = uid;
-	image->build.rules.gid = gid;
+		return fail_usage(&image->error, "--owner: user and group ids end at %" PRIu32,
+		                  LAST_ID);
+	image->build.rules.owners.has_owner = true;
+	image->build.rules.owners.uid = uid;
+	image->build.rules.owners.gid = gid;
 	return 0;
 }
 

@@ -83,6 +83,14 @@ int xfspack_set_allow_unterminated(xfspack *image, bool allow)
 	return 0;
 }
 
+int xfspack_set_strict(xfspack *image, bool strict)
+{
+	if (handle_check_open(image) < 0)
+		return -1;
+	image->build.monitor.is_strict = strict;
+	return 0;
+}
+
 int xfspack_set_spool_directory(xfspack *image, const char *directory)
 {
 	const char *copy = handle_keep(image, "the spool directory's name", directory);

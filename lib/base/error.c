@@ -63,6 +63,7 @@ void error_vset(struct error *error, enum error_kind kind, int errnum, const cha
 	char buffer[128];
 
 	error->kind = kind;
+	error->advice_length = 0;
 	compose(error, errnum ? strerror_r(errnum, buffer, sizeof(buffer)) : NULL, format,
 	        arguments);
 }
@@ -85,4 +86,18 @@ void error_prefix(struct error *error, const char *format, ...)
 	va_start(arguments, format);
 	compose(error, error->message, format, arguments);
 	va_end(arguments);
+}
+
+void error_advise(struct error *error, const char *advice)
+{
+	const struct error plain = *error;
+
+	error_set(error, plain.kind, 0, "%s; %s", plain.message, advice);
+	error->advice_length = (unsigned)(strlen("; ") + strlen(advice));
+}
+
+void error_drop_advice(struct error *error)
+{
+	error->message[strlen(error->message) - error->advice_length] = '\0';
+	error->advice_length = 0;
 }

@@ -21,7 +21,8 @@ enum error_kind {
 
 struct error {
 	enum error_kind kind;
-	char message[1024]; /* a longer one loses its middle, so that the cause survives */
+	unsigned advice_length; /* of the end of the message that names an option */
+	char message[1024];     /* a longer one loses its middle, so that the cause survives */
 };
 
 void error_set(struct error *error, enum error_kind kind, int errnum, const char *format, ...)
@@ -29,6 +30,12 @@ void error_set(struct error *error, enum error_kind kind, int errnum, const char
 void error_vset(struct error *error, enum error_kind kind, int errnum, const char *format,
                 va_list arguments) PRINTF_LIKE(4, 0);
 void error_prefix(struct error *error, const char *format, ...) PRINTF_LIKE(2, 3);
+
+/* Appends "; " and a way out that needs an option of xfspack. */
+void error_advise(struct error *error, const char *advice);
+
+/* Takes that away again, for a command that lacks the option. */
+void error_drop_advice(struct error *error);
 
 static inline int failure(void)
 {
@@ -45,3 +52,7 @@ static inline int failure(void)
 	(error_set(error, ERROR_FAILED, errnum, __VA_ARGS__), failure())
 /* Puts the text and ": " before the message that is already there. */
 #define fail_in(error, ...) (error_prefix(error, __VA_ARGS__), failure())
+
+/* As fail_with(), and then error_advise(). */
+#define fail_advising(error, advice, ...)                                                          \
+	(error_set(error, ERROR_FAILED, 0, __VA_ARGS__), error_advise(error, advice), failure())

@@ -25,6 +25,7 @@ struct monitor {
 	int (*on_progress)(void *context, enum stage stage, uint64_t done, uint64_t total);
 	void (*on_warning)(void *context, const char *message);
 	void *context;
+	bool is_strict; /* data that would be dropped or changed is an error */
 
 	pthread_t owner; /* the only thread that runs the callbacks */
 	enum stage stage;

@@ -33,3 +33,16 @@ void build_free(struct build *build)
 	geometry_options_free(&build->geometry);
 	free(build->output.bmap);
 }
+
+int build_refuse_next_source(const struct build *build, struct error *error)
+{
+	const struct next_source *next = &build->next_source;
+	const char *option = next->destination                       ? "--to"
+	                     : next->rules.user || next->rules.group ? "--chown"
+	                     : next->rules.mode.count                ? "--chmod"
+	                                                             : NULL;
+
+	return option ? fail_usage(error, "%s applies to the next source, and none follows it",
+	                           option)
+	              : 0;
+}

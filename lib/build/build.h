@@ -56,8 +56,15 @@ struct planned_image {
 	char uuid[sizeof("01234567-89ab-cdef-0123-456789abcdef")]; /* empty while it is not known */
 };
 
+/* What has been asked for the source that is yet to be added. */
+struct next_source {
+	const char *destination;
+	struct source_rules rules;
+};
+
 struct build {
 	struct source_list sources;
+	struct next_source next_source;
 	struct source_options source_options;
 	const char *spool_directory; /* for when the output's directory will not do */
 	struct rules rules;
@@ -79,3 +86,6 @@ void build_init(struct build *build);
 void build_free(struct build *build);
 
 void build_drop_plan(struct build *build);
+
+/* Fails if an option is waiting for a source. */
+int build_refuse_next_source(const struct build *build, struct error *error);

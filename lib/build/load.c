@@ -24,15 +24,19 @@ static int load(struct build *build, struct spool_options spool, struct error *e
 	if (tree_init(tree, rules_implied_time(&build->rules), build->source_options.max_entries,
 	              error) < 0 ||
 	    read_sources(build, spool, error) < 0 ||
-	    rules_apply(&build->rules, tree, build->spool_directory, &build->monitor, error) < 0)
+	    rules_apply(&build->rules, tree, build->spool_directory, &build->monitor, error) < 0 ||
+	    tree_seal(tree, error) < 0)
 		return -1;
-	return tree_seal(tree, error);
+	return loss_report(&tree->dropped_xattrs, "xattrs that XFS cannot hold", "dropped",
+	                   &build->monitor, error);
 }
 
 struct tree *build_load(struct build *build, struct spool_options spool, struct error *error)
 {
 	struct loaded_tree *loaded = &build->loaded;
 
+	if (build_refuse_next_source(build, error) < 0)
+		return NULL;
 	if (!loaded->was_tried) {
 		loaded->was_tried = true;
 		if (load(build, spool, &loaded->failure) < 0)

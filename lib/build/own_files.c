@@ -36,7 +36,7 @@ int leave_out_outputs(struct build *build, struct identity_list outputs, struct 
 		const struct entry *entry = &loaded->left_out.items[i].entry;
 
 		monitor_warn(&build->monitor, "%s: left out %s, which is the output",
-		             loaded->tree.sources.items[entry->node->source - 1], entry->name);
+		             loaded->tree.sources.items[entry->node->source - 1].name, entry->name);
 	}
 	return 0;
 }

@@ -1,5 +1,6 @@
 #include "build/plan.h"
 
+#include <inttypes.h>
 #include <uuid.h>
 
 #include "build/load.h"
@@ -40,6 +41,22 @@ static int make_request(struct build *build, const struct topology *topology,
 	                           &request->fixed_size, error);
 }
 
+/* A source's time is clamped, but one that the user asks for is given or refused. */
+static int report_times(const struct build *build, const struct layout *layout, struct error *error)
+{
+	const bool bigtime = layout->geometry.features.bigtime;
+
+	if (build->rules.has_mtime && layout->clamped_times.count > 0)
+		return fail_with(error, "--mtime %" PRId64 " is outside the years 1901 to %s",
+		                 build->rules.mtime.seconds,
+		                 bigtime ? "2486, which XFS holds"
+		                         : "2038, which XFS holds without bigtime");
+	return loss_report(&layout->clamped_times,
+	                   bigtime ? "times outside the years 1901 to 2486"
+	                           : "times outside the years 1901 to 2038",
+	                   "clamped", &build->monitor, error);
+}
+
 int build_plan(struct build *build, const struct surroundings *surroundings, struct error *error)
 {
 	const struct topology *topology = &surroundings->topology;
@@ -56,7 +73,8 @@ int build_plan(struct build *build, const struct surroundings *surroundings, str
 	if (!tree || !(build->planned = allocate_zeroed(1, sizeof(*build->planned), error)))
 		return -1;
 	tree_size_reservations(tree, request.prepared.block_size, request.prepared.sector_unit);
-	if (plan_layout(&build->planned->layout, tree, &request, error) < 0) {
+	if (plan_layout(&build->planned->layout, tree, &request, error) < 0 ||
+	    report_times(build, &build->planned->layout, error) < 0) {
 		build_drop_plan(build);
 		return -1;
 	}

@@ -8,10 +8,13 @@ enum {
 	MIN_ATTR_FORK = 40,
 };
 
-bool time_fits(const struct features *features, int64_t seconds)
+struct timestamp clamp_time(bool bigtime, struct timestamp time)
 {
-	return seconds >= INT32_MIN &&
-	       seconds <= (features->bigtime ? BIGTIME_LAST_SECOND : INT32_MAX);
+	const int64_t last = bigtime ? BIGTIME_LAST_SECOND : INT32_MAX;
+
+	if (time.seconds < INT32_MIN)
+		return (struct timestamp){INT32_MIN, 0};
+	return time.seconds > last ? (struct timestamp){last, 0} : time;
 }
 
 bool is_special_file(uint16_t mode)

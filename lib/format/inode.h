@@ -1,6 +1,7 @@
 /* Encodes inodes, and divides the room after the core between the two forks. */
 #pragma once
 
+#include "base/timestamp.h"
 #include "format/disk/inode.h"
 #include "format/encoding.h"
 
@@ -30,7 +31,8 @@ struct inode_values {
 	uint32_t extents[FORK_COUNT];
 };
 
-bool time_fits(const struct features *features, int64_t seconds);
+/* The nearest time that an inode can hold. */
+struct timestamp clamp_time(bool bigtime, struct timestamp time);
 
 /* Devices, FIFOs and sockets, whose data fork holds only a device number. */
 bool is_special_file(uint16_t mode);

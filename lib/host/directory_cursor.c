@@ -2,9 +2,11 @@
 
 #include <errno.h>
 #include <fcntl.h>
+#include <stdio.h>
 #include <unistd.h>
 
 #include "base/reverse_path.h"
+#include "host/as_owner.h"
 #include "host/identity.h"
 
 static bool is_at_hand(const struct host_cursor *cursor, const struct host_directory *directory)
@@ -23,8 +25,8 @@ __attribute__((noinline)) static int step_down(struct host_cursor *cursor,
 	for (; !is_at_hand(cursor, base); base = base->parent)
 		reverse_path_prepend(&path, base->name);
 
-	const int fd = openat(base->parent ? cursor->fd : base->fd, path.start,
-	                      O_RDONLY | O_DIRECTORY | O_NOFOLLOW | O_CLOEXEC);
+	const int fd = open_as_owner(base->parent ? cursor->fd : base->fd, path.start,
+	                             O_RDONLY | O_DIRECTORY | O_NOFOLLOW | O_CLOEXEC);
 
 	if (fd < 0)
 		return -1;
@@ -77,7 +79,11 @@ int fail_on_listed(struct error *error, int errnum, const char *action)
 		return fail_with(error, "disappeared while it was being read");
 	if (errnum == ELOOP || errnum == ENOTDIR)
 		return fail_with(error, CHANGED_MESSAGE);
-	return fail_errno(error, errnum, "cannot %s", action);
+
+	char text[64];
+
+	snprintf(text, sizeof(text), "cannot %s", action);
+	return fail_as_owner(error, errnum, text);
 }
 
 int fail_host_call(struct error *error, int errnum, const char *action,

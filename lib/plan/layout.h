@@ -115,6 +115,7 @@ struct layout {
 	uint32_t *link_starts;
 	struct link *links;
 
+	struct loss clamped_times;
 	bool has_xattrs;
 	uint64_t fork_blocks;  /* a lower bound on the blocks of all forks, at any size */
 	uint64_t file_blocks;  /* of regular files; shared ones count once */

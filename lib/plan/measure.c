@@ -15,17 +15,16 @@ static int blame(const struct layout *layout, const struct node *node, struct er
 	return fail_in_source(error, layout->tree, node);
 }
 
-static int check_time(const struct layout *layout, const struct node *node, struct error *error)
+static void count_clamped_time(struct layout *layout, const struct node *node)
 {
-	const struct features *features = &layout->geometry.features;
+	struct loss *loss = &layout->clamped_times;
 
-	if (time_fits(features, node->mtime.seconds))
-		return 0;
-	error_set(error, ERROR_FAILED, 0, "time %" PRId64 " is outside the years 1901 to %s",
-	          node->mtime.seconds,
-	          features->bigtime ? "2486, which XFS holds; set another with --mtime"
-	                            : "2038, which XFS holds without bigtime");
-	return blame(layout, node, error);
+	if (clamp_time(layout->geometry.features.bigtime, node->mtime).seconds ==
+	            node->mtime.seconds ||
+	    loss->count++ > 0)
+		return;
+	error_set(&loss->example, ERROR_NONE, 0, "time %" PRId64, node->mtime.seconds);
+	fail_at_node(&loss->example, node);
 }
 
 static int measure_attribute_fork(struct layout *layout, uint32_t slot, struct attribute_list *list,
@@ -106,8 +105,8 @@ static int measure_inode(struct layout *layout, uint32_t slot, struct attribute_
 {
 	const struct node *node = layout_node(layout, slot);
 
-	if (check_time(layout, node, error) < 0 ||
-	    measure_attribute_fork(layout, slot, list, error) < 0)
+	count_clamped_time(layout, node);
+	if (measure_attribute_fork(layout, slot, list, error) < 0)
 		return -1;
 	if (S_ISREG(node->mode))
 		return measure_file(layout, slot, error);

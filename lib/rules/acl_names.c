@@ -16,7 +16,8 @@ static int look_up(struct accounts *accounts, const struct acl_names *names,
 		const bool is_user = from_le16(item->entry.tag) == ACL_TAG_USER;
 		uint32_t id;
 
-		if (accounts_find(accounts, is_user ? ACCOUNT_USER : ACCOUNT_GROUP, item->name, &id, error) < 0)
+		if (accounts_find(accounts, is_user ? ACCOUNT_USER : ACCOUNT_GROUP, item->name, &id,
+		                  error) < 0)
 			return fail_in(error, "ACL");
 		entries[i] = item->entry;
 		entries[i].id = to_le32(id);
@@ -43,8 +44,9 @@ static int complete_acl(struct accounts *accounts, struct node *node, const char
 	int result = look_up(accounts, old->acl_names, acl->entries + known, error);
 
 	if (result == 0)
-		result = node_put_xattr(&accounts->tree->arena, node,
-		                        (struct xattr){name, (uint8_t *)acl, .size = (uint32_t)size}, error);
+		result = node_put_xattr(
+			&accounts->tree->arena, node,
+			(struct xattr){name, (uint8_t *)acl, .size = (uint32_t)size}, error);
 	free(acl);
 	return result;
 }
@@ -59,8 +61,9 @@ static int complete_acls(void *accounts, struct visit *visit, struct error *erro
 int tree_resolve_acl_names(struct tree *tree, struct error *error)
 {
 	struct accounts accounts = {.tree = tree};
-	const int result =
-		tree->has_acl_names ? tree_walk(tree, tree->root, complete_acls, &accounts, error) : 0;
+	const int result = tree->has_acl_names
+	                           ? tree_walk(tree, tree->root, complete_acls, &accounts, error)
+	                           : 0;
 
 	accounts_free(&accounts);
 	return result;

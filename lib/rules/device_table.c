@@ -10,6 +10,7 @@
 #include "tree/limits.h"
 
 #define MAX_FILE_SIZE (256 * MiB)
+#define MAX_NUMBERED_NAMES 1000000
 
 /* The next field, or NULL at the end of the line or at a comment. */
 static const char *next_field(char **rest)
@@ -29,14 +30,14 @@ static bool is_dash(const char *field)
 
 static int parse_type(const char *field, char *type, struct error *error)
 {
-	static const char accepted[] = "fFdrcbpsDRCBPS";
-	static const char meant[] = "fFdrcbpsdrcbps";
+	static const char accepted[] = "fFdrlcbpsDRLCBPS";
+	static const char meant[] = "fFdrlcbpsdrlcbps";
 	const char *letter = field && !field[1] ? strchr(accepted, *field) : NULL;
 
 	if (!field)
 		return fail_with(error, "expected a name, a type and a mode, with blanks between");
 	if (!letter)
-		return fail_with(error, "type '%s' is none of f, F, d, r, c, b, p and s", field);
+		return fail_with(error, "type '%s' is none of f, F, d, r, l, c, b, p and s", field);
 	*type = meant[letter - accepted];
 	return 0;
 }
@@ -132,7 +133,13 @@ static int parse_line(struct device_table *table, char *line, struct error *erro
 		return 0;
 	if (strcmp(row.text, "|xattr") == 0)
 		return parse_capabilities(table, line, error);
-	return parse_row(&row, line, error) < 0 ? -1 : array_append(table, error, row);
+	if (parse_row(&row, line, error) < 0)
+		return -1;
+	table->numbered_names += row.count;
+	if (table->numbered_names > MAX_NUMBERED_NAMES)
+		return fail_with(error, "the counts add up to more than the limit of %d",
+		                 MAX_NUMBERED_NAMES);
+	return array_append(table, error, row);
 }
 
 int device_table_read(struct device_table *table, const char *path, struct error *error)

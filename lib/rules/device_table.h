@@ -10,7 +10,7 @@
 /* One line. Its strings point into the table's text. */
 struct table_row {
 	size_t line;
-	char type;        /* one of "fFdrcbps", or 'x' for a clause of capabilities */
+	char type;        /* one of "fFdrlcbps", or 'x' for a clause of capabilities */
 	const char *text; /* the path, or the clause */
 	const char *user; /* NULL to keep it */
 	const char *group;
@@ -25,6 +25,7 @@ struct table_row {
 struct device_table {
 	struct text_file file;
 	ARRAY_OF(struct table_row);
+	uint64_t numbered_names; /* the sum of the counts */
 };
 
 /* Reads and checks a table. `path` must outlive it. Errors give the file and the line. */

@@ -100,6 +100,17 @@ static int change_file(struct application *state, struct error *error)
 	return 0;
 }
 
+static int change_symlink(const struct application *state, struct error *error)
+{
+	struct node *node;
+
+	if (tree_find(state->tree, state->row->text, &node, error) < 0)
+		return -1;
+	if (!node || !S_ISLNK(node->mode))
+		return fail_with(error, node ? "is not a symlink" : "no source has this symlink");
+	return change_node(state, node, error);
+}
+
 static int change_directory(struct application *state, struct error *error)
 {
 	const struct table_row *row = state->row;
@@ -135,6 +146,8 @@ static int apply_entry(struct application *state, struct error *error)
 		return -1;
 	if (row->type == 'f' || row->type == 'F')
 		return change_file(state, error);
+	if (row->type == 'l')
+		return change_symlink(state, error);
 	if (row->type == 'd' || row->type == 'r')
 		return change_directory(state, error);
 	return row->count ? add_range(state, error)

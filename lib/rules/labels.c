@@ -18,6 +18,7 @@ struct labeller {
 	struct context_files files;
 	struct selabel_handle *handle;
 	struct monitor *monitor;
+	struct loss conflicts;
 	char complaint[512]; /* the first thing that libselinux logged */
 	uint64_t log_digest; /* of all that it logged */
 
@@ -99,9 +100,7 @@ static int put_label(struct labeller *labeller, const struct visit *visit, const
 
 	if (visit->is_repeat && node_find_xattr(node, LABEL_XATTR)) {
 		if (!has_label(node, label))
-			monitor_warn(labeller->monitor,
-			             "%s: keeps the label of its first hard link, and not %s",
-			             visit->path + 1, label);
+			loss_add(&labeller->conflicts, "%s for %s", label, visit->path);
 		return 0;
 	}
 	if (before == labeller->before &&
@@ -226,5 +225,9 @@ int tree_apply_labels(struct tree *tree, const char *file_contexts, const char *
 	selinux_set_callback(SELINUX_CB_LOG, log);
 	listener = NULL;
 	pthread_mutex_unlock(&callback_lock);
-	return result;
+	if (result < 0)
+		return -1;
+	return loss_report(&labeller.conflicts,
+	                   "labels that differ from that of a file's first hard link", "dropped",
+	                   monitor, error);
 }

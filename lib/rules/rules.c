@@ -4,7 +4,7 @@
 
 #include "rules/acl_names.h"
 #include "rules/labels.h"
-#include "rules/metadata.h"
+#include "rules/times.h"
 
 static void warn_of_foreign_lines(const struct rules *rules, const struct monitor *monitor)
 {
@@ -18,14 +18,12 @@ static int apply_owners(const struct rules *rules, struct tree *tree, const stru
                         struct error *error)
 {
 	struct set_id_programs programs = {0};
-	int result = rules->has_owner
-	                     ? tree_set_owner(tree, rules->uid, rules->gid, &programs, error)
-	                     : 0;
+	int result = tree_replace_owners(tree, &rules->owners, &programs, error);
 
 	for (size_t i = 0; result == 0 && i < rules->device_tables.count; i++)
 		result = device_table_apply(&rules->device_tables.items[i], tree, error);
 	if (result == 0)
-		warn_of_set_id_programs(&programs, monitor);
+		result = report_set_id_programs(&programs, monitor, error);
 	free(programs.items);
 	return result;
 }
@@ -35,6 +33,7 @@ int rules_apply(const struct rules *rules, struct tree *tree, const char *tempor
 {
 	warn_of_foreign_lines(rules, monitor);
 	if (selection_apply(&rules->selection, tree, error) < 0 ||
+	    tree_translate_owners(tree, &rules->owners, error) < 0 ||
 	    tree_resolve_acl_names(tree, error) < 0)
 		return -1;
 	if (apply_owners(rules, tree, monitor, error) < 0)
@@ -57,6 +56,7 @@ struct timestamp rules_implied_time(const struct rules *rules)
 void rules_free(struct rules *rules)
 {
 	selection_free(&rules->selection);
+	owner_rules_free(&rules->owners);
 	for (size_t i = 0; i < rules->device_tables.count; i++)
 		device_table_free(&rules->device_tables.items[i]);
 	free(rules->device_tables.items);

@@ -3,6 +3,7 @@
 
 #include "base/monitor.h"
 #include "rules/device_table.h"
+#include "rules/owners.h"
 #include "rules/selection.h"
 
 /* A line that is not UTF-8. It gets a warning, or it could fail to match a name unnoticed. */
@@ -14,9 +15,7 @@ struct foreign_line {
 /* Zeroed, it changes nothing. */
 struct rules {
 	struct selection selection;
-	bool has_owner;
-	uint32_t uid;
-	uint32_t gid;
+	struct owner_rules owners;
 	struct {
 		ARRAY_OF(struct device_table);
 	} device_tables;

@@ -1,11 +1,11 @@
 #include "rules/selection.h"
 
 #include <limits.h>
-#include <stdio.h>
 #include <stdlib.h>
 #include <string.h>
 
 #include "rules/glob.h"
+#include "rules/xattr_owners.h"
 #include "tree/path.h"
 #include "tree/walk.h"
 #include "tree/xattr.h"
@@ -50,40 +50,80 @@ static bool has_patterns(const struct selection *selection)
 	return selection->excluded.wild.count > 0 || selection->excluded.literal.count > 0;
 }
 
-bool selection_omits_redirected(const struct selection *selection, const struct tree *tree,
-                                const char *path, bool is_directory)
+bool selection_keeps_all_paths(const struct selection *selection)
 {
-	struct place place = {.directory = tree->root};
-	char normalized[PATH_MAX];
-	size_t length = 0;
-	bool is_redirected = false;
+	return !has_patterns(selection) && subdir_length(selection) == 0;
+}
 
-	if (!selection || !has_patterns(selection) || tree->sources.count < 2)
-		return false;
-	for (struct name next = path_next_name(&path); next.length;) {
-		place.name = next;
-		next = path_next_name(&path);
-		if (length + place.name.length + 2 > sizeof(normalized))
-			return false;
-		length += (size_t)sprintf(normalized + length, "/%.*s", (int)place.name.length,
-		                          place.name.bytes);
-		if (is_redirected) {
-			if (selection_excludes(selection, normalized, length,
-			                       is_directory || next.length))
-				return true;
-			continue;
-		}
+/* A path that is being judged, one component after another. */
+struct judgement {
+	const struct selection *selection;
+	const struct tree *tree;
+	struct node *directory;      /* what the path so far is in the tree, or NULL */
+	const struct entry *symlink; /* the first on the way, or NULL */
+	enum fate fate;
+	size_t length;
+	char path[PATH_MAX];
+};
 
-		const struct entry *entry = place_entry(tree, &place);
+static void judge_component(struct judgement *judgement, struct name name, bool is_directory)
+{
+	const struct tree *tree = judgement->tree;
+	char *path = judgement->path;
 
-		if (!entry || !entry->node)
-			return false;
-		is_redirected = S_ISLNK(entry->node->mode) && entry->layer != tree->layer;
-		if (!is_redirected && !S_ISDIR(entry->node->mode))
-			return false;
-		place.directory = entry->node;
+	path[judgement->length] = '/';
+	*(char *)mempcpy(path + judgement->length + 1, name.bytes, name.length) = '\0';
+	judgement->length += 1 + name.length;
+	if (judgement->symlink) {
+		if (tree->rule != OVERLAY_LAYER &&
+		    judgement->symlink->node->source != tree->sources.count &&
+		    selection_excludes(judgement->selection, path, judgement->length, is_directory))
+			judgement->fate = FATE_DROP_NOW;
+		return;
 	}
-	return false;
+
+	const struct entry *entry =
+		place_entry(tree, &(struct place){judgement->directory, 0, name});
+	struct node *node = entry ? entry->node : NULL;
+
+	judgement->directory = node && S_ISDIR(node->mode) ? node : NULL;
+	if (node && S_ISLNK(node->mode) && is_directory) {
+		judgement->symlink = entry;
+		judgement->fate = FATE_MAY_STAY;
+	} else if (judgement->fate == FATE_MAY_STAY &&
+	           selection_omits(judgement->selection, path, judgement->length, is_directory)) {
+		judgement->fate = FATE_OMITTED;
+	}
+}
+
+static void judge_path(struct judgement *judgement, const char *path, bool is_directory)
+{
+	for (struct name next = path_next_name(&path); next.length;) {
+		const struct name name = next;
+
+		next = path_next_name(&path);
+		judge_component(judgement, name, is_directory || next.length);
+	}
+}
+
+enum fate selection_fate(const struct selection *selection, const struct tree *tree,
+                         const char *path, bool is_directory)
+{
+	struct judgement judgement;
+
+	if (!selection || selection_keeps_all_paths(selection) ||
+	    strlen(tree->top.path) + strlen(path) + 2 > sizeof(judgement.path))
+		return FATE_MAY_STAY;
+	/* Field by field, since clearing the whole path would cost more than the rest. */
+	judgement.selection = selection;
+	judgement.tree = tree;
+	judgement.directory = tree->root;
+	judgement.symlink = NULL;
+	judgement.fate = FATE_MAY_STAY;
+	judgement.length = 0;
+	judge_path(&judgement, tree->top.path, true);
+	judge_path(&judgement, path, is_directory);
+	return judgement.fate;
 }
 
 bool selection_omits_xattr(const struct selection *selection, const char *name)
@@ -96,6 +136,20 @@ bool selection_omits_xattr(const struct selection *selection, const char *name)
 			return true;
 	}
 	return false;
+}
+
+static bool is_unwanted_xattr(const void *context, const char *name)
+{
+	const struct selection *selection = context;
+
+	return selection_omits_xattr(selection, name) &&
+	       !(selection->reads_owner_xattrs && is_owner_xattr(name));
+}
+
+bool selection_needs_xattr(const struct selection *selection, const char *name)
+{
+	/* When an access ACL is dropped, the group's permissions are taken from it. */
+	return !is_unwanted_xattr(selection, name) || strcmp(name, ACCESS_ACL_XATTR) == 0;
 }
 
 /* Symlinks are not followed, since a directory source has read nothing beside this path. */
@@ -119,12 +173,8 @@ static int change_root(struct tree *tree, const char *path, struct error *error)
 	}
 	tree->root = place.directory;
 	tree->root->parent = tree->root;
+	tree_reset_top(tree);
 	return 0;
-}
-
-static bool is_unwanted_xattr(const void *selection, const char *name)
-{
-	return selection_omits_xattr(selection, name);
 }
 
 static int exclude(void *context, struct visit *visit, struct error *error)

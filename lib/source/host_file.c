@@ -3,9 +3,12 @@
 
 #include <errno.h>
 #include <fcntl.h>
+#include <stdlib.h>
 #include <string.h>
 #include <unistd.h>
 
+#include "host/as_owner.h"
+#include "host/descriptors.h"
 #include "host/identity.h"
 #include "host/io.h"
 
@@ -55,13 +58,13 @@ static int finish_file(void *state, struct error *error)
 static int open_quietly(struct file_reader *reader, int at, const char *name, int flags)
 {
 	if (!reader->noatime_was_refused) {
-		const int fd = openat(at, name, flags | O_NOATIME);
+		const int fd = open_as_owner(at, name, flags | O_NOATIME);
 
 		if (fd >= 0 || errno != EPERM)
 			return fd;
 		reader->noatime_was_refused = true;
 	}
-	return openat(at, name, flags);
+	return open_as_owner(at, name, flags);
 }
 
 static int open_file(void *state, const struct content *content, int *fd, struct error *error)
@@ -73,7 +76,8 @@ static int open_file(void *state, const struct content *content, int *fd, struct
 			return -1;
 
 		const int at = host_cursor_move(&reader->cursor, directory_of(content));
-		/* The user's own path may be a symlink. A FIFO in the file's place must not block. */
+		/* The user's own path may be a symlink. A FIFO in the file's place must not block.
+		 */
 		const int flags = O_RDONLY | O_CLOEXEC | O_NOCTTY | O_NONBLOCK |
 		                  (at == AT_FDCWD ? 0 : O_NOFOLLOW);
 
@@ -89,7 +93,7 @@ static int open_file(void *state, const struct content *content, int *fd, struct
 static int read_file(void *state, const struct content *content, uint64_t offset, void *buffer,
                      size_t size, struct error *error)
 {
-	int fd;
+	int fd = -1;
 
 	if (open_file(state, content, &fd, error) < 0)
 		return -1;
@@ -107,7 +111,7 @@ static int read_file(void *state, const struct content *content, uint64_t offset
 static int prefetch_file(void *state, const struct content *content, uint64_t offset, size_t size,
                          struct error *error)
 {
-	int fd;
+	int fd = -1;
 
 	if (open_file(state, content, &fd, error) < 0)
 		return -1;
@@ -118,7 +122,7 @@ static int prefetch_file(void *state, const struct content *content, uint64_t of
 static int find_file_data(void *state, const struct content *content, uint64_t *start,
                           uint64_t *end, struct error *error)
 {
-	int fd;
+	int fd = -1;
 
 	if (open_file(state, content, &fd, error) < 0)
 		return -1;
@@ -137,7 +141,10 @@ static void free_reader(void *state)
 
 static void close_root(const struct content_origin *origin)
 {
-	close(((const struct listed_directory *)origin)->host.fd);
+	const struct host_directory *root = &((const struct listed_directory *)origin)->host;
+
+	if (!root->parent)
+		close(root->fd);
 }
 
 static const struct content_methods HOST_FILE = {
@@ -153,8 +160,7 @@ static const struct content_methods HOST_FILE = {
 
 const struct listed_directory WORKING_DIRECTORY = {{&HOST_FILE}, {.name = "", .fd = AT_FDCWD}};
 
-const struct listed_directory *list_root(struct tree *tree, int fd, const char *name,
-                                         struct error *error)
+struct listed_directory *list_root(struct tree *tree, int fd, const char *name, struct error *error)
 {
 	struct listed_directory *root = arena_allocate(&tree->arena, sizeof(*root));
 	const char *copy = arena_copy(&tree->arena, name, strlen(name));
@@ -164,7 +170,8 @@ const struct listed_directory *list_root(struct tree *tree, int fd, const char *
 		return NULL;
 	}
 	*root = (struct listed_directory){
-		{&HOST_FILE}, {.name = copy, .fd = openat(fd, ".", O_RDONLY | O_DIRECTORY | O_CLOEXEC)}};
+		{&HOST_FILE},
+		{.name = copy, .fd = open_as_owner(fd, ".", O_RDONLY | O_DIRECTORY | O_CLOEXEC)}};
 	if (root->host.fd < 0) {
 		fail_errno(error, errno, "%s: cannot open", name);
 		return NULL;
@@ -172,14 +179,23 @@ const struct listed_directory *list_root(struct tree *tree, int fd, const char *
 	return tree_add_origin(tree, &root->origin, error) < 0 ? NULL : root;
 }
 
-const struct listed_directory *list_subdirectory(struct arena *arena,
-                                                 const struct listed_directory *parent,
-                                                 const char *name)
+void spare_descriptor(struct tree *tree, struct listed_directory *root)
+{
+	const char *path = trade_for_path(root->host.fd, tree->origins.count, &tree->arena);
+
+	if (path)
+		root->host =
+			(struct host_directory){.parent = &WORKING_DIRECTORY.host, .name = path};
+}
+
+const struct listed_directory *
+list_subdirectory(struct arena *arena, const struct listed_directory *parent, const char *name)
 {
 	struct listed_directory *directory = arena_allocate(arena, sizeof(*directory));
 
 	if (directory)
-		*directory = (struct listed_directory){{&HOST_FILE}, {.parent = &parent->host, .name = name}};
+		*directory = (struct listed_directory){{&HOST_FILE},
+		                                       {.parent = &parent->host, .name = name}};
 	return directory;
 }
 
@@ -191,4 +207,15 @@ struct content host_file_content(const struct listed_directory *directory, const
 	                        .pointer = name,
 	                        .number = file_version(status),
 	                        .identity = file_identity(status)};
+}
+
+const char *keep_real_path(struct arena *arena, const char *path, struct error *error)
+{
+	char *real = realpath(path, NULL);
+	const char *copy = real ? arena_copy(arena, real, strlen(real)) : NULL;
+
+	if (!copy)
+		fail_errno(error, real ? ENOMEM : errno, "cannot follow %s", path);
+	free(real);
+	return copy;
 }

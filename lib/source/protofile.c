@@ -113,15 +113,13 @@ static char *keep(struct protofile *proto, const char *text)
 /* Host files are later opened without following a symlink, so this follows it now. */
 static const char *keep_resolved(struct protofile *proto, const char *source, struct stat *status)
 {
-	char *resolved = realpath(source, NULL);
-	const char *kept = NULL;
+	const char *path = keep_real_path(&proto->context->tree->arena, source, proto->error);
 
-	if (!resolved || lstat(resolved, status) < 0)
-		error_set(proto->error, ERROR_FAILED, errno, "cannot follow %s", source);
-	else
-		kept = keep(proto, resolved);
-	free(resolved);
-	return kept;
+	if (path && lstat(path, status) < 0) {
+		fail_errno(proto->error, errno, "cannot follow %s", source);
+		return NULL;
+	}
+	return path;
 }
 
 static int read_source(struct protofile *proto, struct content *content)

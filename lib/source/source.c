@@ -4,6 +4,7 @@
 #include <fcntl.h>
 #include <unistd.h>
 
+#include "host/as_owner.h"
 #include "source/spool.h"
 
 static void close_source(struct source *source)
@@ -13,17 +14,36 @@ static void close_source(struct source *source)
 	source->fd = -1;
 }
 
+static int go_to_destination(struct tree *tree, const struct source *source, struct error *error)
+{
+	const char *path = normalize_path(&tree->arena, source->destination, error);
+
+	if (!path || tree_set_top(tree, path, error) < 0)
+		return fail_in(error, "%s: --to %s", source->name, source->destination);
+	return 0;
+}
+
+static int prepare(struct tree *tree, struct source *source, struct error *error)
+{
+	if (source->type->is_one_file)
+		return 0;
+	if (source->destination && go_to_destination(tree, source, error) < 0)
+		return -1;
+	if (source->path && (source->fd = open_as_owner(AT_FDCWD, source->path,
+	                                                O_RDONLY | O_CLOEXEC | O_NOCTTY)) < 0)
+		return fail_as_owner(error, errno, source->path);
+	return 0;
+}
+
 int source_read(struct source_context *context, struct source *source, struct error *error)
 {
-	if (tree_begin_source(context->tree, source->name, error) < 0)
-		return -1;
-	if (source->path && (source->fd = open(source->path, O_RDONLY | O_CLOEXEC | O_NOCTTY)) < 0)
-		return fail_errno(error, errno, "%s", source->path);
+	const bool failed = tree_begin_source(context->tree, source->name, error) < 0 ||
+	                    prepare(context->tree, source, error) < 0 ||
+	                    source->type->read(context, source, source->fd, error) < 0;
 
-	const int result = source->type->read(context, source, source->fd, error);
-
+	tree_reset_top(context->tree);
 	close_source(source);
-	return result;
+	return failed ? -1 : 0;
 }
 
 void source_free(struct source *source)

@@ -36,16 +36,18 @@ struct source_context {
 
 struct source {
 	const struct source_type *type;
-	const char *name; /* for messages */
-	const char *path; /* on the host, or NULL */
-	const char *tag;  /* what followed the path and a colon, or NULL */
-	int fd;           /* in place of a path, or -1 */
-	void *details;    /* the type's own */
+	const char *name;        /* for messages */
+	const char *path;        /* on the host, or NULL */
+	const char *tag;         /* what followed the path and a colon, or NULL */
+	const char *destination; /* the path in the image, as the user gave it, or NULL */
+	int fd;                  /* in place of a path, or -1 */
+	void *details;           /* the type's own */
 };
 
 struct source_type {
 	const char *prefix; /* by which the user names it, or NULL */
 	bool takes_tag;     /* PREFIX:PATH:TAG */
+	bool is_one_file;   /* it opens its path and uses its destination itself */
 	/* Gets the source's path open, or its descriptor, or else -1. Errors begin with the name.
 	 */
 	int (*read)(struct source_context *context, const struct source *source, int fd,

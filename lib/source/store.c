@@ -7,13 +7,44 @@
 #include <unistd.h>
 
 #include "base/arithmetic.h"
+#include "host/as_owner.h"
+#include "host/descriptors.h"
 #include "host/identity.h"
 #include "host/io.h"
 
-static int read_range(const struct store *store, uint64_t offset, void *buffer, size_t size,
-                      struct error *error)
+/* The store without a descriptor of its own that a reader has open. */
+struct store_reader {
+	const struct store *store;
+	int fd;
+};
+
+static void close_reader(void *state)
 {
-	const ssize_t count = read_fully_at(store->fd, buffer, size, offset);
+	struct store_reader *reader = state;
+
+	if (reader->store)
+		close(reader->fd);
+	reader->store = NULL;
+}
+
+static int descriptor_of(struct store_reader *reader, const struct store *store)
+{
+	if (!store->path)
+		return store->fd;
+	if (reader->store != store) {
+		close_reader(reader);
+		reader->fd = open_as_owner(AT_FDCWD, store->path,
+		                           O_RDONLY | O_CLOEXEC | O_NOCTTY | O_NONBLOCK);
+		reader->store = reader->fd < 0 ? NULL : store;
+	}
+	return reader->fd;
+}
+
+static int read_range(struct store_reader *reader, const struct store *store, uint64_t offset,
+                      void *buffer, size_t size, struct error *error)
+{
+	const int fd = descriptor_of(reader, store);
+	const ssize_t count = fd < 0 ? -1 : read_fully_at(fd, buffer, size, offset);
 
 	if (count < 0)
 		return fail_errno(error, errno, "%s: cannot read", store->name);
@@ -42,9 +73,8 @@ static int read_member(void *state, const struct content *content, uint64_t offs
 	const struct store *store = (const struct store *)content->origin;
 	const struct segment_map *map = content->pointer;
 
-	(void)state;
 	if (!map)
-		return read_range(store, content->number + offset, buffer, size, error);
+		return read_range(state, store, content->number + offset, buffer, size, error);
 	memset(buffer, 0, size);
 	for (size_t i = find_segment(map, offset);
 	     i < map->count && map->segments[i].offset < offset + size; i++) {
@@ -52,7 +82,7 @@ static int read_member(void *state, const struct content *content, uint64_t offs
 		const uint64_t start = max_u64(offset, segment->offset);
 		const uint64_t end = min_u64(offset + size, segment->offset + segment->length);
 
-		if (read_range(store, segment->stored_at + (start - segment->offset),
+		if (read_range(state, store, segment->stored_at + (start - segment->offset),
 		               (char *)buffer + (start - offset), (size_t)(end - start), error) < 0)
 			return -1;
 	}
@@ -62,9 +92,9 @@ static int read_member(void *state, const struct content *content, uint64_t offs
 static int prefetch_member(void *state, const struct content *content, uint64_t offset, size_t size,
                            struct error *error)
 {
-	(void)state, (void)error;
+	(void)error;
 	if (!content->pointer)
-		posix_fadvise(((const struct store *)content->origin)->fd,
+		posix_fadvise(descriptor_of(state, (const struct store *)content->origin),
 		              (off_t)(content->number + offset), (off_t)size, POSIX_FADV_WILLNEED);
 	return 0;
 }
@@ -93,9 +123,9 @@ static int read_version(const struct store *store, uint64_t *version, struct err
 {
 	struct stat status;
 
-	if (fstat(store->fd, &status) < 0)
+	if ((store->path ? stat(store->path, &status) : fstat(store->fd, &status)) < 0)
 		return fail_errno(error, errno, "%s", store->name);
-	/* The file is held open, so it may be renamed or deleted, which changes only its ctime. */
+	/* While it is held open, it may be renamed or deleted, which changes only its ctime. */
 	status.st_ctim = (struct timespec){0};
 	*version = file_version(&status);
 	return 0;
@@ -108,18 +138,24 @@ static int check_store(const struct content_origin *origin, struct error *error)
 
 	if (store->can_change && read_version(store, &version, error) < 0)
 		return -1;
-	return version == store->version ? 0 : fail_with(error, "%s: " CHANGED_MESSAGE, store->name);
+	return version == store->version ? 0
+	                                 : fail_with(error, "%s: " CHANGED_MESSAGE, store->name);
 }
 
 static void close_store(const struct content_origin *origin)
 {
-	close(((const struct store *)origin)->fd);
+	const struct store *store = (const struct store *)origin;
+
+	if (!store->path)
+		close(store->fd);
 }
 
 static const struct content_methods STORE = {
+	.state_size = sizeof(struct store_reader),
 	.read = read_member,
 	.prefetch = prefetch_member,
 	.find_data = find_member_data,
+	.free_state = close_reader,
 	.check_origin = check_store,
 	.free_origin = close_store,
 };
@@ -135,10 +171,13 @@ const struct store *store_add(struct tree *tree, int fd, const char *name, bool 
 		fail_memory(error);
 		return NULL;
 	}
-	*store = (struct store){.origin = {&STORE}, .fd = fd, .name = copy, .can_change = can_change};
+	*store = (struct store){
+		.origin = {&STORE}, .fd = fd, .name = copy, .can_change = can_change};
 	if (tree_add_origin(tree, &store->origin, error) < 0 ||
 	    (can_change && read_version(store, &store->version, error) < 0))
 		return NULL;
+	if (can_change && (store->path = trade_for_path(fd, tree->origins.count, &tree->arena)))
+		store->fd = -1;
 	return store;
 }
 

@@ -5,7 +5,8 @@
 
 struct store {
 	struct content_origin origin;
-	int fd;
+	int fd; /* or -1, once the tree holds many; only a store that can change has a path */
+	const char *path; /* in place of the descriptor, or NULL */
 	const char *name; /* for messages */
 	bool can_change;  /* others can write to it, so its version is checked */
 	uint64_t version;

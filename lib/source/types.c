@@ -6,15 +6,16 @@
 
 #include "base/arithmetic.h"
 #include "base/text.h"
-#include "host/status.h"
+#include "host/entry.h"
 #include "source/archive/archive.h"
 #include "source/container/container.h"
 #include "source/directory/directory.h"
+#include "source/file.h"
 
 /* Every source that has a prefix. */
 static const struct source_type *const TYPES[] = {
-	&DIRECTORY_SOURCE,   &ARCHIVE_SOURCE,        &OCI_SOURCE,
-	&OCI_ARCHIVE_SOURCE, &DOCKER_ARCHIVE_SOURCE,
+	&DIRECTORY_SOURCE, &FILE_SOURCE,        &ARCHIVE_SOURCE,
+	&OCI_SOURCE,       &OCI_ARCHIVE_SOURCE, &DOCKER_ARCHIVE_SOURCE,
 };
 
 static int read_unprefixed(struct source_context *context, const struct source *source, int fd,

@@ -12,7 +12,6 @@
 #include "tree/xattr.h"
 
 enum {
-	MAX_XATTR_NAME = 255, /* with its prefix; Linux cannot ask for a longer one */
 	MAX_DEVICE_MINOR = (1 << DEVICE_MINOR_BITS) - 1,
 	MAX_ACL_ENTRIES = (MAX_ATTRIBUTE_VALUE - sizeof(be32)) / sizeof(struct disk_acl_entry),
 };
@@ -38,56 +37,23 @@ static int check_target(const char *target, struct error *error)
 	return 0;
 }
 
-static int check_acl(const struct node *node, const struct xattr *acl, struct error *error)
+static int check_acl(const struct xattr *xattr, struct error *error)
 {
-	if (S_ISLNK(node->mode))
-		return fail_with(error, "a symlink cannot have an ACL");
-	if (!S_ISDIR(node->mode) && strcmp(acl->name, DEFAULT_ACL_XATTR) == 0)
-		return fail_with(error, "only a directory can have a default ACL");
-	if (acl_entry_count(acl->size) > MAX_ACL_ENTRIES)
+	if (is_acl_xattr(xattr->name) && acl_entry_count(xattr->size) > MAX_ACL_ENTRIES)
 		return fail_with(error, "ACL has %zu entries; XFS holds at most %d",
-		                 acl_entry_count(acl->size), MAX_ACL_ENTRIES);
-	return 0;
-}
-
-static bool is_in_namespace(const char *name)
-{
-	static const char *const prefixes[] = {"user.", "trusted.", "security."};
-
-	for (size_t i = 0; i < COUNT_OF(prefixes); i++)
-		if (strncmp(name, prefixes[i], strlen(prefixes[i])) == 0)
-			return name[strlen(prefixes[i])] != '\0';
-	return false;
-}
-
-static int check_xattr(const struct node *node, const struct xattr *xattr, struct error *error)
-{
-	if (is_acl_xattr(xattr->name))
-		return check_acl(node, xattr, error);
-	if (!is_in_namespace(xattr->name))
-		return fail_with(error,
-		                 "xattr '%s' is in no namespace that XFS has (user, trusted, "
-		                 "security); leave it out with --exclude-xattr",
-		                 xattr->name);
-	if (strlen(xattr->name) > MAX_XATTR_NAME)
-		return fail_with(error, "xattr name '%.32s...' is %zu bytes; XFS holds at most %d",
-		                 xattr->name, strlen(xattr->name), MAX_XATTR_NAME);
-	if (xattr->size > MAX_ATTRIBUTE_VALUE)
-		return fail_with(error, "xattr '%s' is %" PRIu32 " bytes; XFS holds at most %d",
-		                 xattr->name, xattr->size, MAX_ATTRIBUTE_VALUE);
+		                 acl_entry_count(xattr->size), MAX_ACL_ENTRIES);
 	return 0;
 }
 
 int node_check_limits(const struct node *node, struct error *error)
 {
 	for (uint32_t i = 0; node->xattrs && i < node->xattrs->count; i++)
-		if (check_xattr(node, &node->xattrs->items[i], error) < 0)
+		if (check_acl(&node->xattrs->items[i], error) < 0)
 			return -1;
 	if (node->uid > LAST_ID || node->gid > LAST_ID)
-		return fail_with(error,
-		                 "owner is %" PRIu32 ":%" PRIu32 ", but ids end at %" PRIu32
-		                 "; set another with --owner",
-		                 node->uid, node->gid, LAST_ID);
+		return fail_advising(error, "set another with --owner or --chown",
+		                     "owner is %" PRIu32 ":%" PRIu32 ", but ids end at %" PRIu32,
+		                     node->uid, node->gid, LAST_ID);
 	if (S_ISREG(node->mode) && node->content.size > INT64_MAX)
 		return fail_with(error, "file is %" PRIu64 " bytes; XFS holds less than 8 EiB",
 		                 node->content.size);

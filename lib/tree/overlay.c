@@ -1,8 +1,13 @@
 /* Adds, finds and moves entries. */
 #include "tree/path.h"
 
-static void give_metadata(const struct tree *tree, struct node *to, const struct node *from)
+static void give_metadata(struct tree *tree, struct node *to, const struct node *from)
 {
+	if (to == tree->top.directory && from->source) {
+		struct tree_source *source = &tree->sources.items[from->source - 1];
+
+		*source = (struct tree_source){source->name, true, from->uid, from->gid};
+	}
 	if (tree->rule == OVERLAY_KEEP_DIRECTORIES && !to->directory.is_implied &&
 	    to->source != from->source)
 		return;
@@ -103,7 +108,7 @@ static int merge(struct tree *tree, struct node *into, const struct node *from, 
 
 int tree_merge(struct tree *tree, struct node *directory, struct error *error)
 {
-	return merge(tree, tree->root, directory, error);
+	return merge(tree, tree->top.directory, directory, error);
 }
 
 int tree_take(struct tree *tree, const char *path, struct node **node, struct error *error)

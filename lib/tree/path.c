@@ -1,5 +1,6 @@
 #include "tree/path.h"
 
+#include <assert.h>
 #include <limits.h>
 #include <string.h>
 
@@ -13,6 +14,7 @@ struct resolution {
 	struct tree *tree;
 	struct place *place;
 	unsigned symlinks;
+	struct place bound; /* what "/" means in the symlink at hand, and where ".." stops */
 	struct error *error;
 };
 
@@ -73,6 +75,11 @@ int place_link(struct tree *tree, const struct place *place, struct node *node, 
 	return 0;
 }
 
+static struct place top_place(const struct tree *tree)
+{
+	return (struct place){.directory = tree->top.directory, .depth = tree->top.depth};
+}
+
 static int resolve(struct resolution *state, const char *path, unsigned flags);
 
 static int follow(struct resolution *state, const struct node *symlink, unsigned flags)
@@ -85,9 +92,20 @@ static int follow(struct resolution *state, const struct node *symlink, unsigned
 	if (symlink->target[0] == '\0' || strnlen(symlink->target, PATH_MAX) == PATH_MAX)
 		return fail_with(state->error, "the target of symlink '%.*s' is empty or too long",
 		                 (int)name.length, name.bytes);
+
+	const struct place outer_bound = state->bound;
+
+	/* A source that is placed below the root cannot leave its place by its own symlinks. */
+	state->bound = symlink->source == state->tree->sources.count
+	                       ? top_place(state->tree)
+	                       : (struct place){.directory = state->tree->root};
 	if (symlink->target[0] == '/')
-		*state->place = (struct place){.directory = state->tree->root};
-	return resolve(state, symlink->target, flags);
+		*state->place = state->bound;
+
+	const int result = resolve(state, symlink->target, flags);
+
+	state->bound = outer_bound;
+	return result;
 }
 
 static int imply_directory(struct resolution *state, struct node **node)
@@ -116,8 +134,10 @@ static int enter(struct resolution *state, unsigned flags)
 	struct place *place = state->place;
 
 	if (name_is_dot_dot(place->name)) {
-		*place = (struct place){.directory = place->directory->parent,
-		                        .depth = place->depth ? place->depth - 1 : 0};
+		*place = place->directory == state->bound.directory
+		                 ? state->bound
+		                 : (struct place){.directory = place->directory->parent,
+		                                  .depth = place->depth ? place->depth - 1 : 0};
 		return 0;
 	}
 
@@ -173,7 +193,7 @@ int path_resolve(struct tree *tree, const char *path, unsigned flags, struct pla
 	for (const char *rest = strstr(path, "..") ? path : ""; *rest;)
 		if (name_is_dot_dot(path_next_name(&rest)))
 			return fail_with(error, "'..' is not allowed in a path");
-	*place = (struct place){.directory = tree->root};
+	*place = top_place(tree);
 	return resolve(&state, path, flags);
 }
 
@@ -193,4 +213,22 @@ struct node *place_merge_target(struct tree *tree, const struct place *place)
 	struct resolution state = {.tree = tree, .place = &target, .error = &loop};
 
 	return follow(&state, node, RESOLVE_ENTER) < 0 ? NULL : target.directory;
+}
+
+int tree_set_top(struct tree *tree, const char *path, struct error *error)
+{
+	const uint32_t source = (uint32_t)tree->sources.count;
+	struct place place;
+	struct place direct;
+
+	if (path_resolve(tree, path, RESOLVE_IMPLY | RESOLVE_ENTER, &place, error) < 0 ||
+	    path_resolve(tree, path, RESOLVE_DIRECTORIES_ONLY | RESOLVE_ENTER, &direct, error) < 0)
+		return -1;
+	assert(place.directory);
+	/* The parents that were just implied are no part of the source, and escape its rules. */
+	for (struct node *parent = place.directory->parent; parent->source == source;
+	     parent = parent->parent)
+		parent->source = 0;
+	tree->top = (struct tree_top){place.directory, place.depth, path, !direct.directory};
+	return 0;
 }

@@ -1,6 +1,7 @@
 #include <stdlib.h>
 
 #include "tree/directory.h"
+#include "tree/foreign_xattrs.h"
 #include "tree/limits.h"
 #include "tree/walk.h"
 
@@ -40,7 +41,7 @@ static int seal_node(void *context, struct visit *visit, struct error *error)
 		node->device.major = node->device.minor = 0;
 	if (S_ISDIR(node->mode))
 		list_children(visit->tree, node);
-	return node_check_limits(node, error);
+	return drop_foreign_xattrs(visit, error) < 0 ? -1 : node_check_limits(node, error);
 }
 
 static void unseal(struct tree *tree)
@@ -56,7 +57,7 @@ static void unseal(struct tree *tree)
 int tree_seal(struct tree *tree, struct error *error)
 {
 	unseal(tree);
-	
+
 	tree->nodes = allocate_zeroed((size_t)tree->listed + 1, sizeof(*tree->nodes), error);
 	if (!tree->nodes)
 		return -1;

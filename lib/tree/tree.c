@@ -6,8 +6,8 @@
 #include <sys/random.h>
 
 #include "base/arithmetic.h"
-#include "tree/directory.h"
 #include "base/reverse_path.h"
+#include "tree/directory.h"
 
 /* No file can then have more links than XFS counts. */
 #define MOST_ENTRIES (INT32_MAX - 2)
@@ -28,13 +28,19 @@ int tree_init(struct tree *tree, struct timestamp implied_time, uint64_t max_ent
 	                            .mtime = implied_time,
 	                            .parent = tree->root,
 	                            .directory.is_implied = true};
+	tree_reset_top(tree);
 	return 0;
+}
+
+void tree_reset_top(struct tree *tree)
+{
+	tree->top = (struct tree_top){.directory = tree->root, .path = ""};
 }
 
 void tree_free(struct tree *tree)
 {
 	for (size_t i = 0; i < tree->origins.count; i++)
- tree->origins.items[i]->methods->free_origin(tree->origins.items[i]);
+		tree->origins.items[i]->methods->free_origin(tree->origins.items[i]);
 	for (size_t i = 0; i < tree->grown.count; i++)
 		directory_free(tree->grown.items[i]);
 	free(tree->grown.items);
@@ -60,14 +66,14 @@ int tree_begin_source(struct tree *tree, const char *name, struct error *error)
 		tree->root->directory.is_implied = false;
 	tree->layer++;
 	tree->rule = OVERLAY_REPLACE;
-	return array_append(&tree->sources, error, copy);
+	return array_append(&tree->sources, error, (struct tree_source){.name = copy});
 }
 
 int tree_check_room(const struct tree *tree, uint64_t entries, struct error *error)
 {
 	if (entries > tree->max_entries - tree->listed)
-		return fail_with(error, "more than %" PRIu64 " entries; raise --max-entries",
-		                 tree->max_entries);
+		return fail_advising(error, "raise --max-entries", "more than %" PRIu64 " entries",
+		                     tree->max_entries);
 	return 0;
 }
 
@@ -101,7 +107,8 @@ int tree_check_origins(const struct tree *tree, struct error *error)
 	for (size_t i = 0; i < tree->origins.count; i++) {
 		const struct content_origin *origin = tree->origins.items[i];
 
-		if (origin->methods->check_origin && origin->methods->check_origin(origin, error) < 0)
+		if (origin->methods->check_origin &&
+		    origin->methods->check_origin(origin, error) < 0)
 			return -1;
 	}
 	return 0;
@@ -109,7 +116,7 @@ int tree_check_origins(const struct tree *tree, struct error *error)
 
 int fail_in_source(struct error *error, const struct tree *tree, const struct node *node)
 {
-	const char *name = node->source ? tree->sources.items[node->source - 1] : NULL;
+	const char *name = node->source ? tree->sources.items[node->source - 1].name : NULL;
 
 	return name ? fail_in(error, "%s", name) : -1;
 }

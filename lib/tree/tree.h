@@ -3,7 +3,7 @@
 
 #include "base/arena.h"
 #include "base/array.h"
-#include "base/error.h"
+#include "base/loss.h"
 #include "tree/node.h"
 
 enum {
@@ -23,9 +23,25 @@ enum overlay_rule {
 	OVERLAY_LAYER,
 };
 
+struct tree_source {
+	const char *name; /* for messages, or NULL */
+	bool lists_root;
+	uint32_t root_uid; /* as it listed them, whether or not they were kept */
+	uint32_t root_gid;
+};
+
+/* The directory from which the current source's paths start. */
+struct tree_top {
+	struct node *directory;
+	unsigned depth;
+	const char *path;   /* as the user gave it, normalized; "" for the root */
+	bool is_redirected; /* that path leads through a symlink */
+};
+
 struct tree {
 	struct arena arena;
 	struct node *root;
+	struct tree_top top;
 	struct timestamp implied_time; /* of directories that no source lists */
 	uint64_t max_entries;
 	uint64_t listed; /* what counts against max_entries, replaced entries too */
@@ -46,8 +62,8 @@ struct tree {
 		ARRAY_OF(struct whiteout);
 	} late_whiteouts; /* those that wait for the end of the current layer */
 	struct {
-		ARRAY_OF(const char *);
-	} sources; /* their names, for messages */
+		ARRAY_OF(struct tree_source);
+	} sources;
 	struct {
 		ARRAY_OF(struct directory *);
 	} grown; /* the directories that hold memory outside the arena */
@@ -59,6 +75,7 @@ struct tree {
 	struct node **nodes;
 	uint32_t node_count;
 	uint64_t entry_count; /* names, the root included */
+	struct loss dropped_xattrs;
 };
 
 /* Makes a tree that holds an implied root. tree_free() is safe on a zeroed or failed one. */
@@ -69,6 +86,15 @@ void tree_free(struct tree *tree);
 /* Begins the next source, under OVERLAY_REPLACE. Errors about its nodes begin with the name. */
 int tree_begin_source(struct tree *tree, const char *name, struct error *error);
 
+/*
+ * Makes this directory, which is implied if it is missing, the root of the current source. The path
+ * is normalized, and must outlive the tree.
+ */
+int tree_set_top(struct tree *tree, const char *path, struct error *error);
+
+/* Paths start from the root again. */
+void tree_reset_top(struct tree *tree);
+
 /* Fails if this many more entries would pass max_entries. */
 int tree_check_room(const struct tree *tree, uint64_t entries, struct error *error);
 
@@ -76,7 +102,7 @@ int tree_check_room(const struct tree *tree, uint64_t entries, struct error *err
 struct node *tree_new_node(struct tree *tree, uint16_t mode, struct error *error);
 
 /*
- * Paths are relative to the root, with or without a leading slash, and ".." in them is an error.
+ * Paths are relative to the top, with or without a leading slash, and ".." in them is an error.
  * Symlinks before the last component resolve inside the tree. Errors do not repeat the path.
  */
 
@@ -94,7 +120,7 @@ int tree_find(struct tree *tree, const char *path, struct node **node, struct er
 int tree_follow(struct tree *tree, const char *path, struct node **node, struct error *error);
 
 /*
- * Overlays the root with a directory that was built apart from the tree, as if each of its entries
+ * Overlays the top with a directory that was built apart from the tree, as if each of its entries
  * were put. Its entries lie in the arena, in order, and its subdirectories know their parents.
  */
 int tree_merge(struct tree *tree, struct node *directory, struct error *error);
@@ -112,8 +138,8 @@ int tree_add_origin(struct tree *tree, const struct content_origin *origin, stru
 int tree_check_origins(const struct tree *tree, struct error *error);
 
 /*
- * Sorts, counts and lists the nodes, and refuses what no XFS can hold. After a change, the tree
- * must be sealed again.
+ * Sorts, counts and lists the nodes, and drops or refuses what no XFS can hold. After a change, the
+ * tree must be sealed again.
  */
 int tree_seal(struct tree *tree, struct error *error);
 

@@ -6,11 +6,12 @@
 
 #define ACCESS_ACL_XATTR "system.posix_acl_access"
 #define DEFAULT_ACL_XATTR "system.posix_acl_default"
+#define NFS4_ACL_XATTR "system.nfs4_acl"
 
 /*
  * Replaces the node's xattrs by a copy of these, whose names must differ; `items` is reordered.
  * ACLs are checked and sorted, and an access ACL sets the mode's permission bits. XFS's own names
- * for ACLs (trusted.SGI_ACL_*) count as those ACLs. Sealing refuses a namespace that XFS lacks,
+ * for ACLs (trusted.SGI_ACL_*) count as those ACLs. What XFS cannot hold stays until sealing,
  * so that a rule can still leave it out. If the node's set is the same already, it is kept.
  */
 int node_set_xattrs(struct arena *arena, struct node *node, struct xattr *items, size_t count,

@@ -103,6 +103,7 @@ static int fill_inode(struct filler *filler, uint32_t slot, uint8_t *inode, stru
 {
 	const struct layout *layout = filler->image->layout;
 	const struct node *node = layout_node(layout, slot);
+	const struct timestamp time = clamp_time(layout->geometry.features.bigtime, node->mtime);
 	struct inode_values values = {
 		.number = layout->inodes[slot].number,
 		.mode = node->mode,
@@ -110,8 +111,8 @@ static int fill_inode(struct filler *filler, uint32_t slot, uint8_t *inode, stru
 		.uid = node->uid,
 		.gid = node->gid,
 		.links = node->links,
-		.seconds = node->mtime.seconds,
-		.nanoseconds = node->mtime.nanoseconds,
+		.seconds = time.seconds,
+		.nanoseconds = time.nanoseconds,
 		.fork_offset = layout->inodes[slot].fork_offset,
 	};
 

@@ -149,12 +149,25 @@ static int compare_by_type(struct comparison *comparison, const struct node *a,
 	                 "device", show_device);
 }
 
+/* A build clamps a source's time to what the inode can hold. */
+static struct timestamp as_stored(const struct side *image, struct timestamp time)
+{
+	const int64_t last = image->inode.flags2 & INODE2_BIGTIME ? BIGTIME_LAST_SECOND : INT32_MAX;
+
+	if (time.seconds >= INT32_MIN && time.seconds <= last)
+		return time;
+	return (struct timestamp){time.seconds < 0 ? INT32_MIN : last, 0};
+}
+
 int compare_fields(struct comparison *comparison)
 {
 	const struct node *a = comparison->sides[0].node;
 	const struct node *b = comparison->sides[1].node;
-	const bool same_time = a->mtime.seconds == b->mtime.seconds &&
-	                       a->mtime.nanoseconds == b->mtime.nanoseconds;
+	const struct timestamp time = comparison->sides[1].image.fs
+	                                      ? b->mtime
+	                                      : as_stored(&comparison->sides[0], b->mtime);
+	const bool same_time =
+		a->mtime.seconds == time.seconds && a->mtime.nanoseconds == time.nanoseconds;
 
 	if (report_if(comparison, a->mode != b->mode, "mode", show_mode) < 0 ||
 	    compare_numbers(comparison, XFSPACK_DIFFERENCE_CONTENT, "uid", a->uid, b->uid) < 0 ||

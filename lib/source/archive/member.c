@@ -199,8 +199,8 @@ int load_member(struct archive_loader *loader, const struct member *member, stru
 
 	if (!node)
 		return -1;
-	if (tree->rule == OVERLAY_KEEP_DIRECTORIES &&
-	    selection_omits_redirected(context->selection, tree, member->path, S_ISDIR(node->mode)))
+	if (selection_fate(context->selection, tree, member->path, S_ISDIR(node->mode)) ==
+	    FATE_DROP_NOW)
 		return 0;
 	return tree_put(tree, member->path, node, error);
 }

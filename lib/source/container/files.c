@@ -7,7 +7,7 @@
 #include <string.h>
 #include <unistd.h>
 
-#include "host/status.h"
+#include "host/entry.h"
 
 static int list_archive(struct container_files *files, const struct source_context *context, int fd,
                         const char *path, struct error *error)

@@ -10,7 +10,7 @@
 static const struct node *top_node(const struct tree *tree, const char *name, unsigned type)
 {
 	const struct node *node =
-		place_node(tree, &(struct place){tree->root, 0, {name, strlen(name)}});
+		place_node(tree, &(struct place){tree->top.directory, 0, {name, strlen(name)}});
 
 	return node && (node->mode & S_IFMT) == type && node->source == tree->sources.count ? node
 	                                                                                    : NULL;

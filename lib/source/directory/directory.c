@@ -7,7 +7,7 @@
 
 #include "base/arithmetic.h"
 #include "base/workers.h"
-#include "host/status.h"
+#include "host/entry.h"
 #include "source/directory/scan.h"
 
 enum {
@@ -149,10 +149,11 @@ static void finish_scanner(struct scanner *scanner, struct tree *tree)
 {
 	arena_adopt(&tree->arena, &scanner->arena);
 	host_cursor_close(&scanner->cursor);
-	host_xattrs_free(&scanner->xattrs);
+	xattr_buffers_free(&scanner->xattrs);
 	free(scanner->found.items);
 	free(scanner->links.items);
-	free(scanner->path.items);
+	free(scanner->host_path.items);
+	free(scanner->image_path.items);
 	free(scanner->listing.items);
 	free(scanner->raw_entries);
 }
@@ -169,7 +170,7 @@ static int read_directory(struct source_context *context, const struct source *s
 			error, "%s: dir: needs a directory; for an archive use tar:", source->name);
 
 	const unsigned jobs = max_u32(context->jobs, 1);
-	const struct listed_directory *root = list_root(context->tree, fd, source->name, error);
+	struct listed_directory *root = list_root(context->tree, fd, source->name, error);
 	struct scan scan = {
 		.context = context,
 
@@ -189,6 +190,7 @@ static int read_directory(struct source_context *context, const struct source *s
 	pthread_mutex_destroy(&scan.lock);
 	free(scan.scanners);
 	free(scan.tasks.items);
+	spare_descriptor(context->tree, root);
 	return result;
 }
 

@@ -1,14 +1,10 @@
 /* Turns the entries of a listed directory into nodes. */
 #include <errno.h>
-#include <fcntl.h>
 #include <limits.h>
 #include <stdio.h>
 #include <string.h>
-#include <sys/sysmacros.h>
-#include <unistd.h>
 
 #include "host/identity.h"
-#include "host/status.h"
 #include "source/directory/scan.h"
 #include "tree/path.h"
 
@@ -20,104 +16,90 @@ enum {
 /* One entry, and where it is. */
 struct subject {
 	const struct scan_task *task;
-	int directory_fd;
-	const char *name;
-	struct host_status status;
+	struct host_entry host;
 	struct node *earlier; /* these two are for a directory's task */
 	bool is_redirected;
 };
 
-static size_t prefix_length(const struct scan *scan)
+/* `start` takes the place of the source's root. */
+static int set_path(struct directory_path *path, const char *start,
+                    const struct host_directory *directory, struct error *error)
 {
-	return scan->prefix ? strlen(scan->prefix) : 0;
-}
+	size_t length = strlen(start) + 1;
 
-/* Sets the path to the directory's and a slash, with room for a name after it. */
-static int set_path(struct scanner *scanner, const struct host_directory *host, struct error *error)
-{
-	const size_t prefix = prefix_length(scanner->scan);
-	size_t length = prefix + 1;
-
-	for (const struct host_directory *at = host; at->parent; at = at->parent)
+	for (const struct host_directory *at = directory; at->parent; at = at->parent)
 		length += strlen(at->name) + 1;
-	scanner->path.count = 0;
-	if (array_reserve(&scanner->path, length + MAX_NAME_LENGTH + 1, error) < 0)
+	path->count = 0;
+	if (array_reserve(path, length + MAX_NAME_LENGTH + 1, error) < 0)
 		return -1;
-	scanner->path.count = length;
-	for (;; host = host->parent) {
-		const char *name = host->parent ? host->name : prefix ? scanner->scan->prefix : "";
+	path->count = length;
+	for (;; directory = directory->parent) {
+		const char *name = directory->parent ? directory->name : start;
 
-		scanner->path.items[--length] = '/';
+		path->items[--length] = '/';
 		length -= strlen(name);
-		memcpy(scanner->path.items + length, name, strlen(name));
-		if (!host->parent)
+		memcpy(path->items + length, name, strlen(name));
+		if (!directory->parent)
 			return 0;
 	}
 }
 
+static int set_paths(struct scanner *scanner, const struct host_directory *directory,
+                     struct error *error)
+{
+	const struct scan *scan = scanner->scan;
+
+	if (set_path(&scanner->host_path, scan->prefix ? scan->prefix : "", directory, error) < 0)
+		return -1;
+	return set_path(&scanner->image_path, scan->context->tree->top.path, directory, error);
+}
+
+static const char *path_to(struct directory_path *path, const char *name)
+{
+	memcpy(path->items + path->count, name, strlen(name) + 1);
+	return path->items;
+}
+
 /* Linux has no xattr call relative to a directory that fakeroot and pseudo know of. */
-static int read_xattrs(struct scanner *scanner, const struct subject *subject, struct node *node,
+static int read_xattrs(struct scanner *scanner, struct subject *subject, struct node *node,
                        struct error *error)
 {
 	const struct scan *scan = scanner->scan;
+	struct host_entry *host = &subject->host;
 	const bool has_path =
-		scan->prefix && scanner->path.count + strlen(subject->name) < PATH_MAX;
+		scan->prefix && scanner->host_path.count + strlen(host->name) < PATH_MAX;
 	char detour[sizeof("/proc/self/fd/2147483647/") + MAX_NAME_LENGTH];
-	const char *path = scanner->path.items;
 
 	if (scan->has_proc && (!has_path || subject->task->depth >= DEPTH_FOR_PROC)) {
-		snprintf(detour, sizeof(detour), "/proc/self/fd/%d/%s", subject->directory_fd,
-		         subject->name);
-		path = detour;
-	} else if (!has_path) {
+		snprintf(detour, sizeof(detour), "/proc/self/fd/%d/%s", host->directory_fd,
+		         host->name);
+		host->path = detour;
+	} else if (has_path) {
+		host->path = path_to(&scanner->host_path, host->name);
+	} else {
 		return fail_with(error, "no path is short enough to read its xattrs; mount /proc");
 	}
-	return host_xattrs_read(&scanner->xattrs, path, scan->context->selection, &scanner->arena,
-	                        node, error);
-}
 
-static int read_target(struct scanner *scanner, const struct subject *subject, struct node *node,
-                       struct error *error)
-{
-	char target[PATH_MAX];
-	const ssize_t length =
-		readlinkat(subject->directory_fd, subject->name, target, sizeof(target));
+	const int result = node_read_host_xattrs(node, host, scan->context->selection,
+	                                         &scanner->xattrs, &scanner->arena, error);
 
-	if (length < 0)
-		return fail_on_listed(error, errno == EINVAL ? ELOOP : errno, "read the symlink");
-	node->target = arena_copy(&scanner->arena, target, (size_t)length);
-	return node->target ? 0 : fail_memory(error);
+	host->path = NULL;
+	return result;
 }
 
 static struct node *new_node(struct scanner *scanner, const struct subject *subject,
                              struct error *error)
 {
-	const struct stat *status = &subject->status.stat;
 	struct node *node = arena_allocate(&scanner->arena, sizeof(*node));
 
-	if (!node) {
-		fail_memory(error);
+	if ((node ? node_from_host(node, &subject->host, subject->task->directory, &scanner->arena,
+	                           error)
+	          : fail_memory(error)) < 0)
 		return NULL;
-	}
-	node->mode = (uint16_t)status->st_mode;
-	node->flags = (uint16_t)((subject->status.is_immutable ? NODE_IMMUTABLE : 0) |
-	                         (subject->status.is_append_only ? NODE_APPEND_ONLY : 0) |
-	                         (subject->status.is_no_dump ? NODE_NO_DUMP : 0));
-	node->uid = status->st_uid;
-	node->gid = status->st_gid;
 	node->links = 1;
 	node->source = (uint32_t)scanner->scan->context->tree->sources.count;
-	node->mtime = (struct timestamp){status->st_mtim.tv_sec, (uint32_t)status->st_mtim.tv_nsec};
-	if (S_ISDIR(node->mode)) {
+	if (S_ISDIR(node->mode))
 		node->parent = subject->task->node;
-	} else if (S_ISREG(node->mode)) {
-		node->content = host_file_content(subject->task->directory, subject->name, status);
-	} else if (S_ISCHR(node->mode) || S_ISBLK(node->mode)) {
-		node->device.major = major(status->st_rdev);
-		node->device.minor = minor(status->st_rdev);
-	} else if (S_ISLNK(node->mode) && read_target(scanner, subject, node, error) < 0) {
-		return NULL;
-	}
 	return node;
 }
 
@@ -129,8 +111,8 @@ static int add_task(struct scanner *scanner, const struct subject *subject,
 		&scanner->found, error,
 		(struct scan_task){.directory = directory,
 	                           .node = node,
-	                           .device = subject->status.stat.st_dev,
-	                           .inode = subject->status.stat.st_ino,
+	                           .device = subject->host.stat.st_dev,
+	                           .inode = subject->host.stat.st_ino,
 	                           .earlier = subject->earlier,
 	                           .is_redirected = subject->is_redirected,
 	                           .depth = directory->host.parent ? subject->task->depth + 1 : 0});
@@ -140,7 +122,7 @@ static int descend(struct scanner *scanner, const struct subject *subject, struc
                    struct error *error)
 {
 	const struct listed_directory *directory =
-		list_subdirectory(&scanner->arena, subject->task->directory, subject->name);
+		list_subdirectory(&scanner->arena, subject->task->directory, subject->host.name);
 
 	return directory ? add_task(scanner, subject, directory, node, error) : fail_memory(error);
 }
@@ -153,16 +135,19 @@ static void find_earlier(const struct scanner *scanner, struct subject *subject,
 	const struct place place = {subject->task->earlier, 0, {entry->name, entry->name_length}};
 
 	subject->earlier =
-		S_ISDIR(subject->status.stat.st_mode) ? place_merge_target(tree, &place) : NULL;
+		S_ISDIR(subject->host.stat.st_mode) ? place_merge_target(tree, &place) : NULL;
 	subject->is_redirected = subject->task->is_redirected ||
 	                         (subject->earlier && subject->earlier != place_node(tree, &place));
 }
 
-static bool is_omitted(const struct scanner *scanner, const struct subject *subject,
-                       bool is_directory)
+static bool is_omitted(struct scanner *scanner, const struct subject *subject, bool is_directory)
 {
 	const struct selection *selection = scanner->scan->context->selection;
-	const char *path = scanner->path.items + prefix_length(scanner->scan);
+
+	if (selection_keeps_all_paths(selection))
+		return false;
+
+	const char *path = path_to(&scanner->image_path, subject->host.name);
 
 	if (subject->task->is_redirected)
 		return selection_excludes(selection, path, strlen(path), is_directory);
@@ -171,22 +156,21 @@ static bool is_omitted(const struct scanner *scanner, const struct subject *subj
 }
 
 /* A Btrfs subvolume has a device of its own, and a bind mount has its filesystem's. */
-static bool is_other_mount(const struct scan *scan, const struct host_status *status)
+static bool is_other_mount(const struct scan *scan, const struct host_entry *host)
 {
 	return scan->context->options.one_file_system &&
-	       (status->is_mount_root ||
-	        (S_ISDIR(status->stat.st_mode) && status->stat.st_dev != scan->device));
+	       (host->is_mount_root ||
+	        (S_ISDIR(host->stat.st_mode) && host->stat.st_dev != scan->device));
 }
 
 static int examine(struct scanner *scanner, struct subject *subject, struct entry *entry,
                    struct error *error)
 {
-	const struct stat *status = &subject->status.stat;
+	const struct stat *status = &subject->host.stat;
 
-	subject->name = entry->name;
+	subject->host.name = entry->name;
 	subject->is_redirected = false;
-	memcpy(scanner->path.items + scanner->path.count, entry->name, entry->name_length + 1U);
-	if (host_status_read(subject->directory_fd, entry->name, &subject->status) < 0) {
+	if (host_entry_examine(&subject->host) < 0) {
 		const int errnum = errno;
 
 		return is_omitted(scanner, subject, true)
@@ -195,7 +179,7 @@ static int examine(struct scanner *scanner, struct subject *subject, struct entr
 	}
 	find_earlier(scanner, subject, entry);
 	if (is_omitted(scanner, subject, S_ISDIR(status->st_mode))) {
-		/* These bear on where other sources' entries go. The rule removes them later. */
+		/* These decide where other sources' entries go. The rule removes them later. */
 		if (subject->is_redirected ||
 		    !(S_ISDIR(status->st_mode) || S_ISLNK(status->st_mode)))
 			return 0;
@@ -204,7 +188,7 @@ static int examine(struct scanner *scanner, struct subject *subject, struct entr
 	entry->node = new_node(scanner, subject, error);
 	if (!entry->node || read_xattrs(scanner, subject, entry->node, error) < 0)
 		return -1;
-	if (is_other_mount(scanner->scan, &subject->status)) {
+	if (is_other_mount(scanner->scan, &subject->host)) {
 		if (S_ISREG(status->st_mode))
 			entry->node->content = (struct content){0};
 		return 0;
@@ -219,40 +203,52 @@ static int examine(struct scanner *scanner, struct subject *subject, struct entr
 
 int scan_examine(struct scanner *scanner, const struct scan_task *task, struct error *error)
 {
+	const struct host_directory *directory = &task->directory->host;
 	struct subject subject = {
-		.task = task,
-		.directory_fd = host_cursor_move(&scanner->cursor, &task->directory->host)};
+		.task = task, .host.directory_fd = host_cursor_move(&scanner->cursor, directory)};
 	struct entry *entries = task->node->directory.entries + task->first;
 
-	if (subject.directory_fd < 0)
-		return fail_host_call(error, errno, "open", &task->directory->host, "");
-	if (set_path(scanner, &task->directory->host, error) < 0)
+	if (subject.host.directory_fd < 0)
+		return fail_host_call(error, errno, "open", directory, "");
+	if (set_paths(scanner, directory, error) < 0)
 		return -1;
-	for (uint32_t i = 0; i < task->count; i++)
-		if (examine(scanner, &subject, &entries[i], error) < 0)
-			return fail_at_host(error, &task->directory->host, entries[i].name);
+	for (uint32_t i = 0; i < task->count; i++) {
+		const int result = examine(scanner, &subject, &entries[i], error);
+
+		host_entry_close(&subject.host);
+		if (result < 0)
+			return fail_at_host(error, directory, entries[i].name);
+	}
 	return monitor_advance(scanner->scan->context->monitor, task->count, error);
+}
+
+static struct node *examine_root(struct scanner *scanner, struct subject *subject,
+                                 struct error *error)
+{
+	const struct listed_directory *root = subject->task->directory;
+	struct node *node = NULL;
+
+	if (host_entry_examine(&subject->host) < 0)
+		fail_on_listed(error, errno, "examine");
+	else if (set_paths(scanner, &root->host, error) == 0)
+		node = new_node(scanner, subject, error);
+	if (!node || read_xattrs(scanner, subject, node, error) < 0 ||
+	    add_task(scanner, subject, root, node, error) < 0)
+		return NULL;
+	scanner->scan->device = subject->host.stat.st_dev;
+	return node;
 }
 
 struct node *scan_root(struct scanner *scanner, const struct listed_directory *root,
                        struct error *error)
 {
+	const struct tree_top *top = &scanner->scan->context->tree->top;
 	struct subject subject = {.task = &(struct scan_task){.directory = root},
-	                          .directory_fd = root->host.fd,
-	                          .name = ".",
-	                          .earlier = scanner->scan->context->tree->root};
-	struct node *node = NULL;
+	                          .host = {.directory_fd = root->host.fd, .name = "."},
+	                          .earlier = top->directory,
+	                          .is_redirected = top->is_redirected};
+	struct node *node = examine_root(scanner, &subject, error);
 
-	if (host_status_read(root->host.fd, ".", &subject.status) < 0)
-		fail_errno(error, errno, "cannot examine");
-	else if (set_path(scanner, &root->host, error) == 0)
-		node = new_node(scanner, &subject, error);
-	if (!node)
-		return NULL;
-	scanner->scan->device = subject.status.stat.st_dev;
-	memcpy(scanner->path.items + scanner->path.count, ".", 2);
-	if (read_xattrs(scanner, &subject, node, error) < 0 ||
-	    add_task(scanner, &subject, root, node, error) < 0)
-		return NULL;
+	host_entry_close(&subject.host);
 	return node;
 }

@@ -5,8 +5,7 @@
 #pragma once
 
 #include "source/directory/directory.h"
-#include "source/directory/host_xattrs.h"
-#include "source/host_file.h"
+#include "source/host_node.h"
 
 /* Lists a directory or, for a large one that is listed already, examines some of its entries. */
 struct scan_task {
@@ -52,17 +51,21 @@ struct scan {
 	struct scanner *scanners;
 };
 
+struct directory_path {
+	ARRAY_OF(char);
+};
+
 /* What each worker has for itself. */
 struct scanner {
 	struct scan *scan;
 	struct arena arena;
 	struct host_cursor cursor;
-	struct host_xattrs xattrs;
+	struct xattr_buffers xattrs;
 	struct task_list found; /* new tasks that are not on the stack yet */
 	struct link_list links;
-	struct {
-		ARRAY_OF(char);
-	} path; /* the prefix, and then the path in the source of the directory at hand */
+	/* Each is that of the directory at hand and a slash, with room for a name after it. */
+	struct directory_path host_path;
+	struct directory_path image_path;
 	struct {
 		ARRAY_OF(struct entry);
 	} listing;

@@ -65,8 +65,7 @@ uuid_of() {
 	cmp first.img second.img
 }
 
-@test "a time that XFS cannot hold is an error that names the path" {
+@test "an --mtime that XFS cannot hold is an error" {
 	assert_refused 1 'outside the years 1901 to 2038' xfspack plan -m bigtime=0 --mtime 2147483648 tree
-	tar -cf late.tar --mtime @16299260425 -C tree file
-	assert_refused 1 'file: time 16299260425 is outside the years 1901 to 2486' xfspack plan late.tar
+	assert_refused 1 'outside the years 1901 to 2486' xfspack plan --mtime 16299260425 tree
 }

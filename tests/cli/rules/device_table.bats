@@ -101,6 +101,15 @@ make_tree() {
 	assert_same_image '--device-table clean tree' '--device-table wide tree'
 }
 
+@test "type l changes a symlink's owner, and not what it leads to" {
+	make_files tree/file
+	ln -s file tree/link
+	echo '/link l 777 5 6 - - - - -' >table
+	pack --owner 0:0 --device-table table tree
+	assert_stat link '%u:%g %a' '5:6 777'
+	assert_stat file %u:%g 0:0
+}
+
 @test "each error gives the file, the line and the cause" {
 	make_tree
 	while IFS=';' read -r lines cause; do
@@ -108,7 +117,9 @@ make_tree() {
 		assert_refused 1 "table:$cause" xfspack plan --device-table table tree
 	done <<-'END'
 		/dev/x;3: expected a name, a type and a mode
-		/dev/x l 777 0 0;3: type 'l'
+		/dev/x q 777 0 0;3: type 'q'
+		/dev/x l 777 0 0;3: /dev/x: no source has this symlink
+		/etc l 777 0 0;3: /etc: is not a symlink
 		/dev/x c;3: the mode is missing
 		/dev/x c 689 0 0 1 1;3: mode '689'
 		/dev/x c 17777 0 0 1 1;3: mode '17777'
@@ -117,7 +128,7 @@ make_tree() {
 		/dev/x c 600 0 0 512 1;3: device number is 512:1
 		/dev/x c 600 0 0 1 262140 0 2 3;3: device number is 1:262144
 		/dev/x c 600 0 0 1 1 - - - 5;3: '5' follows the last
-		/dev/x p 600 0 0 - - 0 1 4000000000;3: /dev/x: more than 50000000 entries
+		/dev/x p 600 0 0 - - 0 1 49000000;3: the counts add up to more than the limit of 1000000
 		/dev/x p 600 daemon 0;3: /dev/x: user 'daemon' is not in the image's /etc/passwd
 		/dev/x p 600 0 4294967295;3: /dev/x: group id 4294967295 is too large
 		/../x p 600 0 0;3: /../x: '..'

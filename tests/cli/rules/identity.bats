@@ -102,7 +102,7 @@ default:mask::rw- default:other::---"
 	chmod g+s tree/{chage,expiry,shared}
 	chmod u+s tree/su
 	run -0 xfspack build -q --owner 0:0 -o out.img tree
-	assert_contains "$output" '2 setuid or setgid files run as another user or group, such as /chage'
+	assert_contains "$output" 'run as another user or group (2 in all), such as /chage'
 	assert_equal "${#lines[@]}" 1
 	printf '/%s f 2755 0 42\n' chage expiry >table
 	run -0 xfspack build -q --owner 0:0 --device-table table -o out.img tree

@@ -103,7 +103,9 @@ label_of() {
 	make_tree
 	ln tree/etc/shadow tree/usr/copy
 	run -0 xfspack build -o out.img --file-contexts contexts tree
-	assert_contains "$output" 'usr/copy: keeps the label of its first hard link'
+	assert_contains "$output" "first hard link are dropped (1 in all)"
+	assert_contains "$output" 'for /usr/copy'
+	assert_refused 1 --strict xfspack plan --strict --file-contexts contexts tree
 	pack --file-contexts contexts tree
 	assert_contains "$(label_of usr/copy)" shadow_t
 }

@@ -105,10 +105,22 @@ static void xattrs_have_limits(void **state)
 	assert_sealing("is 256 bytes");
 	put_xattr("security.x", 65537);
 	assert_sealing("is 65537 bytes");
-	put_xattr("user.", 0);
-	assert_sealing("no namespace");
-	put_xattr("system.nfs4_acl", 0);
+	put_xattr("system.richacl", 0);
 	assert_sealing("--exclude-xattr");
+}
+
+static void harmless_xattrs_that_do_not_fit_are_dropped_and_counted(void **state)
+{
+	static const char *const names[] = {"user.", "com.apple.macl", "system.nfs4_acl", "user.x"};
+
+	(void)state;
+	for (size_t i = 0; i < sizeof(names) / sizeof(names[0]); i++) {
+		put_xattr(names[i], i == 3 ? 65537 : 0);
+		assert_int_equal(tree_seal(&tree, &error), 0);
+		assert_int_equal(tree.dropped_xattrs.count, 1);
+		assert_null(tree.nodes[1]->xattrs);
+		start_over();
+	}
 }
 
 static void what_is_replaced_is_not_refused(void **state)
@@ -127,6 +139,7 @@ int main(void)
 		TREE_TEST(symlinks_hold_1_to_1023_bytes),
 		TREE_TEST(numbers_have_limits),
 		TREE_TEST(xattrs_have_limits),
+		TREE_TEST(harmless_xattrs_that_do_not_fit_are_dropped_and_counted),
 		TREE_TEST(what_is_replaced_is_not_refused),
 	};
 

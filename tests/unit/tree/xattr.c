@@ -144,7 +144,8 @@ static void sealing_refuses_acls_that_xfs_cannot_hold(void **state)
 	assert_fails(seal_with_acl_of(5462), "file: ACL has 5462 entries");
 	start_over();
 	assert_int_equal(give(put_file("file"), XATTR(DEFAULT_ACL_XATTR, NORMAL_ACL)), 0);
-	assert_fails(tree_seal(&tree, &error), "file: only a directory");
+	assert_int_equal(tree_seal(&tree, &error), 0);
+	assert_null(find("file")->xattrs);
 }
 
 int main(void)
