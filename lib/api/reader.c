@@ -7,7 +7,6 @@
 #include <string.h>
 #include <unistd.h>
 
-#include "host/partition.h"
 #include "read/log.h"
 #include "read/space_report.h"
 
@@ -20,8 +19,9 @@ void xfspack_reader_free(xfspack_reader *reader)
 {
 	if (!reader)
 		return;
+	medium_close(&reader->disk);
 	if (reader->name)
-		close(reader->fs.fd);
+		close(reader->fd);
 	extent_map_free(&reader->file.map);
 	free(reader->name);
 	free(reader);
@@ -74,10 +74,10 @@ int xfspack_reader_set_offset(xfspack_reader *reader, uint64_t bytes)
 {
 	if (expect_unopened(reader) < 0)
 		return -1;
-	if (reader->partition)
+	if (reader->place.partition)
 		return fail_both_places(reader);
-	reader->offset = bytes;
-	reader->has_offset = true;
+	reader->place.offset = bytes;
+	reader->place.has_offset = true;
 	return 0;
 }
 
@@ -85,36 +85,20 @@ int xfspack_reader_set_partition(xfspack_reader *reader, unsigned number)
 {
 	if (expect_unopened(reader) < 0)
 		return -1;
-	if (reader->has_offset)
+	if (reader->place.has_offset)
 		return fail_both_places(reader);
 	if (number == 0)
 		return fail_usage(&reader->error, "partitions count from 1");
-	reader->partition = number;
+	reader->place.partition = number;
 	return 0;
 }
 
 static int open_filesystem(xfspack_reader *reader, int fd)
 {
 	struct error *error = &reader->error;
-	struct partition part = {.offset = reader->offset, .size = UINT64_MAX};
-	struct stat status;
 
-	if (fstat(fd, &status) < 0)
-		return fail_errno(error, errno, "cannot examine it");
-	if (!S_ISREG(status.st_mode) && !S_ISBLK(status.st_mode))
-		return fail_with(error, "an image must be a regular file or a block device");
-
-	const off_t size = lseek(fd, 0, SEEK_END);
-
-	if (size < 0)
-		return fail_errno(error, errno, "cannot find its size");
-	if (reader->partition && partition_by_number(fd, reader->partition, &part, error) < 0)
-		return -1;
-	if (part.offset > (uint64_t)size)
-		return fail_with(error, "offset %" PRIu64 " lies beyond its %" PRIu64 " bytes",
-		                 part.offset, (uint64_t)size);
-	part.size = min_u64(part.size, (uint64_t)size - part.offset);
-	if (filesystem_open(&reader->fs, fd, part.offset, part.size, error) < 0 ||
+	reader->fd = fd;
+	if (image_open(&reader->disk, &reader->fs, fd, reader->place, error) < 0 ||
 	    summarize_filesystem(&reader->fs, &reader->summary, error) < 0)
 		return -1;
 	reader_name_oldest_kernel(reader);
@@ -131,6 +115,7 @@ static int adopt(xfspack_reader *reader, int fd, const char *name)
 
 	if (opened && (reader->name = strdup(name)))
 		return 0;
+	medium_close(&reader->disk);
 	close(fd);
 	return opened ? fail_memory(&reader->error) : fail_in(&reader->error, "%s", name);
 }

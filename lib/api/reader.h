@@ -5,15 +5,16 @@
 
 #include "read/description.h"
 #include "read/extents.h"
+#include "read/image.h"
 #include "read/summary.h"
 
 struct xfspack_reader {
 	struct error error;
-	uint64_t offset;
-	bool has_offset;
-	unsigned partition; /* or 0 */
+	struct image_place place;
 
 	char *name; /* NULL until it is open */
+	int fd;
+	struct medium disk;
 	struct filesystem fs;
 	struct filesystem_summary summary;
 

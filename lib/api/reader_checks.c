@@ -28,7 +28,7 @@ int xfspack_reader_compare_sources(xfspack_reader *reader, xfspack *sources,
 		return -1;
 	if (!sources)
 		return fail_memory(&reader->error);
-	if (fstat(reader->fs.fd, &status) < 0)
+	if (fstat(reader->fd, &status) < 0)
 		return fail_errno(&reader->error, errno, "%s", reader->name);
 
 	const struct tree *tree = sources_tree(sources, &status, &reader->error);

@@ -1,34 +1,23 @@
 #include "read/filesystem.h"
 
-#include <errno.h>
 #include <string.h>
 
 #include "format/disk/ag.h"
-#include "host/io.h"
 #include "read/checksum.h"
 
 int filesystem_read(struct filesystem *fs, uint64_t position, void *buffer, size_t size,
                     struct error *error)
 {
-	const ssize_t count = read_fully_at(fs->fd, buffer, size, fs->offset + position);
-
-	fs->read_failed = count < 0 || (size_t)count < size;
-	if (count < 0)
-		return fail_errno(error, errno, "cannot read byte %" PRIu64, position);
-	if (fs->read_failed)
-		return fail_with(error, "the image ends early, at byte %" PRIu64,
-		                 position + (uint64_t)count);
-	return 0;
+	fs->read_failed = medium_read(&fs->medium, position, buffer, size, error) < 0;
+	return fs->read_failed ? -1 : 0;
 }
 
 void filesystem_find_data(const struct filesystem *fs, uint64_t position, uint64_t *start,
                           uint64_t *end)
 {
-	*start = fs->offset + position;
-	*end = fs->offset + filesystem_bytes(fs);
-	narrow_to_data(fs->fd, start, end);
-	*start -= fs->offset;
-	*end -= fs->offset;
+	*start = position;
+	*end = filesystem_bytes(fs);
+	medium_narrow_to_data(&fs->medium, start, end);
 }
 
 uint64_t internal_inode_number(const struct filesystem *fs, enum internal_inode which)

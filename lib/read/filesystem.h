@@ -10,6 +10,7 @@
 #include "base/arithmetic.h"
 #include "base/array.h"
 #include "format/disk/superblock.h"
+#include "medium/medium.h"
 
 enum {
 	LARGEST_SECTOR = 32768,
@@ -17,8 +18,7 @@ enum {
 };
 
 struct filesystem {
-	int fd;
-	uint64_t offset; /* of the filesystem in the file */
+	struct medium medium;
 
 	struct disk_superblock super;
 	uint32_t block_size;
@@ -35,12 +35,11 @@ struct filesystem {
 	struct uuid metadata_uuid;
 
 	uint64_t newest_lsn; /* in all metadata read so far */
-	bool read_failed;    /* the last error is the host's, and says nothing about the image */
+	bool read_failed;    /* the last error is the medium's, and says nothing about XFS */
 };
 
-/* Reads and checks the primary superblock. `room` is what the file holds from `offset` on. */
-int filesystem_open(struct filesystem *fs, int fd, uint64_t offset, uint64_t room,
-                    struct error *error);
+/* Reads and checks the primary superblock, which is at the start of the medium. */
+int filesystem_open(struct filesystem *fs, struct medium medium, struct error *error);
 
 int filesystem_read(struct filesystem *fs, uint64_t position, void *buffer, size_t size,
                     struct error *error);

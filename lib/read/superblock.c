@@ -121,12 +121,12 @@ static int check_sector(struct filesystem *fs, uint8_t *sector, struct error *er
 	return expect_v5_fields(fs, sector, fs->sector_size, fields, error);
 }
 
-int filesystem_open(struct filesystem *fs, int fd, uint64_t offset, uint64_t room,
-                    struct error *error)
+int filesystem_open(struct filesystem *fs, struct medium medium, struct error *error)
 {
+	const uint64_t room = medium.size;
 	uint8_t sector[LARGEST_SECTOR];
 
-	*fs = (struct filesystem){.fd = fd, .offset = offset};
+	*fs = (struct filesystem){.medium = medium};
 	if (room < BASIC_BLOCK_SIZE)
 		return fail_with(error, "not an XFS filesystem: it has only %" PRIu64 " bytes",
 		                 room);
