@@ -8,6 +8,8 @@
 #include "rules/glob.h"
 #include "tree/path.h"
 
+#define WILDCARDS "*?[\\"
+
 /* What a pattern applies to. */
 enum {
 	TOP_DIRECTORY = 1 << 0, /* when it matches the whole path */
@@ -19,6 +21,9 @@ enum {
 struct pattern {
 	struct name text; /* normalized, and ends with a NUL */
 	unsigned scope;
+	size_t prefix; /* of a wild one: how many bytes every matching path has in common with it */
+	size_t shorter; /* the last pattern with a shorter prefix that begins this one, counted from
+	                   1 */
 };
 
 char *normalize_path(struct arena *arena, const char *path, struct error *error)
@@ -51,13 +56,15 @@ int patterns_add(struct patterns *patterns, struct arena *arena, const char *tex
 	if (*path == '\0')
 		return fail_usage(error, "pattern '%s' names nothing below the root", text);
 
-	struct pattern pattern = {{path, strlen(path)}, TOP_DIRECTORY | TOP_OTHER};
+	struct pattern pattern = {{path, strlen(path)}, .scope = TOP_DIRECTORY | TOP_OTHER};
 
-	if (text[0] != '/' && strncmp(text, "./", 2) != 0)
+	if (text[0] == '/' || starts_with(text, "./"))
+		pattern.prefix = strcspn(path, WILDCARDS);
+	else
 		pattern.scope |= INNER_DIRECTORY | INNER_OTHER;
 	if (text[strlen(text) - 1] == '/')
 		pattern.scope &= TOP_DIRECTORY | INNER_DIRECTORY;
-	if (strpbrk(path, "*?[\\"))
+	if (strpbrk(path, WILDCARDS))
 		return array_append(&patterns->wild, error, pattern);
 	patterns->longest_literal = (size_t)max_u64(patterns->longest_literal, pattern.text.length);
 	return array_append(&patterns->literal, error, pattern);
@@ -100,9 +107,59 @@ static int compare_patterns(const void *a, const void *b)
 	              ((const struct pattern *)b)->text.bytes);
 }
 
-void patterns_prepare(struct patterns *patterns)
+static int compare_prefix(const struct pattern *pattern, struct name text)
 {
-	struct pattern_list *list = &patterns->literal;
+	const int order = memcmp(pattern->text.bytes, text.bytes,
+	                         (size_t)min_u64(pattern->prefix, text.length));
+
+	return order ? order : compare_u64(pattern->prefix, text.length);
+}
+
+static struct name prefix_of(const struct pattern *pattern)
+{
+	return (struct name){pattern->text.bytes, pattern->prefix};
+}
+
+static int compare_prefixes(const void *a, const void *b)
+{
+	return compare_prefix(a, prefix_of(b));
+}
+
+/*
+ * Finds the last pattern whose prefix begins the text, given the last that sorts no later than the
+ * text. Both count from 1, with 0 for none. Whatever sorts between a prefix and the text has that
+ * prefix too, so it is enough to follow the shorter ones.
+ */
+static size_t longest_prefix(const struct pattern_list *list, size_t number, struct name text)
+{
+	while (number > 0) {
+		const struct pattern *pattern = &list->items[number - 1];
+
+		if (pattern->prefix <= text.length &&
+		    memcmp(pattern->text.bytes, text.bytes, pattern->prefix) == 0)
+			break;
+		number = pattern->shorter;
+	}
+	return number;
+}
+
+static void link_prefixes(struct pattern_list *list)
+{
+	if (list->count == 0)
+		return;
+	qsort(list->items, list->count, sizeof(*list->items), compare_prefixes);
+	list->items[0].shorter = 0;
+	for (size_t i = 1; i < list->count; i++) {
+		struct pattern *pattern = &list->items[i];
+
+		pattern->shorter = compare_prefixes(pattern - 1, pattern) == 0
+		                           ? pattern[-1].shorter
+		                           : longest_prefix(list, i, prefix_of(pattern));
+	}
+}
+
+static void merge_literals(struct pattern_list *list)
+{
 	size_t last = 0;
 
 	if (list->count == 0)
@@ -115,6 +172,12 @@ void patterns_prepare(struct patterns *patterns)
 			list->items[++last] = list->items[i];
 	}
 	list->count = last + 1;
+}
+
+void patterns_prepare(struct patterns *patterns)
+{
+	link_prefixes(&patterns->wild);
+	merge_literals(&patterns->literal);
 }
 
 /* Takes the last component off a normalized path that has one. */
@@ -180,13 +243,36 @@ static bool wild_matches(const struct pattern *pattern, struct name path, bool i
 	return true;
 }
 
+/* Tries only the patterns whose prefix the path has. */
+static bool any_wild_matches(const struct pattern_list *list, struct name path, bool is_directory)
+{
+	size_t number = 0;
+
+	for (size_t end = list->count; number < end;) {
+		const size_t middle = number + (end - number) / 2;
+
+		if (compare_prefix(&list->items[middle], path) <= 0)
+			number = middle + 1;
+		else
+			end = middle;
+	}
+	for (number = longest_prefix(list, number, path); number > 0;) {
+		const struct pattern *pattern = &list->items[number - 1];
+
+		if (wild_matches(pattern, path, is_directory))
+			return true;
+		number = number > 1 && compare_prefixes(pattern - 1, pattern) == 0
+		                 ? number - 1
+		                 : pattern->shorter;
+	}
+	return false;
+}
+
 bool patterns_match(const struct patterns *patterns, const char *path, size_t length,
                     bool is_directory)
 {
-	for (size_t i = 0; i < patterns->wild.count; i++)
-		if (wild_matches(&patterns->wild.items[i], (struct name){path, length},
-		                 is_directory))
-			return true;
+	if (any_wild_matches(&patterns->wild, (struct name){path, length}, is_directory))
+		return true;
 	return patterns->literal.count > 0 &&
 	       literal_matches(patterns, (struct name){path, length}, is_directory);
 }

@@ -9,7 +9,7 @@ struct pattern_list {
 };
 
 struct patterns {
-	struct pattern_list wild;
+	struct pattern_list wild;    /* sorted by what comes before the first wildcard */
 	struct pattern_list literal; /* sorted, so that a long list of plain paths costs little */
 	size_t longest_literal;
 };

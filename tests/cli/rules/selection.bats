@@ -95,8 +95,8 @@ assert_selects() {
 	make_files tree/file
 	tar -C tree -cf tree.tar --format=pax \
 		--pax-option=SCHILY.xattr.{com.apple.quarantine,user.a,user.ab}:=v file
-	assert_refused 1 "tree.tar: file: xattr 'com.apple.quarantine' is in no namespace" \
-		xfspack plan tree.tar
+	assert_refused 1 "'com.apple.quarantine' of /file" \
+		xfspack plan --strict tree.tar
 	pack --exclude-xattr 'com.*' --exclude-xattr user.a tree.tar
 	assert_equal "$(getfattr -m - m/file | xargs)" '# file: m/file user.ab'
 }

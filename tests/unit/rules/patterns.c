@@ -109,9 +109,48 @@ static void the_same_name_may_come_in_several_patterns(void **state)
 	patterns_free(&patterns);
 }
 
+/* The index by prefix must not hide any pattern from a path that it matches alone. */
+static void a_set_matches_what_any_of_its_patterns_does(void **state)
+{
+	static const char *const elements[] = {"a", "b", "/a", "/b*", "/**/a", "?"};
+	static const char *const characters[] = {"/a", "/b", "a", "b"};
+	enum {
+		SIZE = 6
+	};
+	char text[64];
+
+	(void)state;
+	for (unsigned seed = 1; seed <= 400; seed++) {
+		struct patterns all = {0};
+		struct patterns each[SIZE] = {0};
+
+		for (unsigned i = 0; i < SIZE; i++) {
+			spell(text, elements, 6, 7 + (seed * 7919 + i * i * seed * 31 + i) % 1500);
+			assert_int_equal(patterns_add(&all, &tree.arena, text, &error), 0);
+			assert_int_equal(patterns_add(&each[i], &tree.arena, text, &error), 0);
+			patterns_prepare(&each[i]);
+		}
+		patterns_prepare(&all);
+		for (unsigned number = 0; number < 341; number++) {
+			char path[64] = "/";
+			bool expected = false;
+
+			spell(path + 2, characters, 4, number);
+			path[1] = seed % 2 ? 'a' : 'b';
+			for (unsigned i = 0; i < SIZE; i++)
+				expected |= patterns_match(&each[i], path, strlen(path), false);
+			assert_int_equal(patterns_match(&all, path, strlen(path), false), expected);
+		}
+		patterns_free(&all);
+		for (unsigned i = 0; i < SIZE; i++)
+			patterns_free(&each[i]);
+	}
+}
+
 int main(void)
 {
 	const struct CMUnitTest tests[] = {
+		TREE_TEST(a_set_matches_what_any_of_its_patterns_does),
 		TREE_TEST(globs_agree_with_fnmatch_on_ascii),
 		TREE_TEST(a_character_is_utf8_or_a_byte),
 		TREE_TEST(patterns_match_paths),
