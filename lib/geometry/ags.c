@@ -133,9 +133,11 @@ static int check_ag_count(const struct geometry_options *options, const struct g
                           uint64_t count, struct error *error)
 {
 	if (count > MAX_AG_COUNT)
-		return fail_usage(error,
-		                  "%" PRIu64 " allocation groups are too many; raise -d agsize",
-		                  count);
+		return fail_usage(error, "%" PRIu64 " allocation groups pass the limit of %d; %s",
+		                  count, MAX_AG_COUNT,
+		                  is_given(options, D_AGCOUNT)  ? "lower -d agcount"
+		                  : is_given(options, D_AGSIZE) ? "raise -d agsize"
+		                                                : "lower the size");
 	if (count < 2 && options->rules != RULES_MKFS_UNSUPPORTED)
 		return fail_as(error, ERROR_TOO_SMALL,
 		               "xfs_repair needs a second allocation group after the first of %s",

@@ -15,7 +15,8 @@
 
 #define MIN_AG_SIZE (16 * MiB)
 #define MAX_AG_SIZE (TiB - 1)
-#define MAX_AG_COUNT (UINT32_MAX - 1)
+/* The format allows 2^32, but each AG takes memory to plan. This many make almost 128 PiB. */
+#define MAX_AG_COUNT 131072
 
 #define MIN_LOG_BLOCKS 512
 #define MAX_LOG_BLOCKS (UINT64_C(1) << 20)

@@ -19,7 +19,16 @@ int geometry_fixed_size(const struct geometry_options *options, const struct top
 	if (options->grow_to && options->grow_to < *bytes)
 		return fail_usage(error, "--grow-to is %s, but the filesystem has %s already",
 		                  size_text(options->grow_to).text, size_text(*bytes).text);
-	return 0;
+
+	/* What no tree could mend is refused before the sources are read. */
+	struct geometry trial = *prepared;
+	struct error refusal;
+
+	if (*bytes == 0 || geometry_complete(options, topology, *bytes, &trial, &refusal) == 0 ||
+	    refusal.kind == ERROR_TOO_SMALL)
+		return 0;
+	*error = refusal;
+	return -1;
 }
 
 static int place_root(const struct geometry_options *options, struct geometry *geometry,

@@ -117,3 +117,9 @@ figure() {
 	xfspack build -q -o image --format qcow2 --size 100T -l size=64m tree
 	(($(stat -c %s image) < 100 << 20))
 }
+
+@test "too many allocation groups are refused before a source is read" {
+	echo 'no archive' >junk
+	assert_refused 2 'pass the limit of 131072; lower the size' xfspack plan --size 7E junk
+	assert_refused 2 'pass the limit of 131072; raise -d agsize' xfspack plan --size 500T -d agsize=16m junk
+}
