@@ -1,7 +1,6 @@
 #include "write/fingerprint.h"
 
 #include <string.h>
-#include <xxhash.h>
 
 #include "format/superblock.h"
 #include "tree/directory.h"
@@ -18,29 +17,10 @@ enum part {
 	PART_INHERITANCE,
 };
 
-/* The same hash with AVX2 or AVX-512, in builds of xxHash that choose at run time. */
-__attribute__((weak)) XXH128_hash_t XXH3_128bits_dispatch(const void *bytes, size_t size);
-
-static XXH128_hash_t hash(const void *bytes, size_t size)
-{
-	return (XXH3_128bits_dispatch ? XXH3_128bits_dispatch : XXH3_128bits)(bytes, size);
-}
-
-static void add_part(struct fingerprint *sum, enum part part, uint32_t slot, uint64_t position,
-                     const void *bytes, size_t size)
-{
-	const XXH128_hash_t inner = hash(bytes, size);
-	const be64 words[] = {to_be64(inner.low64), to_be64(inner.high64),
-	                      to_be64((uint64_t)part << 32 | slot), to_be64(position)};
-	const XXH128_hash_t outer = XXH3_128bits(words, sizeof(words));
-
-	fingerprint_merge(sum, (struct fingerprint){outer.low64, outer.high64});
-}
-
 void fingerprint_file_data(struct fingerprint *sum, uint32_t slot, uint64_t offset,
                            const void *data, size_t size)
 {
-	add_part(sum, PART_DATA, slot, offset, data, size);
+	fingerprint_add(sum, PART_DATA, slot, offset, data, size);
 }
 
 /* The size and sharing of a regular file, or the numbers of a device. */
@@ -69,21 +49,21 @@ static void fingerprint_inode(struct fingerprint *sum, const struct layout *layo
 	};
 
 	describe_content(layout, slot, words + 3);
-	add_part(sum, PART_INODE, slot, 0, words, sizeof(words));
+	fingerprint_add(sum, PART_INODE, slot, 0, words, sizeof(words));
 	if (S_ISLNK(node->mode))
-		add_part(sum, PART_TARGET, slot, 0, node->target, strlen(node->target));
+		fingerprint_add(sum, PART_TARGET, slot, 0, node->target, strlen(node->target));
 	for (uint32_t i = 0; S_ISDIR(node->mode) && i < node->directory.count; i++) {
 		const struct entry *entry = &node->directory.entries[i];
 
 		entry_prefetch_ahead(entry, node->directory.count - i);
-		add_part(sum, PART_ENTRY, slot, entry->node->index, entry->name,
-		         entry->name_length);
+		fingerprint_add(sum, PART_ENTRY, slot, entry->node->index, entry->name,
+		                entry->name_length);
 	}
 	for (uint32_t i = 0; node->xattrs && i < node->xattrs->count; i++) {
 		const struct xattr *xattr = &node->xattrs->items[i];
 
-		add_part(sum, PART_XATTR_NAME, slot, i, xattr->name, strlen(xattr->name));
-		add_part(sum, PART_XATTR_VALUE, slot, i, xattr->value, xattr->size);
+		fingerprint_add(sum, PART_XATTR_NAME, slot, i, xattr->name, strlen(xattr->name));
+		fingerprint_add(sum, PART_XATTR_VALUE, slot, i, xattr->value, xattr->size);
 	}
 }
 
@@ -110,8 +90,8 @@ struct uuid fingerprint_to_uuid(struct fingerprint sum, const struct layout *lay
 
 	memcpy(values.label, label, sizeof(values.label));
 	describe_superblock(&(struct encoding){.geometry = &layout->geometry}, &values, &super);
-	add_part(&sum, PART_SUPERBLOCK, 0, 0, &super, sizeof(super));
-	add_part(&sum, PART_INHERITANCE, 0, 0, words, sizeof(words));
+	fingerprint_add(&sum, PART_SUPERBLOCK, 0, 0, &super, sizeof(super));
+	fingerprint_add(&sum, PART_INHERITANCE, 0, 0, words, sizeof(words));
 
 	const be64 halves[] = {to_be64(sum.high), to_be64(sum.low)};
 	struct uuid uuid;

@@ -1,25 +1,11 @@
-/*
- * The fingerprint of an image's content, from which the default UUID is derived. The content is
- * cut into fixed parts. Each is hashed with XXH3-128, together with its inode and position, and the
- * hashes are summed. So threads may add the parts in any order.
- */
+/* The fingerprint of an image's content, from which the default UUID is derived. */
 #pragma once
 
+#include "base/fingerprint.h"
 #include "plan/layout.h"
 
 /* File data is hashed in parts that end at multiples of this in the image. */
 #define FINGERPRINT_PART_SIZE (256 * KiB)
-
-struct fingerprint {
-	uint64_t low;
-	uint64_t high;
-};
-
-static inline void fingerprint_merge(struct fingerprint *sum, struct fingerprint other)
-{
-	sum->low += other.low;
-	sum->high += other.high;
-}
 
 void fingerprint_file_data(struct fingerprint *sum, uint32_t slot, uint64_t offset,
                            const void *data, size_t size);

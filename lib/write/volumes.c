@@ -29,18 +29,6 @@ struct xfs_volumes {
 	struct fingerprint *fingerprints;
 };
 
-static int note_fingerprint(struct xfs_volumes *all, size_t index, struct fingerprint found,
-                            struct error *error)
-{
-	struct fingerprint *noted = &all->fingerprints[index];
-
-	if (!all->has_uuid)
-		*noted = found;
-	else if (noted->low != found.low || noted->high != found.high)
-		return fail_with(error, "a source changed while the image was being written");
-	return 0;
-}
-
 static int fill(struct volume *volume, size_t index, unsigned worker, void *buffer,
                 struct error *error)
 {
@@ -55,7 +43,7 @@ static int fill(struct volume *volume, size_t index, unsigned worker, void *buff
 
 	const struct fingerprint found = fingerprint_data_piece(all->image.layout, piece, buffer);
 
-	if (note_fingerprint(all, index, found, error) == 0)
+	if (fingerprint_note(&all->fingerprints[index], found, all->has_uuid, error) == 0)
 		return 0;
 	/* The reader may know which file it was. */
 	content_finish(&all->fillers[worker].reader, error);
