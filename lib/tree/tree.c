@@ -121,20 +121,31 @@ int fail_in_source(struct error *error, const struct tree *tree, const struct no
 	return name ? fail_in(error, "%s", name) : -1;
 }
 
-int fail_at_node(struct error *error, const struct node *node)
+static const char *first_name(const struct node *node)
+{
+	const struct entry *entry = node->parent->directory.entries;
+
+	while (entry->node != node)
+		entry++;
+	return entry->name;
+}
+
+int fail_at_name(struct error *error, const struct node *directory, const char *name)
 {
 	struct reverse_path path;
 
+	reverse_path_init(&path);
+	for (; reverse_path_prepend(&path, name); directory = directory->parent) {
+		if (directory->parent == directory)
+			return fail_in(error, "%s", path.start);
+		name = first_name(directory);
+	}
+	return fail_in(error, ".../%s", path.start);
+}
+
+int fail_at_node(struct error *error, const struct node *node)
+{
 	if (node->parent == node)
 		return fail_in(error, "/");
-	reverse_path_init(&path);
-	for (; node->parent != node; node = node->parent) {
-		const struct entry *entry = node->parent->directory.entries;
-
-		while (entry->node != node)
-			entry++;
-		if (!reverse_path_prepend(&path, entry->name))
-			return fail_in(error, ".../%s", path.start);
-	}
-	return fail_in(error, "%s", path.start);
+	return fail_at_name(error, node->parent, first_name(node));
 }

@@ -148,3 +148,6 @@ int fail_in_source(struct error *error, const struct tree *tree, const struct no
 
 /* Puts the path of a sealed node before the error's message. Returns -1. */
 int fail_at_node(struct error *error, const struct node *node);
+
+/* The same for one name in a sealed directory, which need not be the first of its node. */
+int fail_at_name(struct error *error, const struct node *directory, const char *name);
