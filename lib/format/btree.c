@@ -72,6 +72,21 @@ static uint32_t root_capacity(uint32_t fork_size)
 	return fan_out(BTREE_EXTENTS, fork_size - (uint32_t)sizeof(struct disk_extent_btree_root));
 }
 
+uint32_t btree_magic(enum btree_kind kind)
+{
+	return types[kind].magic;
+}
+
+uint32_t btree_record_size(enum btree_kind kind)
+{
+	return types[kind].record_size;
+}
+
+uint32_t btree_capacity(enum btree_kind kind, uint32_t block_size, uint32_t level)
+{
+	return level == 0 ? leaf_capacity(kind, block_size) : node_capacity(kind, block_size);
+}
+
 struct tree_shape btree_shape(enum btree_kind kind, uint32_t block_size, uint64_t records)
 {
 	return tree_shape_of(records, leaf_capacity(kind, block_size),

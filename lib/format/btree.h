@@ -26,6 +26,12 @@ struct btree {
 
 bool btree_exists(const struct features *features, enum btree_kind kind);
 
+uint32_t btree_magic(enum btree_kind kind);
+uint32_t btree_record_size(enum btree_kind kind);
+
+/* The records or children that fit in a block of this level. */
+uint32_t btree_capacity(enum btree_kind kind, uint32_t block_size, uint32_t level);
+
 struct tree_shape btree_shape(enum btree_kind kind, uint32_t block_size, uint64_t records);
 
 /* The blocks of the tree if each is only half full, which is what Linux reserves for. */

@@ -17,7 +17,7 @@ struct dabtree dabtree_of(const struct geometry *geometry, uint64_t root, uint32
 	                                     sizeof(struct disk_da_node_entry));
 
 	return (struct dabtree){tree_shape_of(leaves, 1, capacity, 1), root, node_size,
-	                        node_size / geometry->block_size};
+	                        node_size / geometry->block_size, NULL};
 }
 
 /* An index outside the level gives 0, which means "no block". */
@@ -25,6 +25,8 @@ static uint32_t fork_block_of(const struct dabtree *tree, uint32_t level, uint32
 {
 	if (index >= tree->shape.width[level])
 		return 0;
+	if (level == 0 && tree->leaf_order)
+		index = tree->leaf_order[index];
 	return (uint32_t)tree->root +
 	       tree_block_number(&tree->shape, level, index) * tree->node_blocks;
 }

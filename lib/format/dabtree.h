@@ -11,6 +11,8 @@ struct dabtree {
 	uint64_t root;           /* fork block */
 	uint32_t node_size;      /* bytes, also of a leaf */
 	uint32_t node_blocks;
+	const uint32_t
+		*leaf_order; /* each leaf's place among the leaves' blocks; NULL if in order */
 };
 
 uint32_t hash_name(const void *name, size_t length);

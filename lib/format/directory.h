@@ -12,6 +12,19 @@ struct directory_item {
 	uint64_t inode;
 };
 
+struct entry_place {
+	uint32_t position; /* in the data segment, in units of DIRECTORY_ALIGNMENT */
+	uint32_t index;    /* in the listing */
+};
+
+/* Given places for the entries of a directory in leaf or node form. No data block is empty. */
+struct arrangement {
+	const struct entry_place *places; /* ascending */
+	uint32_t leaf_count;              /* 0 to spread the hashes evenly */
+	const uint64_t *first_hashes;     /* for each leaf, its first index in the sorted hashes */
+	const uint32_t *leaf_order;       /* as in struct dabtree */
+};
+
 /* The entries, without "." and "..". Measuring uses only the lengths, which are cheaper to get. */
 struct listing {
 	uint64_t inode;
@@ -21,6 +34,7 @@ struct listing {
 	struct directory_item (*item)(const struct listing *listing, uint32_t index);
 	const void *context;
 	const void *entries;
+	const struct arrangement *arrangement; /* NULL to pack them in order */
 };
 
 enum directory_form {

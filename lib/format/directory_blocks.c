@@ -22,10 +22,7 @@ struct encoder {
 	uint32_t data_end;    /* where the entries of a block must end */
 
 	uint32_t hash_count;
-	uint64_t *hashes; /*
-	uint64_t *hashes;  * hash << 32
-	uint64_t *hashes;  *  position; NULL if the window needs none
-	uint64_t *hashes;  */
+	uint64_t *hashes; /* as packed_hash() gives them; NULL if the window needs none */
 	be16 *gaps;       /* for each data block */
 };
 
@@ -69,22 +66,37 @@ static void put_entry(uint8_t *block, const struct packer *packer,
 	put_tag(block, packer->offset, packer->end);
 }
 
-static void end_data_block(const struct encoder *encoder, uint32_t index, uint32_t used)
+/* Marks the bytes as unused. The header lists the three longest such regions (bestfree). */
+static void put_gap(const struct encoder *encoder, uint32_t index, uint32_t start, uint32_t end)
 {
-	const be16 length = to_be16((uint16_t)(encoder->data_end - used));
+	struct disk_gap gap = {to_be16((uint16_t)start), to_be16((uint16_t)(end - start))};
 	uint8_t *block = block_of(encoder, SEGMENT_DATA, index);
 	struct disk_directory_data *data = (struct disk_directory_data *)block;
 
-	encoder->gaps[index] = length;
+	if (end - start > from_be16(encoder->gaps[index]))
+		encoder->gaps[index] = gap.length;
 	if (!block)
 		return;
-	if (used < encoder->data_end) {
-		*(struct disk_directory_unused *)(block + used) =
-			(struct disk_directory_unused){to_be16(DIRECTORY_UNUSED_TAG), length};
-		put_tag(block, used, encoder->data_end);
-		data->longest_gaps[0] = (struct disk_gap){to_be16((uint16_t)used), length};
+	*(struct disk_directory_unused *)(block + start) =
+		(struct disk_directory_unused){to_be16(DIRECTORY_UNUSED_TAG), gap.length};
+	put_tag(block, start, end);
+	for (size_t i = 0; i < COUNT_OF(data->longest_gaps); i++) {
+		const struct disk_gap listed = data->longest_gaps[i];
+
+		if (from_be16(gap.length) > from_be16(listed.length)) {
+			data->longest_gaps[i] = gap;
+			gap = listed;
+		}
 	}
-	if (encoder->shape->form != DIRECTORY_BLOCK)
+}
+
+static void end_data_block(const struct encoder *encoder, uint32_t index, uint32_t used)
+{
+	struct disk_directory_data *data = block_of(encoder, SEGMENT_DATA, index);
+
+	if (used < encoder->data_end)
+		put_gap(encoder, index, used, encoder->data_end);
+	if (data && encoder->shape->form != DIRECTORY_BLOCK)
 		finish_block(encoder, &data->header, DIRECTORY_DATA_MAGIC);
 }
 
@@ -92,13 +104,16 @@ static void pack_entries(const struct encoder *encoder, const struct listing *li
 {
 	uint8_t *block = block_of(encoder, SEGMENT_DATA, 0);
 	uint32_t index = 0;
-	uint32_t used = 0;
+	uint32_t used = sizeof(struct disk_directory_data);
 
 	for (struct packer packer = packer_of(listing, encoder->block_size); pack_next(&packer);) {
 		if (packer.block != index) {
 			end_data_block(encoder, index++, used);
 			block = block_of(encoder, SEGMENT_DATA, index);
+			used = sizeof(struct disk_directory_data);
 		}
+		if (used < packer.offset)
+			put_gap(encoder, index, used, packer.offset);
 		used = packer.end;
 		if (!block && !encoder->hashes)
 			continue;
@@ -108,10 +123,7 @@ static void pack_entries(const struct encoder *encoder, const struct listing *li
 		if (block)
 			put_entry(block, &packer, &item);
 		if (encoder->hashes)
-			encoder->hashes[packer.done - 1] =
-				(uint64_t)hash_name(item.name, item.name_length) << 32 |
-				((uint64_t)index * encoder->block_size + packer.offset) /
-					DIRECTORY_ALIGNMENT;
+			encoder->hashes[packer.done - 1] = packed_hash(&packer, &item);
 	}
 	end_data_block(encoder, index, used);
 }
@@ -143,10 +155,13 @@ static void put_leaf_tail(const struct encoder *encoder, uint8_t *leaf)
 	memcpy(tail - count * sizeof(be16), encoder->gaps, count * sizeof(be16));
 }
 
-static int encode_hash_segment(const struct encoder *encoder, struct error *error)
+static int encode_hash_segment(const struct encoder *encoder, const struct listing *listing,
+                               struct error *error)
 {
-	const struct dabtree tree = directory_dabtree(encoder->geometry, encoder->hash_count);
-	const struct tree_shape spread = {encoder->hash_count, 1, .width = {tree.shape.width[0]}};
+	const struct dabtree tree = directory_dabtree(encoder->geometry, listing);
+	const struct tree_shape spread = {
+		encoder->hash_count, 1, .width = {tree.shape.width[0]},
+		.first_entries = listing->arrangement ? listing->arrangement->first_hashes : NULL};
 	const bool lone = encoder->shape->form == DIRECTORY_LEAF;
 	uint32_t *last_hashes = allocate_zeroed(spread.width[0], sizeof(*last_hashes), error);
 
@@ -203,7 +218,7 @@ static int encode_segment(const struct encoder *encoder, const struct listing *l
 	sort_by_high_half(encoder->hashes, encoder->hashes + encoder->hash_count,
 	                  encoder->hash_count);
 	if (segment == SEGMENT_HASHES)
-		return encode_hash_segment(encoder, error);
+		return encode_hash_segment(encoder, listing, error);
 	finish_block_form(encoder);
 	return 0;
 }

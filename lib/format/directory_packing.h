@@ -14,6 +14,7 @@ struct packer {
 	uint32_t block_size; /* of a directory block */
 	uint32_t done;
 
+	uint32_t index; /* in the listing; not for "." and ".." */
 	uint32_t block;
 	uint32_t offset;
 	uint32_t end; /* of the entry, within the block */
@@ -40,4 +41,13 @@ bool pack_next(struct packer *packer);
 struct directory_item packed_item(const struct packer *packer);
 
 uint32_t gaps_per_free_block(const struct geometry *geometry);
-struct dabtree directory_dabtree(const struct geometry *geometry, uint32_t hashes);
+uint32_t hashes_per_leaf(const struct geometry *geometry);
+struct dabtree directory_dabtree(const struct geometry *geometry, const struct listing *listing);
+
+/* The hash and the position of the entry that was packed last, as a leaf stores them. */
+static inline uint64_t packed_hash(const struct packer *packer, const struct directory_item *item)
+{
+	return (uint64_t)hash_name(item->name, item->name_length) << 32 |
+	       ((uint64_t)packer->block * packer->block_size + packer->offset) /
+	               DIRECTORY_ALIGNMENT;
+}

@@ -8,6 +8,8 @@
 struct encoding {
 	const struct geometry *geometry;
 	struct uuid uuid;
+	/* What the superblock and the log show. If it differs, `uuid` is stored as meta_uuid. */
+	struct uuid public_uuid;
 };
 
 /*

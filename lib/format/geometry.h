@@ -132,3 +132,9 @@ static inline uint64_t first_inode_in(const struct geometry *geometry, uint64_t 
 {
 	return encoded_block(geometry, block) * inodes_per_block(geometry);
 }
+
+/* An inode number has its AG above this many bits. */
+static inline unsigned inode_ag_shift(const struct geometry *geometry)
+{
+	return (unsigned)log2_up(geometry->ag_blocks) + log2_up(inodes_per_block(geometry));
+}

@@ -80,7 +80,7 @@ static void encode_header(const struct encoding *encoding, const struct record *
 		.operation_count = to_be32(1),
 		.displaced = {to_be32(UNMOUNT_TRANSACTION)},
 		.format = to_be32(LOG_FORMAT_LITTLE_ENDIAN),
-		.uuid = encoding->uuid,
+		.uuid = encoding->public_uuid,
 		.buffer_size =
 			to_be32(max_u32(record->length * BASIC_BLOCK_SIZE, LOG_BYTES_PER_HEADER)),
 	};

@@ -21,18 +21,33 @@ void make_extent_key(const void *records, uint64_t count, void *key)
 	*(be64 *)key = to_be64(from_be64(first->high) << 1 >> 10);
 }
 
-struct disk_inode_record encode_inode_record(const struct features *features, uint32_t first_inode,
-                                             uint32_t used)
+struct disk_inode_record encode_inode_record(const struct features *features,
+                                             const struct inode_chunk *chunk)
 {
 	struct disk_inode_record record = {
-		.first_inode = to_be32(first_inode),
-		.free_count = to_be32(INODES_PER_CHUNK - used),
-		.free_mask = to_be64(used == INODES_PER_CHUNK ? 0 : UINT64_MAX << used),
+		.first_inode = to_be32(chunk->first),
+		.free_count =
+			to_be32((uint32_t)__builtin_popcountll(chunk->present & ~chunk->used)),
+		.free_mask = to_be64(~chunk->used),
 	};
+	unsigned holes = 0;
 
-	if (features->sparse_inodes)
-		record.sparse.count = INODES_PER_CHUNK;
+	if (!features->sparse_inodes)
+		return record;
+	for (unsigned bit = 0; bit < INODES_PER_CHUNK / 4; bit++)
+		holes |= (unsigned)(~chunk->present >> 4 * bit & 1) << bit;
+	record.sparse.hole_mask = to_be16((uint16_t)holes);
+	record.sparse.count = (uint8_t)__builtin_popcountll(chunk->present);
 	return record;
+}
+
+int compare_free_records_by_size(const void *a, const void *b)
+{
+	const struct disk_free_record *first = a;
+	const struct disk_free_record *second = b;
+	const int order = compare_u64(from_be32(first->length), from_be32(second->length));
+
+	return order ? order : compare_u64(from_be32(first->start), from_be32(second->start));
 }
 
 bool rmap_has_offset(uint64_t owner, uint64_t offset)

@@ -77,7 +77,7 @@ void describe_superblock(const struct encoding *encoding, const struct superbloc
 		.data_blocks = to_be64(geometry->data_blocks),
 		.realtime_blocks = to_be64(realtime->blocks),
 		.realtime_extents = to_be64(realtime->extents),
-		.uuid = encoding->uuid,
+		.uuid = encoding->public_uuid,
 		.root_inode = to_be64(root),
 		.realtime_bitmap_inode = to_be64(root + 1),
 		.realtime_summary_inode = to_be64(root + 2),
@@ -113,6 +113,11 @@ void describe_superblock(const struct encoding *encoding, const struct superbloc
 	memcpy(super->label, values->label, sizeof(super->label));
 	encode_features(geometry, values->has_xattrs, super);
 	encode_log_fields(geometry, super);
+	if (memcmp(&encoding->uuid, &encoding->public_uuid, sizeof(struct uuid)) != 0) {
+		super->metadata_uuid = encoding->uuid;
+		super->incompat_features =
+			to_be32(from_be32(super->incompat_features) | INCOMPAT_META_UUID);
+	}
 }
 
 void encode_superblock(const struct encoding *encoding, const struct superblock_values *values,

@@ -40,6 +40,8 @@ uint64_t tree_first_entry(const struct tree_shape *shape, uint32_t level, uint32
 	const uint64_t entries = level == 0 ? shape->records : shape->width[level - 1];
 	const uint32_t width = shape->width[level];
 
+	if (shape->first_entries && index < width)
+		return shape->first_entries[tree_block_number(shape, level, index)];
 	return index * (entries / width) + min_u64(index, entries % width);
 }
 

@@ -5,6 +5,8 @@
  * the last one under half full, which XFS forbids, so the entries are spread evenly instead: the
  * first blocks of a level get one more than the rest. Ten records in leaves of four give 4, 3, 3.
  *
+ * An update keeps the base's division into blocks instead, and gives it in `first_entries`.
+ *
  * Level 0 is the leaves. Blocks are numbered from the top level down, left to right.
  */
 #pragma once
@@ -20,6 +22,7 @@ struct tree_shape {
 	uint32_t height;
 	uint32_t blocks;
 	uint32_t width[MAX_TREE_HEIGHT]; /* blocks in each level */
+	const uint64_t *first_entries;   /* by block number; NULL to spread them evenly */
 };
 
 struct tree_position {

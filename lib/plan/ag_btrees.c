@@ -7,7 +7,7 @@
  * each, until there are enough for all trees and the AGFL. Blocks are never given back, since that
  * could oscillate; any surplus joins the AGFL.
  *
- * Placement has kept room for all this (space.h). As a last check, check_reserves() repeats the
+ * Placement has kept room for all this (space.h). As a last check, ag_is_viable() repeats the
  * sums that Linux does at mount.
  */
 #include "plan/ag_btrees.h"
@@ -28,7 +28,6 @@ struct ag_planner {
 	} blocks;          /* taken for the trees and the AGFL */
 	size_t spent_runs; /* free extents that those blocks have used up */
 	struct ag_values *ag;
-	uint64_t hidden_blocks; /* counted as free, but held back by the kernel */
 };
 
 static int broken_budget(const struct ag_planner *planner)
@@ -89,153 +88,72 @@ static uint32_t blocks_needed(struct ag_planner *planner)
 	shape_tree(planner, BTREE_FREE_BY_START, free_runs);
 	shape_tree(planner, BTREE_FREE_BY_SIZE, free_runs);
 	shape_tree(planner, BTREE_RMAP, planner->records.rmaps.count);
-	for (enum btree_kind kind = 0; kind < AG_BTREE_COUNT; kind++) {
-		const struct tree_shape *shape = &planner->ag->trees[kind].shape;
-
-		/* Two AGFL blocks for each level satisfy both old and new kernels. */
-		needed += shape->blocks + (kind >= BTREE_FREE_BY_START ? 2 * shape->height : 0);
-	}
-	return needed;
+	for (enum btree_kind kind = 0; kind < AG_BTREE_COUNT; kind++)
+		needed += planner->ag->trees[kind].shape.blocks;
+	return needed + free_list_minimum(planner->ag);
 }
 
-static void *keep(struct ag_planner *planner, const void *items, size_t size)
+static int keep_records(struct ag_planner *planner, struct ag_plan *plan)
 {
-	void *copy = arena_allocate(&planner->layout->arena, size);
+	struct ag_records *records = &planner->records;
+
+	records->free.count -= planner->spent_runs;
+	memmove(records->free.items, records->free.items + planner->spent_runs,
+	        records->free.count * sizeof(*records->free.items));
+	if (sort_ag_records(records, planner->error) < 0)
+		return -1;
+	return keep_ag_records(records, plan, &planner->layout->arena, planner->error);
+}
+
+int keep_own_blocks(struct ag_plan *plan, const uint64_t *blocks, size_t count, struct arena *arena,
+                    struct error *error)
+{
+	uint64_t *copy = arena_allocate(arena, count * sizeof(*blocks));
 
 	if (!copy)
-		fail_memory(planner->error);
-	else if (size > 0)
-		memcpy(copy, items, size);
-	return copy;
-}
-
-static int compare_by_size(const void *first, const void *second)
-{
-	const struct disk_free_record *a = first;
-	const struct disk_free_record *b = second;
-	const int order = compare_u64(from_be32(a->length), from_be32(b->length));
-
-	return order ? order : compare_u64(from_be32(a->start), from_be32(b->start));
-}
-
-static int keep_records(struct ag_planner *planner)
-{
-	const struct ag_records *records = &planner->records;
-	const size_t chunks_with_free = (size_t)planner->ag->trees[BTREE_FREE_INODES].shape.records;
-	const size_t free_runs = records->free.count - planner->spent_runs;
-	const struct disk_free_record *runs = records->free.items + planner->spent_runs;
-	struct disk_free_record *by_size = keep(planner, runs, free_runs * sizeof(*runs));
-	const struct disk_inode_record *chunks =
-		keep(planner, records->inodes.items, records->inodes.count * sizeof(*chunks));
-	struct btree *trees = planner->ag->trees;
-
-	if (!by_size || !chunks)
-		return -1;
-	qsort(by_size, free_runs, sizeof(*by_size), compare_by_size);
-	if (records->rmaps.count > 0)
-		qsort(records->rmaps.items, records->rmaps.count, sizeof(*records->rmaps.items),
-		      compare_rmap_records);
-	for (size_t i = 0; i < free_runs; i++) {
-		planner->ag->longest_free = from_be32(by_size[i].length);
-		planner->ag->free_blocks += planner->ag->longest_free;
-	}
-	trees[BTREE_INODES].records = chunks;
-	trees[BTREE_FREE_INODES].records = chunks + records->inodes.count - chunks_with_free;
-	trees[BTREE_FREE_BY_SIZE].records = by_size;
-	trees[BTREE_FREE_BY_START].records = keep(planner, runs, free_runs * sizeof(*runs));
-	trees[BTREE_RMAP].records = keep(planner, records->rmaps.items,
-	                                 records->rmaps.count * sizeof(*records->rmaps.items));
-	trees[BTREE_REFCOUNT].records =
-		keep(planner, records->refcounts.items,
-	             records->refcounts.count * sizeof(*records->refcounts.items));
-	for (enum btree_kind kind = 0; kind < AG_BTREE_COUNT; kind++)
-		if (!trees[kind].records)
-			return -1;
-	return 0;
-}
-
-static int keep_blocks(struct ag_planner *planner, struct ag_plan *plan)
-{
-	plan->own_blocks =
-		keep(planner, planner->blocks.items, planner->blocks.count * sizeof(uint64_t));
-	if (!plan->own_blocks)
-		return -1;
+		return fail_memory(error);
+	plan->own_blocks = memcpy(copy, blocks, count * sizeof(*blocks));
 	for (enum btree_kind kind = 0; kind < AG_BTREE_COUNT; kind++) {
 		plan->values.trees[kind].blocks = plan->own_blocks + plan->btree_blocks;
 		plan->btree_blocks += plan->values.trees[kind].shape.blocks;
 	}
 	plan->values.free_list = plan->own_blocks + plan->btree_blocks;
-	plan->values.free_list_count = (uint32_t)planner->blocks.count - plan->btree_blocks;
-	return 0;
-}
-
-/* Only the last chunks of the last AG with inodes have free ones, so the finobt is tiny. */
-static void plan_inode_trees(struct ag_planner *planner, const struct ag_plan *plan)
-{
-	const struct layout *layout = planner->layout;
-	const size_t chunks = planner->records.inodes.count;
-	struct ag_values *ag = planner->ag;
-
-	ag->inode_count = (uint32_t)chunks * INODES_PER_CHUNK;
-	ag->free_inodes =
-		ag->inode_count - min_u32(ag->inode_count, layout->slot_count - plan->first_slot);
-	ag->newest_chunk = chunks ? from_be32(planner->records.inodes.items[chunks - 1].first_inode)
-	                          : NO_AG_INODE;
-	shape_tree(planner, BTREE_INODES, chunks);
-	shape_tree(planner, BTREE_FREE_INODES, divide_up(ag->free_inodes, INODES_PER_CHUNK));
-}
-
-/* Checks that the per-AG reserves fit, as Linux computes them, and adds the AG to the totals. */
-static int check_reserves(struct ag_planner *planner)
-{
-	const struct geometry *geometry = &planner->layout->geometry;
-	const struct ag_values *ag = planner->ag;
-	uint64_t unused = 0;
-
-	for (enum btree_kind kind = 0; kind < AG_BTREE_COUNT; kind++) {
-		const uint32_t reserve = btree_reserve(geometry, ag->number, kind);
-
-		unused += reserve - min_u32(reserve, ag->trees[kind].shape.blocks);
-	}
-	if (ag->free_blocks + ag->free_list_count < unused ||
-	    ag->free_list_count > free_list_capacity(geometry))
-		return broken_budget(planner);
-	planner->layout->free_blocks +=
-		(uint64_t)ag->free_blocks + ag->free_list_count + space_btree_blocks(ag);
-	planner->hidden_blocks += unused + space_btree_blocks(ag) + geometry->features.rmapbt;
+	plan->values.free_list_count = (uint32_t)count - plan->btree_blocks;
 	return 0;
 }
 
 static int plan_ag(struct ag_planner *planner, uint32_t number)
 {
-	struct ag_plan *plan = &planner->layout->ags[number];
+	struct layout *layout = planner->layout;
+	struct ag_plan *plan = &layout->ags[number];
 
 	planner->ag = &plan->values;
 	planner->ag->number = number;
 	planner->blocks.count = planner->spent_runs = 0;
-	if (list_ag_records(&planner->records, planner->layout, number, planner->error) < 0)
+	if (list_ag_records(&planner->records, layout, number, &(struct held_runs){0},
+	                    planner->error) < 0)
 		return -1;
-	plan_inode_trees(planner, plan);
+	shape_tree(planner, BTREE_INODES, planner->records.inodes.count);
+	shape_tree(planner, BTREE_FREE_INODES, planner->records.free_inodes.count);
 	shape_tree(planner, BTREE_REFCOUNT, planner->records.refcounts.count);
 	while (planner->blocks.count < blocks_needed(planner))
 		if (take_block(planner) < 0)
 			return -1;
-	if (keep_blocks(planner, plan) < 0 || keep_records(planner) < 0)
+	if (keep_own_blocks(plan, planner->blocks.items, planner->blocks.count, &layout->arena,
+	                    planner->error) < 0 ||
+	    keep_records(planner, plan) < 0)
 		return -1;
-	return check_reserves(planner);
+	return ag_is_viable(&layout->geometry, planner->ag) ? 0 : broken_budget(planner);
 }
 
 int plan_ag_btrees(struct layout *layout, struct error *error)
 {
-	struct ag_planner planner = {.layout = layout,
-	                             .error = error,
-	                             .hidden_blocks = global_reserve(&layout->geometry)};
+	struct ag_planner planner = {.layout = layout, .error = error};
 	int result = order_extents_by_place(layout, error);
 
 	for (uint32_t ag = 0; ag < layout->geometry.ag_count && result == 0; ag++)
 		result = plan_ag(&planner, ag);
-	layout->writable_blocks =
-		layout->free_blocks - min_u64(layout->free_blocks, planner.hidden_blocks);
+	count_free_blocks(layout);
 	ag_records_free(&planner.records);
 	free(planner.blocks.items);
 	return result;

@@ -91,3 +91,39 @@ bool place_inodes(struct layout *layout, struct space *space)
 	layout->inode_count = blocks_of_all_inodes(layout) * inodes_per_block(geometry);
 	return true;
 }
+
+static int list_chunks_of(struct layout *layout, struct ag_plan *plan, struct error *error)
+{
+	const uint32_t per_block = inodes_per_block(&layout->geometry);
+	const uint32_t count = plan->inode_blocks * per_block / INODES_PER_CHUNK;
+	struct inode_chunk *chunks = arena_allocate(&layout->arena, count * sizeof(*chunks));
+	struct block_run *run = arena_allocate(&layout->arena, sizeof(*run));
+	uint32_t unplaced = layout->slot_count - plan->first_slot;
+
+	if (!chunks || !run)
+		return fail_memory(error);
+	for (uint32_t i = 0; i < count; i++) {
+		const uint32_t used = min_u32(unplaced, INODES_PER_CHUNK);
+
+		unplaced -= used;
+		chunks[i] = (struct inode_chunk){
+			.first = plan->inode_start * per_block + i * INODES_PER_CHUNK,
+			.present = UINT64_MAX,
+			.used = used == INODES_PER_CHUNK ? UINT64_MAX : (UINT64_C(1) << used) - 1};
+	}
+	*run = (struct block_run){plan->inode_start, plan->inode_blocks};
+	plan->chunks = chunks;
+	plan->chunk_count = count;
+	plan->inode_runs = run;
+	plan->inode_run_count = 1;
+	return 0;
+}
+
+int list_inode_chunks(struct layout *layout, struct error *error)
+{
+	for (uint32_t ag = 0; ag < layout->geometry.ag_count; ag++)
+		if (layout->ags[ag].inode_blocks > 0 &&
+		    list_chunks_of(layout, &layout->ags[ag], error) < 0)
+			return -1;
+	return 0;
+}

@@ -13,3 +13,6 @@ uint64_t blocks_of_all_inodes(const struct layout *layout);
 
 /* Fills in each AG's run of chunks, and numbers the inodes. False if there is no room. */
 bool place_inodes(struct layout *layout, struct space *space);
+
+/* Lists the chunks of the runs that place_inodes() has chosen. */
+int list_inode_chunks(struct layout *layout, struct error *error);

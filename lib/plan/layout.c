@@ -23,6 +23,21 @@ const struct node *layout_node(const struct layout *layout, uint32_t slot)
 	return is_internal_slot(layout, slot) ? &internal_node : tree_node(layout, slot);
 }
 
+uint32_t rank_of_number(const struct layout *layout, uint64_t number)
+{
+	uint32_t low = 0;
+
+	for (uint32_t high = layout->slot_count; low < high;) {
+		const uint32_t middle = low + (high - low) / 2;
+
+		if (layout->inodes[slot_of_rank(layout, middle)].number < number)
+			low = middle + 1;
+		else
+			high = middle;
+	}
+	return low;
+}
+
 static uint8_t listed_name_length(const struct listing *listing, uint32_t index)
 {
 	return ((const struct entry *)listing->entries)[index].name_length;
@@ -51,6 +66,7 @@ struct listing layout_listing(const struct layout *layout, uint32_t slot)
 		.item = listed_item,
 		.context = layout->inodes,
 		.entries = node->directory.entries,
+		.arrangement = layout->arrangements ? layout->arrangements[slot] : NULL,
 	};
 }
 
@@ -95,5 +111,7 @@ void layout_free(struct layout *layout)
 	free(layout->ags);
 	free(layout->link_starts);
 	free(layout->links);
+	free(layout->by_number);
+	free((void *)layout->arrangements);
 	*layout = (struct layout){0};
 }

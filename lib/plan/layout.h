@@ -8,12 +8,13 @@
 #include "format/ag_headers.h"
 #include "format/directory.h"
 #include "format/inode.h"
+#include "format/records.h"
 #include "tree/tree.h"
 
 /*
- * A slot is an index into layout->inodes. Inode numbers ascend with it. The order is the root, the
- * realtime bitmap and summary inodes, the tree's other nodes, and one quota inode for each kind of
- * quota that is on.
+ * A slot is an index into layout->inodes. The order is the root, the realtime bitmap and summary
+ * inodes, the tree's other nodes, and one quota inode for each kind of quota that is on. Without a
+ * base, inode numbers ascend with the slot.
  */
 enum {
 	ROOT_SLOT,
@@ -81,8 +82,13 @@ struct ag_plan {
 	struct ag_values values;
 	uint32_t btree_blocks;      /* of all its trees */
 	const uint64_t *own_blocks; /* the trees' blocks by kind, then the AGFL's */
+	const struct inode_chunk *chunks;
+	uint32_t chunk_count;
+	const struct block_run *inode_runs; /* the AG blocks of those chunks */
+	uint32_t inode_run_count;
+	/* Without a base, the chunks form one run, which the slots fill in order. */
 	uint32_t first_slot;
-	uint32_t inode_start; /* the AG block at which its chunks begin */
+	uint32_t inode_start;
 	uint32_t inode_blocks;
 	/*
 	 * Its range of layout->by_place: the extents that own blocks, ascending, then shared ones.
@@ -115,6 +121,10 @@ struct layout {
 	uint32_t *link_starts;
 	struct link *links;
 
+	/* These are NULL without a base. */
+	uint32_t *by_number;                     /* the slots, by ascending inode number */
+	const struct arrangement **arrangements; /* by slot; NULL for most */
+
 	struct loss clamped_times;
 	bool has_xattrs;
 	uint64_t fork_blocks;  /* a lower bound on the blocks of all forks, at any size */
@@ -140,6 +150,14 @@ static inline bool is_internal_slot(const struct layout *layout, uint32_t slot)
 {
 	return (slot > ROOT_SLOT && slot < FIRST_CHILD_SLOT) || slot >= first_quota_slot(layout);
 }
+
+/* An inode's rank counts the inodes in use that have lower numbers. */
+static inline uint32_t slot_of_rank(const struct layout *layout, uint32_t rank)
+{
+	return layout->by_number ? layout->by_number[rank] : rank;
+}
+
+uint32_t rank_of_number(const struct layout *layout, uint64_t number);
 
 /* For an internal slot, an empty regular file that is in no tree. */
 const struct node *layout_node(const struct layout *layout, uint32_t slot);

@@ -32,7 +32,9 @@ struct large_file {
 
 struct placer {
 	struct layout *layout;
-	struct space *space;
+	struct space *space; /* NULL if the function places the requests */
+	place_function *function;
+	void *context;
 	struct error *error;
 	uint32_t large;    /* a request of more blocks than this is large */
 	unsigned ag_shift; /* from an inode number to its AG */
@@ -42,48 +44,45 @@ struct placer {
 	} large_files;
 };
 
-struct request {
-	uint32_t slot;
-	enum extent_kind kind;
-	uint64_t fork_block;
-	uint64_t blocks;
-	uint32_t granule; /* it is split only at multiples of this; 0 means 1 */
-	uint32_t copies;
-	bool on_stripe;
-};
-
-static int add_extent(struct placer *placer, struct extent extent)
+static int add_extent(struct layout *layout, struct extent extent, struct error *error)
 {
-	if (placer->layout->extents.count >= INT32_MAX)
-		return fail_with(placer->error, "the tree has more than %d extents", INT32_MAX);
-	return array_append(&placer->layout->extents, placer->error, extent);
+	if (layout->extents.count >= INT32_MAX)
+		return fail_with(error, "the tree has more than %d extents", INT32_MAX);
+	return array_append(&layout->extents, error, extent);
 }
 
-/* Takes `blocks` from the AG for the front of the request, and leaves the rest in the request. */
-static int take(struct placer *placer, struct request *request, uint32_t ag, uint32_t blocks,
-                uint32_t alignment)
+int grant_blocks(struct layout *layout, struct request *request, uint64_t start, uint32_t blocks,
+                 struct error *error)
 {
 	const uint32_t longest = (uint32_t)round_down(MAX_EXTENT_BLOCKS, request->granule);
-	uint64_t start = image_block(&placer->layout->geometry, ag,
-	                             space_take(placer->space, ag, blocks, alignment));
 
 	while (blocks > 0) {
 		const uint32_t length = min_u32(blocks, longest);
 
-		if (add_extent(placer, (struct extent){request->fork_block, start, request->slot,
-		                                       length & MAX_EXTENT_BLOCKS,
-		                                       (uint8_t)request->kind}) < 0)
+		if (add_extent(layout,
+		               (struct extent){request->fork_block, start, request->slot,
+		                               length & MAX_EXTENT_BLOCKS, (uint8_t)request->kind},
+		               error) < 0)
 			return -1;
 		request->fork_block += length;
 		request->blocks -= length;
 		start += length;
 		blocks -= length;
 	}
-	space_share(placer->space, ag, request->copies);
 	return 0;
 }
 
-static int place(struct placer *placer, struct request request)
+static int take(struct placer *placer, struct request *request, uint32_t ag, uint32_t blocks,
+                uint32_t alignment)
+{
+	const uint64_t start = image_block(&placer->layout->geometry, ag,
+	                                   space_take(placer->space, ag, blocks, alignment));
+
+	space_share(placer->space, ag, request->copies);
+	return grant_blocks(placer->layout, request, start, blocks, placer->error);
+}
+
+static int place_in_space(struct placer *placer, struct request request)
 {
 	const struct geometry *geometry = &placer->layout->geometry;
 	const uint32_t home =
@@ -91,7 +90,6 @@ static int place(struct placer *placer, struct request request)
 	const uint32_t extra = space_sharing_cost(placer->space, request.copies);
 	const bool may_split = request.blocks > placer->large;
 
-	request.granule = max_u32(request.granule, 1);
 	while (request.blocks > 0) {
 		const uint32_t alignment = request.on_stripe ? geometry->stripe_unit : 1;
 		uint32_t ag =
@@ -110,6 +108,15 @@ static int place(struct placer *placer, struct request request)
 			return -1;
 	}
 	return 0;
+}
+
+static int place(struct placer *placer, struct request request)
+{
+	request.granule = max_u32(request.granule, 1);
+	if (request.blocks == 0)
+		return 0;
+	return placer->space ? place_in_space(placer, request)
+	                     : placer->function(placer->context, request, placer->error);
 }
 
 static void begin_fork(struct placer *placer, uint32_t slot, enum fork fork)
@@ -145,8 +152,9 @@ static int place_fork(struct placer *placer, uint32_t slot, enum extent_kind kin
 static bool is_short_directory(const struct layout *layout, uint32_t slot)
 {
 	const struct inode_plan *inode = &layout->inodes[slot];
+	const uint32_t highest = slot_of_rank(layout, layout->slot_count - 1);
 
-	if (!inode->may_be_short || layout->inodes[layout->slot_count - 1].number <= UINT32_MAX)
+	if (!inode->may_be_short || layout->inodes[highest].number <= UINT32_MAX)
 		return inode->may_be_short;
 
 	const struct listing listing = layout_listing(layout, slot);
@@ -257,7 +265,7 @@ static int place_copy(struct placer *placer, uint32_t slot)
 
 		extent.slot = slot;
 		extent.kind = EXTENT_SHARED;
-		if (add_extent(placer, extent) < 0)
+		if (add_extent(placer->layout, extent, placer->error) < 0)
 			return -1;
 	}
 	return end_fork(placer, slot, DATA_FORK);
@@ -296,23 +304,29 @@ static int place_all(struct placer *placer)
 	return 0;
 }
 
-int place_forks(struct layout *layout, struct space *space, struct error *error)
+static int run_placer(struct placer placer)
 {
-	const struct geometry *geometry = &layout->geometry;
-	struct placer placer = {
-		.layout = layout,
-		.space = space,
-		.error = error,
-		.large = geometry->ag_blocks / 16,
-		.ag_shift = (unsigned)log2_up(geometry->ag_blocks) +
-	                    log2_up(inodes_per_block(geometry)),
-	};
+	const struct geometry *geometry = &placer.layout->geometry;
 
-	layout->extents.count = 0;
+	placer.large = large_request_blocks(geometry);
+	placer.ag_shift = inode_ag_shift(geometry);
+	placer.layout->extents.count = 0;
 
 	const int result = place_all(&placer);
 
 	attribute_list_free(&placer.attributes);
 	free(placer.large_files.items);
 	return result;
+}
+
+int place_forks(struct layout *layout, struct space *space, struct error *error)
+{
+	return run_placer((struct placer){.layout = layout, .space = space, .error = error});
+}
+
+int place_forks_by(struct layout *layout, place_function *function, void *context,
+                   struct error *error)
+{
+	return run_placer((struct placer){
+		.layout = layout, .function = function, .context = context, .error = error});
 }

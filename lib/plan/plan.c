@@ -3,6 +3,7 @@
 #include "plan/ag_btrees.h"
 #include "plan/duplicates.h"
 #include "plan/holes.h"
+#include "plan/inode_chunks.h"
 #include "plan/measure.h"
 #include "plan/sizing.h"
 
@@ -20,7 +21,8 @@ int plan_layout(struct layout *layout, const struct tree *tree, const struct pla
 		return -1;
 	if (request->dedupe && find_duplicates(layout, request, error) < 0)
 		return -1;
-	if (measure_inodes(layout, error) < 0 || settle_size(layout, request, error) < 0)
+	if (measure_inodes(layout, error) < 0 || settle_size(layout, request, error) < 0 ||
+	    list_inode_chunks(layout, error) < 0)
 		return -1;
 	return plan_ag_btrees(layout, error);
 }

@@ -8,7 +8,7 @@
  */
 #pragma once
 
-#include "format/btree.h"
+#include "plan/layout.h"
 
 /* The AG's blocks without the log. */
 uint32_t ag_usable_blocks(const struct geometry *geometry, uint32_t ag);
@@ -18,3 +18,12 @@ uint32_t btree_reserve(const struct geometry *geometry, uint32_t ag, enum btree_
 
 /* The reserve pool, and the blocks that the allocator sets aside for each AG. */
 uint64_t global_reserve(const struct geometry *geometry);
+
+/* The blocks that the AGFL needs for the heights of the AG's trees. */
+uint32_t free_list_minimum(const struct ag_values *ag);
+
+/* Whether the AGFL fits its sector, and the per-AG reserves fit as Linux computes them. */
+bool ag_is_viable(const struct geometry *geometry, const struct ag_values *ag);
+
+/* Sets the layout's free_blocks and writable_blocks, from its AGs. */
+void count_free_blocks(struct layout *layout);

@@ -136,13 +136,15 @@ int fill_inodes(struct filler *filler, const struct xfs_piece *piece, uint8_t *b
 	const struct layout *layout = filler->image->layout;
 	const struct geometry *geometry = &layout->geometry;
 	const uint64_t first_number = first_inode_in(geometry, piece->block);
+	uint32_t rank = rank_of_number(layout, first_number);
 
 	for (uint32_t i = 0; i < piece->blocks * inodes_per_block(geometry); i++) {
 		uint8_t *inode = bytes + (size_t)i * geometry->inode_size;
 
-		if (piece->first + i >= layout->slot_count)
+		if (rank == layout->slot_count ||
+		    layout->inodes[slot_of_rank(layout, rank)].number != first_number + i)
 			encode_free_inode(&filler->image->encoding, first_number + i, inode);
-		else if (fill_inode(filler, piece->first + i, inode, error) < 0)
+		else if (fill_inode(filler, slot_of_rank(layout, rank++), inode, error) < 0)
 			return -1;
 	}
 	return 0;

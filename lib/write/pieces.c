@@ -92,11 +92,13 @@ static int list_ag(struct xfs_pieces *pieces, const struct layout *layout, uint3
 		if (add(pieces, geometry,
 		        (struct xfs_piece){plan->own_blocks[i], 1, i, PIECE_AG_BTREES}, error) < 0)
 			return -1;
-	if (add_cut(pieces, geometry,
-	            (struct xfs_piece){start + plan->inode_start, plan->inode_blocks,
-	                               plan->first_slot, PIECE_INODES},
-	            inodes_per_block(geometry), error) < 0)
-		return -1;
+	for (uint32_t i = 0; i < plan->inode_run_count; i++)
+		if (add_cut(pieces, geometry,
+		            (struct xfs_piece){start + plan->inode_runs[i].start,
+		                               (uint32_t)plan->inode_runs[i].length, 0,
+		                               PIECE_INODES},
+		            0, error) < 0)
+			return -1;
 	return list_extents(pieces, layout, plan, error);
 }
 

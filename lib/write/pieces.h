@@ -11,7 +11,7 @@ enum piece_kind {
 	PIECE_AG_BTREES, /* `first` indexes the AG's own_blocks */
 	PIECE_LOG,       /* `first` is a block of the log */
 	PIECE_ZEROS,
-	PIECE_INODES,   /* `first` is a slot */
+	PIECE_INODES,
 	PIECE_METADATA, /* whole extents; `first` indexes layout->by_place */
 	PIECE_DATA,     /* likewise, but it may hold only part of its first and last extents */
 };

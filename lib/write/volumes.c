@@ -71,7 +71,8 @@ static int fingerprint_inode_piece(void *context, size_t index, unsigned worker,
 	(void)worker;
 	if (piece->kind != PIECE_INODES)
 		return 0;
-	fingerprint_inodes(&all->fingerprints[index], layout, piece->first,
+	fingerprint_inodes(&all->fingerprints[index], layout,
+	                   rank_of_number(layout, first_inode_in(&layout->geometry, piece->block)),
 	                   piece->blocks * inodes_per_block(&layout->geometry));
 	return monitor_advance(all->options.monitor, 0, error);
 }
@@ -88,6 +89,7 @@ static int derive_uuid(struct xfs_volumes *all, struct error *error)
 	for (size_t i = 0; i < count; i++)
 		fingerprint_merge(&sum, all->fingerprints[i]);
 	all->image.encoding.uuid = fingerprint_to_uuid(sum, all->image.layout, options->label);
+	all->image.encoding.public_uuid = all->image.encoding.uuid;
 	all->has_uuid = true;
 	return 0;
 }
@@ -215,7 +217,7 @@ struct xfs_volumes *xfs_volumes_new(const struct layout *layout,
 	                            .stamp_log = options->stamp_log};
 	all->has_uuid = options->uuid != NULL;
 	if (all->has_uuid)
-		all->image.encoding.uuid = *options->uuid;
+		all->image.encoding.uuid = all->image.encoding.public_uuid = *options->uuid;
 	reset_fillers(all);
 	if (make_sections(all, error) == 0)
 		return all;
@@ -243,5 +245,5 @@ struct volume *xfs_volume(struct xfs_volumes *volumes, enum xfs_section section)
 
 struct uuid xfs_volumes_uuid(const struct xfs_volumes *volumes)
 {
-	return volumes->image.encoding.uuid;
+	return volumes->image.encoding.public_uuid;
 }
