@@ -4,6 +4,7 @@
 #include "command.h"
 
 enum status run_build(const struct command *command, int argc, char **argv);
+enum status run_disk(const struct command *command, int argc, char **argv);
 enum status run_plan(const struct command *command, int argc, char **argv);
 enum status run_info(const struct command *command, int argc, char **argv);
 enum status run_ls(const struct command *command, int argc, char **argv);

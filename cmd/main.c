@@ -10,6 +10,8 @@ const char program_name[] = "xfspack";
 static const struct command commands[] = {
 	{"build", "-o IMAGE SOURCE...",
          "Build an XFS image from directories, archives and containers", 1, -1, run_build},
+	{"disk", "-o DISK SOURCE...", "Build a GPT disk with XFS and FAT partitions", 0, -1,
+         run_disk},
 	{"plan", "SOURCE...", "Show what build would make, and write nothing", 1, -1, run_plan},
 	{"info", "IMAGE", "Show geometry, features, usage and fragmentation", 1, 1, run_info},
 	{"ls", "IMAGE [PATH]", "List a directory", 1, 2, run_ls},

@@ -5,6 +5,7 @@
 
 #include "common/json.h"
 #include "common/report.h"
+#include "summary_parts.h"
 
 enum {
 	NAME_WIDTH = 10
@@ -72,11 +73,23 @@ static void print_size(FILE *stream, const char *name, uint64_t bytes, const cha
 	fprintf(stream, "%-*s%s%s\n", NAME_WIDTH, name, size_label(bytes).text, remark);
 }
 
+static void print_usage(FILE *stream, const xfspack *image)
+{
+	const uint64_t saved = xfspack_figure(image, XFSPACK_FIGURE_SAVED);
+
+	print_size(stream, "used", xfspack_figure(image, XFSPACK_FIGURE_USED), "");
+	print_size(stream, "free", xfspack_figure(image, XFSPACK_FIGURE_FREE), "");
+	if (saved > 0)
+		print_size(stream, "saved", saved, " by sharing identical files");
+	fprintf(stream, "%-*s%" PRIu64 "\n", NAME_WIDTH, "entries",
+	        xfspack_figure(image, XFSPACK_FIGURE_ENTRIES));
+}
+
 void print_summary(FILE *stream, const struct summary *summary)
 {
 	const xfspack *image = summary->image;
 	const char *uuid = xfspack_uuid(image);
-	const uint64_t saved = xfspack_figure(image, XFSPACK_FIGURE_SAVED);
+	const bool is_disk = xfspack_part_at(image, 0);
 
 	if (summary->output) {
 		fprintf(stream, "%-*s", NAME_WIDTH, "image");
@@ -84,17 +97,39 @@ void print_summary(FILE *stream, const struct summary *summary)
 		fputc('\n', stream);
 	}
 	print_size(stream, "size", xfspack_figure(image, XFSPACK_FIGURE_SIZE), "");
-	print_size(stream, "used", xfspack_figure(image, XFSPACK_FIGURE_USED), "");
-	print_size(stream, "free", xfspack_figure(image, XFSPACK_FIGURE_FREE), "");
-	if (saved > 0)
-		print_size(stream, "saved", saved, " by sharing identical files");
-	fprintf(stream, "%-*s%" PRIu64 "\n", NAME_WIDTH, "entries",
-	        xfspack_figure(image, XFSPACK_FIGURE_ENTRIES));
+	if (!is_disk)
+		print_usage(stream, image);
 	fprintf(stream, "%-*s%s\n", NAME_WIDTH, "uuid", uuid ? uuid : "derived from the content");
-	if (summary->is_plan)
-		print_geometry(stream, image);
-	else
+	if (xfspack_root_hash(image))
+		fprintf(stream, "%-*s%s\n", NAME_WIDTH, "root hash", xfspack_root_hash(image));
+	if (!summary->is_plan)
 		fprintf(stream, "%-*s%.2f s\n", NAME_WIDTH, "time", summary->seconds);
+	if (is_disk)
+		print_parts(stream, image);
+	else if (summary->is_plan)
+		print_geometry(stream, image);
+}
+
+static void print_geometry_json(struct json *json, const xfspack *image)
+{
+	const char *name;
+	uint64_t value;
+
+	json_begin_object(json, "geometry");
+	for (size_t i = 0; (name = xfspack_geometry_field(image, i, &value)); i++)
+		json_unsigned(json, name, value);
+	json_end_object(json);
+}
+
+/* Of a filesystem, or of a disk's first verity pair. */
+static const char *root_hash_of(const xfspack *image)
+{
+	const char *hash = xfspack_root_hash(image);
+	const struct xfspack_part *part;
+
+	for (size_t i = 0; !hash && (part = xfspack_part_at(image, i)); i++)
+		hash = part->root_hash;
+	return hash;
 }
 
 void print_summary_json(FILE *stream, const struct summary *summary)
@@ -109,8 +144,6 @@ void print_summary_json(FILE *stream, const struct summary *summary)
 		{"entries", XFSPACK_FIGURE_ENTRIES}, {"inodes", XFSPACK_FIGURE_INODES},
 	};
 	struct json json = {.stream = stream};
-	const char *name;
-	uint64_t value;
 
 	json_begin_object(&json, NULL);
 	json_text(&json, "image", summary->output);
@@ -118,10 +151,11 @@ void print_summary_json(FILE *stream, const struct summary *summary)
 		json_unsigned(&json, figures[i].key,
 		              xfspack_figure(summary->image, figures[i].figure));
 	json_text(&json, "uuid", xfspack_uuid(summary->image));
+	json_text(&json, "root_hash", root_hash_of(summary->image));
 	json_decimal(&json, "seconds", summary->seconds);
-	json_begin_object(&json, "geometry");
-	for (size_t i = 0; (name = xfspack_geometry_field(summary->image, i, &value)); i++)
-		json_unsigned(&json, name, value);
-	json_end_object(&json);
+	if (xfspack_part_at(summary->image, 0))
+		print_parts_json(&json, summary->image);
+	else
+		print_geometry_json(&json, summary->image);
 	json_end_object(&json);
 }

@@ -259,6 +259,25 @@ int xfspack_set_dedupe(xfspack *image, bool dedupe);
 /* Whether the log is stamped throughout, or else zeroed. On by default. */
 int xfspack_set_log_stamped(xfspack *image, bool stamped);
 
+/*
+ * Disks
+ *
+ * After any of these calls, the image is a GPT disk and not a bare filesystem. Like sources, they
+ * must come before the first plan or write. The size and the UUID are then the disk's, the label is
+ * the root's, the size to grow to is the last partition's, and the other options apply to each.
+ */
+
+/* With no partition added, it has an ESP if /efi or /boot/efi holds files, and then the root. */
+int xfspack_set_disk(xfspack *image, bool disk);
+/* Takes WHAT[,KEY=VALUE]... as --part does, such as "/var,free=1G" or "image:u-boot.bin". */
+int xfspack_add_part(xfspack *image, const char *part);
+/* Such as "x86-64" or "aarch64". The partition types of / and /usr depend on it. */
+int xfspack_set_arch(xfspack *image, const char *arch);
+/* Fills the first 440 bytes from a file of at most that size, or from a whole boot sector. */
+int xfspack_set_boot_code(xfspack *image, const char *path);
+/* 512 or 4096. The default is the device's, or else 512. */
+int xfspack_set_disk_sector_size(xfspack *image, uint32_t bytes);
+
 /* Output */
 
 enum xfspack_format {
@@ -276,6 +295,8 @@ const char *xfspack_format_name(enum xfspack_format format);
 int xfspack_set_format(xfspack *image, enum xfspack_format format);
 /* Also writes a block map for bmaptool, for a raw file or stream. NULL means none. */
 int xfspack_set_bmap(xfspack *image, const char *path);
+/* Also writes a dm-verity hash tree, to a file or a device. NULL means none. */
+int xfspack_set_verity(xfspack *image, const char *path);
 
 /*
  * Writes into an existing disk image or device, at a multiple of 512 bytes or in a GPT or MBR
@@ -338,10 +359,33 @@ enum xfspack_figure {
 	XFSPACK_FIGURE_SAVED,      /* bytes that identical files share */
 };
 
-/* A figure of the last plan or write, or 0 before it. */
+/*
+ * A figure of the last plan or write, or 0 before it. For a disk, the size is the disk's, and the
+ * others are sums over its XFS partitions.
+ */
 uint64_t xfspack_figure(const xfspack *image, enum xfspack_figure figure);
 /* The UUID as text. A derived one is known only after writing, and NULL until then. */
 const char *xfspack_uuid(const xfspack *image);
+/* In hex, after writing with xfspack_set_verity(); or else NULL. */
+const char *xfspack_root_hash(const xfspack *image);
+
+/* A partition of a planned disk. The library may add members at the end. */
+struct xfspack_part {
+	uint64_t offset; /* in bytes */
+	uint64_t size;
+	uint64_t free;       /* writable bytes in its filesystem */
+	const char *content; /* "xfs", "vfat", "image", "empty" or "verity" */
+	const char *path;    /* the mount point or the ready image, or NULL */
+	const char *type;    /* a name, or else a GUID */
+	const char *label;
+	/* These are NULL if it has none, or if they are derived and the disk is not yet written. */
+	const char *uuid;
+	const char *partuuid;
+	const char *root_hash;
+};
+
+/* Counts from 0, and gives NULL after the last. It lasts until the next plan or write. */
+const struct xfspack_part *xfspack_part_at(const xfspack *image, size_t index);
 
 /* Text */
 
@@ -357,6 +401,8 @@ char *xfspack_format_size(char out[24], uint64_t bytes);
  * byte rounds up. A size past 64 bits gives UINT64_MAX. Returns 0, or -1 if the text is no size.
  */
 int xfspack_parse_size(const char *text, uint64_t *bytes);
+/* Parses "10%" or "2.5%" in any locale. Returns 0, or -1 if the text is no percentage. */
+int xfspack_parse_percent(const char *text, double *percent);
 /*
  * Parses seconds since 1970, such as "1700000000" or "@-1.5", or an ISO 8601 date, which is in UTC
  * unless it names a zone. Returns 0, or -1 if the text is no time.

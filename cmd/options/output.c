@@ -58,6 +58,21 @@ static enum status set_bmap(void *context, const char *value)
 	return check(image_of(context), xfspack_set_bmap(image_of(context), value));
 }
 
+static enum status set_verity(void *context, const char *value)
+{
+	if (strcmp(value, "-") == 0)
+		return complain(STATUS_USAGE, "--verity cannot go to standard output; name a file");
+	((struct output_choice *)context)->verity = value;
+	return check(image_of(context), xfspack_set_verity(image_of(context), value));
+}
+
+static enum status set_dry_run(void *context, const char *value)
+{
+	(void)value;
+	((struct output_choice *)context)->is_dry_run = true;
+	return STATUS_DONE;
+}
+
 static enum status set_offset(void *context, const char *value)
 {
 	struct output_choice *choice = context;
@@ -108,14 +123,32 @@ static const struct option_spec options[] = {
 	{0, "format", "raw|qcow2", "the format (default: by the file's suffix, or raw)",
          set_format},
 	{0, "bmap", "FILE", "also write a block map for bmaptool", set_bmap},
-	{0, "offset", "SIZE", "write into an existing disk, this far from its start", set_offset},
-	{0, "partition", "N", "write into this partition of an existing disk", set_partition},
 	{0, "sync", NULL, "wait until the image is on stable storage", set_sync},
 	{0, "no-sync", NULL, "replace a file without flushing the new one first", set_no_sync},
 	{0},
 };
 
 const struct option_group output_options = {"Output", options};
+
+const struct option_group filesystem_output_options = {
+	NULL,
+	(const struct option_spec[]){
+		{0, "offset", "SIZE", "write into an existing disk, this far from its start",
+                 set_offset},
+		{0, "partition", "N", "write into this partition of an existing disk",
+                 set_partition},
+		{0, "verity", "FILE", "also write a dm-verity hash tree", set_verity},
+		{0},
+	},
+};
+
+const struct option_group disk_output_options = {
+	NULL,
+	(const struct option_spec[]){
+		{0, "dry-run", NULL, "show the partitions, and write nothing", set_dry_run},
+		{0},
+	},
+};
 
 static bool output_is_stdout(const struct output_choice *choice)
 {
@@ -141,7 +174,7 @@ static bool leads_to_stdout(const char *path)
 bool output_takes_stdout(const struct output_choice *choice)
 {
 	return output_is_stdout(choice) || leads_to_stdout(choice->path) ||
-	       leads_to_stdout(choice->bmap);
+	       leads_to_stdout(choice->bmap) || leads_to_stdout(choice->verity);
 }
 
 static enum status finish(const xfspack *image, int result)

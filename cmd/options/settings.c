@@ -1,6 +1,5 @@
 #include "options/settings.h"
 
-#include <stdlib.h>
 #include <string.h>
 
 #include "common/values.h"
@@ -9,7 +8,7 @@ static enum status set_free(void *image, const char *value)
 {
 	const size_t length = strlen(value);
 	uint64_t bytes;
-	char *end;
+	double percent;
 
 	if (length == 0 || value[length - 1] != '%') {
 		const enum status status = parse_size("--free", value, &bytes);
@@ -17,9 +16,7 @@ static enum status set_free(void *image, const char *value)
 		return status ? status : check(image, xfspack_set_free_bytes(image, bytes));
 	}
 
-	const double percent = strtod(value, &end);
-
-	if (end == value || end != value + length - 1 || strspn(value, "0123456789.") != length - 1)
+	if (xfspack_parse_percent(value, &percent) < 0)
 		return complain(STATUS_USAGE, "--free: '%s' is not a percentage such as 10%%",
 		                value);
 	return check(image, xfspack_set_free_percent(image, percent));

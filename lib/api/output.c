@@ -25,19 +25,30 @@ int xfspack_set_format(xfspack *image, enum xfspack_format format)
 	return 0;
 }
 
-int xfspack_set_bmap(xfspack *image, const char *path)
+static int set_path(xfspack *image, const char *option, const char *path, char **kept)
 {
-	if (!image)
-		return -1;
 	if (path && !*path)
-		return fail_usage(&image->error, "--bmap is empty; name a file");
+		return fail_usage(&image->error, "%s is empty; name a file", option);
 
 	char *copy = path ? strdup(path) : NULL;
 
 	if (path && !copy)
 		return fail_memory(&image->error);
-	free(image->build.output.bmap);
-	image->build.output.bmap = copy;
+	free(*kept);
+	*kept = copy;
+	return 0;
+}
+
+int xfspack_set_bmap(xfspack *image, const char *path)
+{
+	return image ? set_path(image, "--bmap", path, &image->build.output.bmap) : -1;
+}
+
+int xfspack_set_verity(xfspack *image, const char *path)
+{
+	if (!image || set_path(image, "--verity", path, &image->build.output.verity) < 0)
+		return -1;
+	image->build.geometry.is_never_written = path != NULL;
 	return 0;
 }
 

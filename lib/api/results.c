@@ -6,7 +6,7 @@
 
 const char *xfspack_geometry_field(const xfspack *image, size_t index, uint64_t *value)
 {
-	if (!image || !image->build.planned)
+	if (!image || !image->build.planned || image->build.disk.is_wanted)
 		return NULL;
 
 	const struct geometry *geometry = &image->build.planned->layout.geometry;
@@ -66,12 +66,8 @@ uint64_t xfspack_geometry_value(const xfspack *image, const char *name)
 	return 0;
 }
 
-uint64_t xfspack_figure(const xfspack *image, enum xfspack_figure figure)
+static uint64_t figure_of(const struct layout *layout, enum xfspack_figure figure)
 {
-	if (!image || !image->build.planned)
-		return 0;
-
-	const struct layout *layout = &image->build.planned->layout;
 	const struct geometry *geometry = &layout->geometry;
 
 	switch (figure) {
@@ -93,6 +89,29 @@ uint64_t xfspack_figure(const xfspack *image, enum xfspack_figure figure)
 		return layout->saved_blocks * geometry->block_size;
 	}
 	return 0;
+}
+
+uint64_t xfspack_figure(const xfspack *image, enum xfspack_figure figure)
+{
+	if (!image || !image->build.planned)
+		return 0;
+
+	const struct disk *disk = &image->build.planned->disk;
+	uint64_t sum = 0;
+
+	if (!image->build.disk.is_wanted)
+		return figure_of(&image->build.planned->layout, figure);
+	for (size_t i = 0; i < disk->part_count; i++)
+		if (disk->parts[i].options.kind == PART_XFS)
+			sum += figure_of(&disk->parts[i].layout, figure);
+	return figure == XFSPACK_FIGURE_SIZE ? disk->size : sum;
+}
+
+const char *xfspack_root_hash(const xfspack *image)
+{
+	return image && image->build.planned && image->build.planned->root_hash.text[0]
+	               ? image->build.planned->root_hash.text
+	               : NULL;
 }
 
 const char *xfspack_uuid(const xfspack *image)

@@ -94,6 +94,7 @@ int xfspack_set_free_bytes(xfspack *image, uint64_t bytes)
 {
 	if (!image)
 		return -1;
+	image->build.image.has_free = true;
 	image->build.image.free_bytes = bytes;
 	image->build.image.free_percent = 0;
 	return 0;
@@ -105,6 +106,7 @@ int xfspack_set_free_percent(xfspack *image, double percent)
 		return -1;
 	if (!(percent >= 0 && percent < 100))
 		return fail_usage(&image->error, "free space must be from 0%% to below 100%%");
+	image->build.image.has_free = true;
 	image->build.image.free_bytes = 0;
 	image->build.image.free_percent = percent;
 	return 0;

@@ -44,3 +44,8 @@ int xfspack_parse_time(const char *text, int64_t *seconds, uint32_t *nanoseconds
 	*nanoseconds = time.nanoseconds;
 	return 0;
 }
+
+int xfspack_parse_percent(const char *text, double *percent)
+{
+	return text && percent && percent_parse(text, percent) ? 0 : -1;
+}

@@ -70,3 +70,24 @@ uint64_t size_in_bytes(struct size size, uint32_t block_size, uint32_t sector_si
 	                                       : size.unit == SIZE_IN_SECTORS ? sector_size
 	                                                                      : 1);
 }
+
+bool percent_parse(const char *text, double *percent)
+{
+	double divisor = 1;
+	bool has_point = false;
+	bool has_digit = false;
+
+	for (*percent = 0; *text != '%'; text++) {
+		if (*text == '.' && !has_point) {
+			has_point = true;
+			continue;
+		}
+		if (*text < '0' || *text > '9')
+			return false;
+		has_digit = true;
+		*percent = *percent * 10 + (*text - '0');
+		divisor *= has_point ? 10 : 1;
+	}
+	*percent /= divisor;
+	return has_digit && !text[1] && *percent >= 0;
+}

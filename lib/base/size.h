@@ -26,3 +26,6 @@ bool size_parse(const char *text, unsigned syntax, struct size *size);
 
 /* UINT64_MAX if it does not fit. */
 uint64_t size_in_bytes(struct size size, uint32_t block_size, uint32_t sector_size);
+
+/* Reads "10%" or "2.5%", whatever the locale. */
+bool percent_parse(const char *text, double *percent);

@@ -16,6 +16,8 @@ void build_drop_plan(struct build *build)
 	if (!build->planned)
 		return;
 	layout_free(&build->planned->layout);
+	disk_free(&build->planned->disk);
+	free(build->planned->parts);
 	free(build->planned);
 	build->planned = NULL;
 }
@@ -31,7 +33,9 @@ void build_free(struct build *build)
 	free(build->input_files.items);
 	rules_free(&build->rules);
 	geometry_options_free(&build->geometry);
+	free(build->disk.parts.items);
 	free(build->output.bmap);
+	free(build->output.verity);
 }
 
 int build_refuse_next_source(const struct build *build, struct error *error)

@@ -3,6 +3,7 @@
 
 #include "xfspack.h"
 
+#include "disk/disk.h"
 #include "geometry/mkfs/options.h"
 #include "output/target/target.h"
 #include "plan/layout.h"
@@ -25,6 +26,7 @@ struct image_options {
 	char label[LABEL_SIZE + 1];
 	bool has_uuid;
 	struct uuid uuid;
+	bool has_free;
 	uint64_t free_bytes;
 	double free_percent;
 	bool never_sparse;
@@ -36,6 +38,7 @@ struct output_options {
 	enum xfspack_format format;
 	bool has_format; /* otherwise a file's suffix chooses */
 	char *bmap;
+	char *verity;
 	struct disk_part part;
 	bool in_place;
 	bool force;
@@ -51,8 +54,12 @@ struct loaded_tree {
 	struct absent_entries left_out; /* the outputs of the last plan */
 };
 
+/* A bare filesystem has the layout, and a disk the partitions. */
 struct planned_image {
 	struct layout layout;
+	struct root_hash root_hash; /* once it is written with verity */
+	struct disk disk;
+	struct described_part *parts;
 	char uuid[sizeof("01234567-89ab-cdef-0123-456789abcdef")]; /* empty while it is not known */
 };
 
@@ -73,6 +80,7 @@ struct build {
 	} input_files;
 	struct geometry_options geometry;
 	struct image_options image;
+	struct disk_options disk;
 	struct output_options output;
 	unsigned jobs; /* at least 1 */
 	struct monitor monitor;

@@ -2,14 +2,17 @@
 
 #include <uuid.h>
 
+#include "build/disk_results.h"
 #include "build/outputs.h"
 #include "build/own_files.h"
 #include "build/remnants.h"
+#include "disk/volume.h"
 
 static int set_target_options(struct build *build, struct target *target, enum output_role role,
                               struct error *error)
 {
 	const struct output_options *options = &build->output;
+	const struct disk *disk = &build->planned->disk;
 	const bool is_part = role == OUTPUT_DATA && !is_whole_disk(&options->part);
 
 	target->options = (struct target_options){
@@ -22,64 +25,125 @@ static int set_target_options(struct build *build, struct target *target, enum o
 	};
 	if (target->kind != TARGET_DEVICE)
 		return 0;
-	return find_old_superblocks(target, &target->options.remnants, error);
+	for (size_t i = 0; i < disk->part_count; i++)
+		if (find_old_superblocks(target, disk->parts[i].span.offset,
+		                         &target->options.remnants, error) < 0)
+			return -1;
+	return find_old_superblocks(target, 0, &target->options.remnants, error);
 }
 
-/* The other sections are always raw. */
-static int write_sections(struct build *build, struct outputs *outputs, struct xfs_volumes *volumes,
-                          struct bmap_file *map, struct error *error)
+/* Writes each volume that is not NULL to the output of its role. Only the data has a format. */
+static int write_volumes(struct build *build, struct outputs *outputs,
+                         struct volume *const volumes[OUTPUT_ROLES], struct bmap_file *map,
+                         struct error *error)
 {
-	const struct transfer data = {
+	struct transfer data = {
 		.target = &outputs->of[OUTPUT_DATA],
 		.map = map,
 		.jobs = build->jobs,
 		.monitor = &build->monitor,
 		.is_first = true,
-		.bytes_to_follow = volume_used_bytes(xfs_volume(volumes, SECTION_LOG)),
 	};
 
-	if (outputs->format->write(&data, xfs_volume(volumes, SECTION_DATA), error) < 0)
+	for (enum output_role role = OUTPUT_DATA + 1; role < OUTPUT_ROLES; role++)
+		data.bytes_to_follow += volumes[role] ? volume_used_bytes(volumes[role]) : 0;
+	forget_left_out_outputs(build);
+	if (outputs->format->write(&data, volumes[OUTPUT_DATA], error) < 0)
 		return -1;
-	for (enum xfs_section section = SECTION_LOG; section < XFS_SECTIONS; section++) {
-		struct volume *volume = xfs_volume(volumes, section);
+	for (enum output_role role = OUTPUT_DATA + 1; role < OUTPUT_ROLES; role++) {
 		const struct transfer other = {
-			.target = &outputs->of[section],
+			.target = &outputs->of[role],
 			.jobs = build->jobs,
 			.monitor = &build->monitor,
 		};
 
-		if (other.target->kind != TARGET_NONE && volume->size > 0 &&
-		    transfer_volume(&other, volume, error) < 0)
+		if (other.target->kind != TARGET_NONE && volumes[role] && volumes[role]->size > 0 &&
+		    transfer_volume(&other, volumes[role], error) < 0)
 			return -1;
 	}
 	return 0;
 }
 
-static int write_image(struct build *build, struct outputs *outputs, struct bmap_file *map,
-                       struct error *error)
+static struct write_options write_options_of(struct build *build)
 {
-	const struct write_options options = {
+	return (struct write_options){
 		.label = build->image.label,
 		.uuid = build->image.has_uuid ? &build->image.uuid : NULL,
 		.stamp_log = !build->geometry.zeroed_log,
 		.jobs = build->jobs,
 		.monitor = &build->monitor,
 	};
-	struct xfs_volumes *volumes = xfs_volumes_new(&build->planned->layout, &options, error);
+}
 
-	if (!volumes)
+static struct uuid identify_filesystem(const void *sections)
+{
+	return xfs_volumes_uuid(sections);
+}
+
+static int write_with_verity(struct build *build, struct outputs *outputs,
+                             struct xfs_volumes *sections, struct bmap_file *map,
+                             struct error *error)
+{
+	const struct verity_request request = {xfs_volume(sections, SECTION_DATA),
+	                                       verity_block_size(&build->planned->layout.geometry),
+	                                       identify_filesystem,
+	                                       sections,
+	                                       build->jobs,
+	                                       &build->monitor};
+	struct verity *verity = verity_new(&request, error);
+
+	if (!verity)
 		return -1;
-	forget_left_out_outputs(build);
 
-	const int result = write_sections(build, outputs, volumes, map, error);
+	struct volume *const volumes[OUTPUT_ROLES] = {
+		[OUTPUT_DATA] = verity_data(verity), [OUTPUT_VERITY] = verity_tree(verity)};
+	const int result = write_volumes(build, outputs, volumes, map, error);
+
+	if (result == 0)
+		build->planned->root_hash = *verity_root_hash(verity);
+	verity_free(verity);
+	return result;
+}
+
+static int write_filesystem(struct build *build, struct outputs *outputs, struct bmap_file *map,
+                            struct error *error)
+{
+	const struct write_options options = write_options_of(build);
+	struct xfs_volumes *sections = xfs_volumes_new(&build->planned->layout, &options, error);
+	struct volume *volumes[OUTPUT_ROLES] = {0};
+
+	if (!sections)
+		return -1;
+	for (enum xfs_section section = 0; section < XFS_SECTIONS; section++)
+		volumes[section] = xfs_volume(sections, section);
+
+	const int result = build->output.verity
+	                           ? write_with_verity(build, outputs, sections, map, error)
+	                           : write_volumes(build, outputs, volumes, map, error);
 
 	if (result == 0) {
-		const struct uuid uuid = xfs_volumes_uuid(volumes);
+		const struct uuid uuid = xfs_volumes_uuid(sections);
 
 		uuid_unparse_lower(uuid.bytes, build->planned->uuid);
 	}
-	xfs_volumes_free(volumes);
+	xfs_volumes_free(sections);
 	return result;
+}
+
+static int write_disk(struct build *build, struct outputs *outputs, struct bmap_file *map,
+                      struct error *error)
+{
+	const struct write_options options = write_options_of(build);
+	struct volume *const volumes[OUTPUT_ROLES] = {
+		disk_volume_new(&build->planned->disk, &options, error)};
+
+	if (!volumes[OUTPUT_DATA])
+		return -1;
+
+	const int result = write_volumes(build, outputs, volumes, map, error);
+
+	disk_volume_free(volumes[OUTPUT_DATA]);
+	return result < 0 ? -1 : describe_disk(build->planned, error);
 }
 
 /* Sealing the data writes its primary superblock, so the other sections are flushed before it. */
@@ -88,7 +152,8 @@ static int seal(struct outputs *outputs, struct bmap_file *map, struct error *er
 	struct target *of = outputs->of;
 
 	if (target_seal(&of[OUTPUT_REALTIME], error) < 0 ||
-	    target_seal(&of[OUTPUT_LOG], error) < 0 || target_seal(&of[OUTPUT_DATA], error) < 0 ||
+	    target_seal(&of[OUTPUT_VERITY], error) < 0 || target_seal(&of[OUTPUT_LOG], error) < 0 ||
+	    target_seal(&of[OUTPUT_DATA], error) < 0 ||
 	    (map && bmap_file_write(map, &of[OUTPUT_BMAP], error) < 0))
 		return -1;
 	return target_seal(&of[OUTPUT_BMAP], error);
@@ -98,8 +163,8 @@ static int seal(struct outputs *outputs, struct bmap_file *map, struct error *er
 static int commit(struct build *build, struct outputs *outputs, struct error *error)
 {
 	struct target *of = outputs->of;
-	struct target *const targets[] = {&of[OUTPUT_REALTIME], &of[OUTPUT_LOG], &of[OUTPUT_BMAP],
-	                                  &of[OUTPUT_DATA]};
+	struct target *const targets[] = {&of[OUTPUT_REALTIME], &of[OUTPUT_LOG], &of[OUTPUT_VERITY],
+	                                  &of[OUTPUT_BMAP], &of[OUTPUT_DATA]};
 
 	return targets_commit(targets, COUNT_OF(targets), &build->monitor, error);
 }
@@ -115,7 +180,8 @@ static int deliver(struct build *build, struct outputs *outputs, struct error *e
 			return -1;
 
 	struct bmap_file *map = outputs->of[OUTPUT_BMAP].kind != TARGET_NONE ? &block_map : NULL;
-	const bool failed = write_image(build, outputs, map, error) < 0 ||
+	const bool failed = (build->disk.is_wanted ? write_disk : write_filesystem)(
+				    build, outputs, map, error) < 0 ||
 	                    seal(outputs, map, error) < 0 || commit(build, outputs, error) < 0;
 
 	bmap_file_free(&block_map);

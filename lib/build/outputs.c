@@ -5,12 +5,12 @@
 #include <unistd.h>
 
 #include "base/text.h"
+#include "build/disk_plan.h"
 #include "build/own_files.h"
-#include "build/plan.h"
 #include "host/identity.h"
 
 static const char *const ROLE_NAMES[OUTPUT_ROLES] = {"the image", "the log", "the realtime section",
-                                                     "the block map"};
+                                                     "the block map", "the hash tree"};
 
 struct option_text {
 	char text[32];
@@ -35,6 +35,12 @@ static int check_options(struct build *build, struct error *error)
 	const struct disk_part *part = &options->part;
 	const struct option_text rival = option_against_in_place(options);
 
+	if (options->verity && (build->geometry.log_device || build->geometry.realtime_device))
+		return fail_usage(error,
+		                  "--verity does not cover an external log or a realtime device");
+	if (options->verity && build->geometry.grow_to)
+		return fail_usage(error,
+		                  "a filesystem under --verity cannot grow; leave out --grow-to");
 	if (part->has_offset && part->partition)
 		return fail_usage(error, "--offset and --partition both say where; give one");
 	if (!is_whole_disk(part) && (*rival.text || build->geometry.data_is_file))
@@ -94,6 +100,7 @@ static struct target_request request_for(const struct build *build, const struct
 		.in_place = build->output.in_place,
 		.recreate = recreate,
 		.force = build->output.force,
+		.is_for_disk = build->disk.is_wanted,
 		.only_looking = outputs->only_looking,
 	};
 }
@@ -151,6 +158,15 @@ static int open_bmap(struct build *build, struct outputs *outputs, struct error 
 	return target_open(&outputs->of[OUTPUT_BMAP], &request, error);
 }
 
+static int open_verity(struct build *build, struct outputs *outputs, struct error *error)
+{
+	const struct target_request request = {.path = build->output.verity,
+	                                       .force = build->output.force,
+	                                       .only_looking = outputs->only_looking};
+
+	return request.path ? target_open(&outputs->of[OUTPUT_VERITY], &request, error) : 0;
+}
+
 static int check_distinct(const struct outputs *outputs, struct error *error)
 {
 	for (int later = 1; later < OUTPUT_ROLES; later++)
@@ -182,7 +198,18 @@ static int plan_for(struct build *build, struct outputs *outputs, const struct t
 	if (refuse_outputs_as_inputs(build, surroundings.outputs, error) < 0 ||
 	    choose_format(build, outputs, error) < 0)
 		return -1;
-	return build_plan(build, &surroundings, error);
+	return (build->disk.is_wanted ? build_plan_disk : build_plan)(build, &surroundings, error);
+}
+
+static uint64_t planned_size(const struct planned_image *planned, enum output_role role)
+{
+	const struct geometry *geometry = &planned->layout.geometry;
+
+	if (role == OUTPUT_VERITY)
+		return verity_tree_size(section_size(geometry, SECTION_DATA),
+		                        verity_block_size(geometry));
+	return planned->disk.part_count ? planned->disk.size
+	                                : section_size(geometry, (enum xfs_section)role);
 }
 
 /*
@@ -198,8 +225,7 @@ static int fit_range(struct build *build, struct target *disk, enum output_role 
 	if (disk->kind != TARGET_DEVICE || disk->device.range.length == 0)
 		return 0;
 
-	const uint64_t size =
-		section_size(&build->planned->layout.geometry, (enum xfs_section)role);
+	const uint64_t size = planned_size(build->planned, role);
 
 	if (size > disk->device.range.length)
 		return fail_as(error, ERROR_TOO_SMALL, "%s: %s needs %s, but has only %s",
@@ -230,7 +256,8 @@ int outputs_plan(struct build *build, struct outputs *outputs, struct error *err
 	                 &topology.log_device_size, error) < 0 ||
 	    open_section(build, outputs, OUTPUT_REALTIME, geometry->realtime_device,
 	                 geometry->realtime_is_file, &topology.realtime_device_size, error) < 0 ||
-	    open_bmap(build, outputs, error) < 0 || check_distinct(outputs, error) < 0)
+	    open_bmap(build, outputs, error) < 0 || open_verity(build, outputs, error) < 0 ||
+	    check_distinct(outputs, error) < 0)
 		return -1;
 	topology.log_device_sector_size =
 		outputs->of[OUTPUT_LOG].device.topology.logical_sector_size;
@@ -247,7 +274,7 @@ int outputs_plan(struct build *build, struct outputs *outputs, struct error *err
 
 	if (plan_for(build, outputs, &topology, error) < 0)
 		return -1;
-	for (enum output_role role = OUTPUT_DATA; role <= OUTPUT_REALTIME; role++)
+	for (enum output_role role = 0; role < OUTPUT_ROLES; role++)
 		if (fit_range(build, &outputs->of[role], role, error) < 0)
 			return -1;
 	return 0;

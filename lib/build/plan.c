@@ -19,11 +19,12 @@ struct tree *build_tree_for(struct build *build, const struct surroundings *surr
 	return tree && leave_out_outputs(build, surroundings->outputs, error) == 0 ? tree : NULL;
 }
 
-static int make_request(struct build *build, const struct topology *topology,
-                        struct plan_request *request, struct error *error)
+int build_request(struct build *build, const struct geometry_options *options,
+                  const struct topology *topology, struct plan_request *request,
+                  struct error *error)
 {
 	*request = (struct plan_request){
-		.options = &build->geometry,
+		.options = options,
 		.topology = topology,
 		.free_bytes = build->image.free_bytes,
 		.free_percent = build->image.free_percent,
@@ -32,13 +33,13 @@ static int make_request(struct build *build, const struct topology *topology,
 		.jobs = build->jobs,
 		.monitor = &build->monitor,
 	};
-	if (geometry_prepare(&build->geometry, topology, &request->prepared, error) < 0)
+	if (geometry_prepare(options, topology, &request->prepared, error) < 0)
 		return -1;
 	if (request->dedupe && !request->prepared.features.reflink)
 		return fail_usage(error,
 		                  "--dedupe shares blocks through reflink, which is switched off");
-	return geometry_fixed_size(&build->geometry, topology, &request->prepared,
-	                           &request->fixed_size, error);
+	return geometry_fixed_size(options, topology, &request->prepared, &request->fixed_size,
+	                           error);
 }
 
 /* A source's time is clamped, but one that the user asks for is given or refused. */
@@ -57,13 +58,22 @@ static int report_times(const struct build *build, const struct layout *layout, 
 	                   "clamped", &build->monitor, error);
 }
 
+int build_layout(const struct build *build, const struct tree *tree,
+                 const struct plan_request *request, struct layout *layout, struct error *error)
+{
+	if (plan_layout(layout, tree, request, error) < 0 || report_times(build, layout, error) < 0)
+		return -1;
+	geometry_warn(request->options, request->topology, &layout->geometry, &build->monitor);
+	return 0;
+}
+
 int build_plan(struct build *build, const struct surroundings *surroundings, struct error *error)
 {
 	const struct topology *topology = &surroundings->topology;
 	struct plan_request request;
 
 	build_drop_plan(build);
-	if (make_request(build, topology, &request, error) < 0)
+	if (build_request(build, &build->geometry, topology, &request, error) < 0)
 		return -1;
 
 	/* Sharing blocks can make an image far smaller than what its archives store. */
@@ -73,13 +83,10 @@ int build_plan(struct build *build, const struct surroundings *surroundings, str
 	if (!tree || !(build->planned = allocate_zeroed(1, sizeof(*build->planned), error)))
 		return -1;
 	tree_size_reservations(tree, request.prepared.block_size, request.prepared.sector_unit);
-	if (plan_layout(&build->planned->layout, tree, &request, error) < 0 ||
-	    report_times(build, &build->planned->layout, error) < 0) {
+	if (build_layout(build, tree, &request, &build->planned->layout, error) < 0) {
 		build_drop_plan(build);
 		return -1;
 	}
-	geometry_warn(&build->geometry, topology, &build->planned->layout.geometry,
-	              &build->monitor);
 	if (build->image.has_uuid)
 		uuid_unparse_lower(build->image.uuid.bytes, build->planned->uuid);
 	return 0;

@@ -2,7 +2,7 @@
 #pragma once
 
 #include "build/build.h"
-#include "geometry/geometry.h"
+#include "plan/plan.h"
 
 /* What a plan needs to know about where the image goes. */
 struct surroundings {
@@ -14,6 +14,13 @@ struct surroundings {
 /* Loads the tree if need be, without the outputs in it. */
 struct tree *build_tree_for(struct build *build, const struct surroundings *surroundings,
                             uint64_t spool_limit, struct error *error);
+
+/* The two steps of planning one filesystem. The first needs no tree. */
+int build_request(struct build *build, const struct geometry_options *options,
+                  const struct topology *topology, struct plan_request *request,
+                  struct error *error);
+int build_layout(const struct build *build, const struct tree *tree,
+                 const struct plan_request *request, struct layout *layout, struct error *error);
 
 /* Sets build->planned. What can be refused without reading the sources is refused first. */
 int build_plan(struct build *build, const struct surroundings *surroundings, struct error *error);

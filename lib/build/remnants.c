@@ -30,13 +30,14 @@ static uint64_t ag_size_of(const struct disk_superblock *superblock)
 	return (uint64_t)ag_blocks * block_size;
 }
 
-int find_old_superblocks(const struct target *disk, struct span_list *list, struct error *error)
+int find_old_superblocks(const struct target *disk, uint64_t start, struct span_list *list,
+                         struct error *error)
 {
 	struct disk_superblock superblock;
 
-	if (disk->device.range.length < SMALLEST_AG)
+	if (disk->device.range.length < start + SMALLEST_AG)
 		return 0;
-	if (read_superblock(disk, 0, &superblock, error) < 0)
+	if (read_superblock(disk, start, &superblock, error) < 0)
 		return -1;
 
 	const uint64_t ag_size = ag_size_of(&superblock);
@@ -45,13 +46,15 @@ int find_old_superblocks(const struct target *disk, struct span_list *list, stru
 	if (ag_size < SMALLEST_AG)
 		return 0;
 
-	const uint64_t last_in_range = (disk->device.range.length - BASIC_BLOCK_SIZE) / ag_size;
+	const uint64_t last_in_range =
+		(disk->device.range.length - start - BASIC_BLOCK_SIZE) / ag_size;
 
 	for (uint64_t ag = 1; ag < ag_count && ag <= last_in_range; ag++) {
-		if (read_superblock(disk, ag * ag_size, &superblock, error) < 0)
+		if (read_superblock(disk, start + ag * ag_size, &superblock, error) < 0)
 			return -1;
 		if (from_be32(superblock.magic) == SUPERBLOCK_MAGIC &&
-		    array_append(list, error, (struct span){ag * ag_size, BASIC_BLOCK_SIZE}) < 0)
+		    array_append(list, error,
+		                 (struct span){start + ag * ag_size, BASIC_BLOCK_SIZE}) < 0)
 			return -1;
 	}
 	return 0;

@@ -6,5 +6,7 @@
 
 #include "output/target/target.h"
 
-/* Lists the secondary superblocks of the XFS that the range holds, from the range's start. */
-int find_old_superblocks(const struct target *disk, struct span_list *list, struct error *error);
+/* Lists the secondary superblocks of an XFS at `start`. All offsets are within the target's range.
+ */
+int find_old_superblocks(const struct target *disk, uint64_t start, struct span_list *list,
+                         struct error *error);

@@ -75,6 +75,10 @@ static struct log_request make_request(const struct geometry_options *options,
 			max_u64(request.minimum, blocks_in(geometry, MIN_STAMPED_LOG_SIZE));
 	if (request.given)
 		return request;
+	if (options->is_never_written) {
+		request.wanted = min_u64(request.minimum, largest_log(geometry));
+		return request;
+	}
 	request.wanted = usual_log_blocks(geometry, bytes);
 	if (bytes >= GiB) {
 		/* Room for one largest reservation per thread, and 50% more for background work. */

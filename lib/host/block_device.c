@@ -81,3 +81,8 @@ bool punch_hole(int fd, struct span range)
 	return fallocate(fd, FALLOC_FL_PUNCH_HOLE | FALLOC_FL_KEEP_SIZE, (off_t)range.offset,
 	                 (off_t)range.length) == 0;
 }
+
+void device_reread_partitions(int fd)
+{
+	ioctl(fd, BLKRRPART);
+}

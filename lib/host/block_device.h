@@ -22,6 +22,9 @@ int device_measure(int fd, uint64_t *size, struct device_topology *topology, str
 /* Linux lets a read-only device be opened for writing, and fails only the writes. */
 bool device_is_read_only(int fd);
 
+/* Has Linux read the partition table again, if it keeps partitions for this device. */
+void device_reread_partitions(int fd);
+
 /* These return false if the command is refused. */
 bool device_zero(int fd, struct span range);
 bool device_discard(int fd, struct span range);

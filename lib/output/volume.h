@@ -49,7 +49,8 @@ struct volume_methods {
 	                 struct file_range *found, struct error *error);
 	/*
 	 * May be NULL. Called for each round in turn, while nothing is being filled. It derives
-	 * what later rounds need, and fails if what was filled cannot be trusted.
+	 * what later rounds need, and fails if what was filled cannot be trusted. The final round
+	 * ends once for each pass over the pieces.
 	 */
 	int (*end_round)(struct volume *volume, unsigned round, struct error *error);
 };

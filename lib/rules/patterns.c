@@ -26,26 +26,6 @@ struct pattern {
 	                   1 */
 };
 
-char *normalize_path(struct arena *arena, const char *path, struct error *error)
-{
-	char *copy = arena_allocate(arena, strlen(path) + 2);
-	char *end = copy;
-
-	if (!copy) {
-		fail_memory(error);
-		return NULL;
-	}
-	for (struct name name; (name = path_next_name(&path)).length;) {
-		if (name_is_dot_dot(name)) {
-			fail_usage(error, "'..' is not allowed; give the path within the image");
-			return NULL;
-		}
-		*end++ = '/';
-		end = mempcpy(end, name.bytes, name.length);
-	}
-	return copy;
-}
-
 int patterns_add(struct patterns *patterns, struct arena *arena, const char *text,
                  struct error *error)
 {

@@ -2,7 +2,7 @@
 #pragma once
 
 #include "host/text_file.h"
-#include "tree/tree.h"
+#include "tree/path.h"
 
 struct pattern_list {
 	ARRAY_OF(struct pattern);
@@ -13,12 +13,6 @@ struct patterns {
 	struct pattern_list literal; /* sorted, so that a long list of plain paths costs little */
 	size_t longest_literal;
 };
-
-/*
- * A copy of the path with a slash before each component and none after the last, without ".".
- * The root is "". A ".." is a usage error.
- */
-char *normalize_path(struct arena *arena, const char *path, struct error *error);
 
 int patterns_add(struct patterns *patterns, struct arena *arena, const char *text,
                  struct error *error);

@@ -14,6 +14,22 @@ static void warn_of_foreign_lines(const struct rules *rules, const struct monito
 		             rules->foreign_lines.items[i].number);
 }
 
+static int imply_mount_points(const struct rules *rules, struct tree *tree, struct error *error)
+{
+	if (rules->mount_points.count > 0 && tree_begin_source(tree, NULL, error) < 0)
+		return -1;
+	for (size_t i = 0; i < rules->mount_points.count; i++) {
+		const char *path = rules->mount_points.items[i];
+		struct node *directory;
+		struct place place;
+
+		if (tree_find_real_directory(tree, path, &directory, error) < 0 ||
+		    path_resolve(tree, path, RESOLVE_IMPLY | RESOLVE_ENTER, &place, error) < 0)
+			return fail_in(error, "--part %s", path);
+	}
+	return 0;
+}
+
 static int apply_owners(const struct rules *rules, struct tree *tree, const struct monitor *monitor,
                         struct error *error)
 {
@@ -33,6 +49,7 @@ int rules_apply(const struct rules *rules, struct tree *tree, const char *tempor
 {
 	warn_of_foreign_lines(rules, monitor);
 	if (selection_apply(&rules->selection, tree, error) < 0 ||
+	    imply_mount_points(rules, tree, error) < 0 ||
 	    tree_translate_owners(tree, &rules->owners, error) < 0 ||
 	    tree_resolve_acl_names(tree, error) < 0)
 		return -1;
@@ -56,6 +73,7 @@ struct timestamp rules_implied_time(const struct rules *rules)
 void rules_free(struct rules *rules)
 {
 	selection_free(&rules->selection);
+	free(rules->mount_points.items);
 	owner_rules_free(&rules->owners);
 	for (size_t i = 0; i < rules->device_tables.count; i++)
 		device_table_free(&rules->device_tables.items[i]);

@@ -15,6 +15,9 @@ struct foreign_line {
 /* Zeroed, it changes nothing. */
 struct rules {
 	struct selection selection;
+	struct {
+ ARRAY_OF(const char *);
+ } mount_points; /* directories that must exist */
 	struct owner_rules owners;
 	struct {
 		ARRAY_OF(struct device_table);

@@ -155,24 +155,14 @@ bool selection_needs_xattr(const struct selection *selection, const char *name)
 /* Symlinks are not followed, since a directory source has read nothing beside this path. */
 static int change_root(struct tree *tree, const char *path, struct error *error)
 {
-	struct place place = {.directory = tree->root};
+		struct node *directory;
 
-	while ((place.name = path_next_name(&path)).length) {
-		const int length = (int)place.name.length;
-		struct node *node = place_node(tree, &place);
-
-		if (!node)
-			return fail_with(error, "no source has such a directory");
-		if (S_ISLNK(node->mode))
-			return fail_with(error, "'%.*s' is a symlink to '%s'; give the real path",
-			                 length, place.name.bytes, node->target);
-		if (!S_ISDIR(node->mode))
-			return fail_with(error, "'%.*s' is not a directory", length,
-			                 place.name.bytes);
-		place.directory = node;
-	}
-	tree->root = place.directory;
-	tree->root->parent = tree->root;
+	if (tree_find_real_directory(tree, path, &directory, error) < 0)
+		return -1;
+	if (!directory)
+		return fail_with(error, "no source has such a directory");
+	tree->root = directory;
+tree->root->parent = tree->root;
 	tree_reset_top(tree);
 	return 0;
 }

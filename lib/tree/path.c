@@ -232,3 +232,42 @@ int tree_set_top(struct tree *tree, const char *path, struct error *error)
 	tree->top = (struct tree_top){place.directory, place.depth, path, !direct.directory};
 	return 0;
 }
+
+char *normalize_path(struct arena *arena, const char *path, struct error *error)
+{
+	char *copy = arena_allocate(arena, strlen(path) + 2);
+	char *end = copy;
+
+	if (!copy) {
+		fail_memory(error);
+		return NULL;
+	}
+	for (struct name name; (name = path_next_name(&path)).length;) {
+		if (name_is_dot_dot(name)) {
+			fail_usage(error, "'..' is not allowed; give the path within the image");
+			return NULL;
+		}
+		*end++ = '/';
+		end = mempcpy(end, name.bytes, name.length);
+	}
+	return copy;
+}
+
+int tree_find_real_directory(const struct tree *tree, const char *path, struct node **directory, struct error *error)
+{
+	struct place place = {.directory = tree->root};
+
+	while (place.directory && (place.name = path_next_name(&path)).length) {
+		const int length = (int)place.name.length;
+		struct node *node = place_node(tree, &place);
+
+		if (node && S_ISLNK(node->mode))
+			return fail_with(error, "'%.*s' is a symlink to '%s'; give the real path",
+			                 length, place.name.bytes, node->target);
+		if (node && !S_ISDIR(node->mode))
+			return fail_with(error, "'%.*s' is not a directory", length, place.name.bytes);
+		place.directory = node;
+	}
+	*directory = place.directory;
+	return 0;
+}

@@ -41,3 +41,12 @@ bool name_is_dot_dot(struct name name);
 
 /* Fails if entries may not lie in a directory this far down. */
 int check_depth(size_t depth, struct error *error);
+
+/*
+ * A copy of the path with a slash before each component and none after the last, without ".".
+ * The root is "". A ".." is a usage error.
+ */
+char *normalize_path(struct arena *arena, const char *path, struct error *error);
+
+/* Finds a directory from the root, or NULL if it is missing. A symlink on the way is an error. */
+int tree_find_real_directory(const struct tree *tree, const char *path, struct node **directory, struct error *error);

@@ -104,6 +104,8 @@ int tree_add_origin(struct tree *tree, const struct content_origin *origin, stru
 
 int tree_check_origins(const struct tree *tree, struct error *error)
 {
+	if (tree->whole)
+		tree = tree->whole;
 	for (size_t i = 0; i < tree->origins.count; i++) {
 		const struct content_origin *origin = tree->origins.items[i];
 
@@ -116,7 +118,8 @@ int tree_check_origins(const struct tree *tree, struct error *error)
 
 int fail_in_source(struct error *error, const struct tree *tree, const struct node *node)
 {
-	const char *name = node->source ? tree->sources.items[node->source - 1].name : NULL;
+	const struct tree *whole = tree->whole ? tree->whole : tree;
+	const char *name = node->source ? whole->sources.items[node->source - 1].name : NULL;
 
 	return name ? fail_in(error, "%s", name) : -1;
 }

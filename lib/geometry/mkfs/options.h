@@ -134,6 +134,7 @@ struct geometry_options {
 	uint64_t size;         /* bytes, or 0; -d size is among the values */
 	uint64_t grow_to;      /* bytes, or 0 */
 	bool zeroed_log;       /* it will not be stamped with cycle numbers */
+	bool is_never_written; /* so the least log will do */
 	char *log_device;      /* points into `values`, or NULL */
 	char *realtime_device; /* likewise */
 	bool data_is_file;     /* -d file: it is to be created or emptied */

@@ -165,6 +165,8 @@ static int commit_device(struct target *target, struct error *error)
 	    fstat(target->fd, &status) == 0 && status.st_nlink == 0)
 		return fail_with(error, "%s: the file was removed or replaced while it was written",
 		                 target->name);
+	if (is_block_device(target) && target->is_for_disk)
+		device_reread_partitions(target->fd);
 	target->device.is_committed = true;
 	return 0;
 }
@@ -178,9 +180,14 @@ static void end_device(struct target *target)
 {
 	struct error ignored;
 
-	/* The failure may have come after the superblock was written. */
-	if (!target->device.is_committed)
-		write_device(target, 0, (char[512]){0}, 512, &ignored);
+	if (target->device.is_committed)
+		return;
+	/* The failure may have come after superblocks and partition tables were written. */
+	write_device(target, 0, (char[512]){0}, 512, &ignored);
+	for (size_t i = 0; i < target->held.count; i++)
+		write_zeros(target,
+		            (struct span){target->held.items[i].offset, target->held.items[i].size},
+		            &ignored);
 }
 
 const struct target_methods DEVICE_METHODS = {

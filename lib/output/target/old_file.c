@@ -7,11 +7,11 @@
 #include "host/file_users.h"
 #include "host/partition.h"
 
-static int examine(int fd, bool force, struct error *error)
+static int examine(int fd, const struct target *target, struct error *error)
 {
 	if (refuse_file_being_built(fd, error) < 0)
 		return -1;
-	if (force)
+	if (target->force)
 		return 0;
 
 	const char *user = writing_user_of(fd);
@@ -20,7 +20,7 @@ static int examine(int fd, bool force, struct error *error)
 		return fail_with(
 			error, "%s has it open for writing; use -f (--force) to replace it", user);
 
-	const int partitions = partition_count(fd, error);
+	const int partitions = target->is_for_disk ? 0 : partition_count(fd, error);
 
 	if (partitions <= 0)
 		return partitions;
@@ -37,7 +37,7 @@ int check_old_file(const struct target *target, struct error *error)
 		return errno == ENOENT || errno == EACCES ? 0
 		                                          : fail_errno(error, errno, "%s", name);
 
-	const int result = examine(fd, target->force, error);
+	const int result = examine(fd, target, error);
 
 	close(fd);
 	return result < 0 ? fail_in(error, "%s", name) : 0;

@@ -110,6 +110,7 @@ int target_open(struct target *target, const struct target_request *request, str
 	*target = (struct target){
 		.name = request->path,
 		.force = request->force,
+		.is_for_disk = request->is_for_disk,
 		.fd = -1,
 	};
 	target->exists = stat(request->path, &target->status) == 0;

@@ -8,12 +8,6 @@
 #include "host/name_locks.h"
 #include "output/target/methods.h"
 
-struct held_write {
-	uint64_t offset;
-	void *data;
-	size_t size;
-};
-
 static const struct target_methods *methods_of(const struct target *target)
 {
 	static const struct target_methods *const methods[] = {

@@ -29,6 +29,8 @@ struct target_request {
 	bool in_place;
 	bool recreate; /* it must be a file, and its size and content mean nothing */
 	bool force;
+	bool is_for_disk;  /* a partition table will be written, so one that is there is no surprise
+	                    */
 	bool only_looking; /* it will not be written, so it is neither locked nor opened for that */
 };
 
@@ -51,6 +53,13 @@ struct target_options {
 	bool discard;          /* for a device */
 	/* What else to erase on a device, from the start of its range. The target frees it. */
 	struct span_list remnants;
+};
+
+/* What target_write_last() keeps. */
+struct held_write {
+	uint64_t offset;
+	void *data;
+	size_t size;
 };
 
 struct file_target {
@@ -82,6 +91,7 @@ struct target {
 	const char *name;
 	bool exists;
 	bool force;
+	bool is_for_disk;
 	struct stat status;
 	struct host_place place; /* of a regular file */
 	int fd;                  /* of a device or a stream */
