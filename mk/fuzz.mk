@@ -29,7 +29,7 @@ fuzz-programs: $(FUZZ:%=$(BUILD)/tests/fuzz/%)
 test-programs: $(if $(filter tests/cli/fuzz/%,$(or $(TESTS),tests/cli/fuzz/all)),fuzz-programs)
 
 define run_fuzzer
-	$(call step,SEED,$(1))PATH=$(abspath $(BUILD)):$$PATH \
+	$(call step,SEED,$(1))PATH=$(abspath $(BUILD)):$$PATH:/usr/sbin \
 		python3 tests/fuzz/support/seeds.py $(1) $(BUILD)/fuzz/corpus/$(1)
 	$(call step,FUZZ,$(1))$(BUILD)/fuzz/tests/fuzz/$(1) \
 		-max_total_time=$(FUZZ_SECONDS) -timeout=20 $(FUZZ_RUN_$(1)) \

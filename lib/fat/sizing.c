@@ -47,7 +47,7 @@ static struct fat_geometry divide(const struct needs *needs, uint64_t size, unsi
 {
 	const uint32_t sector_size = needs->request->sector_size;
 	const uint64_t entries =
-		min_u64(size / cluster_size, FAT32_MAX_CLUSTERS) + FAT_FIRST_CLUSTER;
+		min_u64(size / cluster_size, FAT_CLUSTER_LIMIT) + FAT_FIRST_CLUSTER;
 	struct fat_geometry geometry = {
 		.size = size,
 		.bits = bits,
@@ -73,7 +73,7 @@ static struct fat_geometry divide(const struct needs *needs, uint64_t size, unsi
 static bool has_valid_count(const struct fat_geometry *geometry)
 {
 	const uint32_t least = geometry->bits == 32 ? FAT32_MIN_CLUSTERS : FAT16_MIN_CLUSTERS;
-	const uint32_t most = geometry->bits == 32 ? FAT32_MAX_CLUSTERS : FAT32_MIN_CLUSTERS - 1;
+	const uint32_t most = geometry->bits == 32 ? FAT_CLUSTER_LIMIT : FAT32_MIN_CLUSTERS - 1;
 
 	return geometry->clusters >= least + CLUSTER_MARGIN &&
 	       geometry->clusters <= most - CLUSTER_MARGIN;

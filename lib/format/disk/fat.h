@@ -33,7 +33,8 @@ enum {
 	/* The count of clusters alone decides which FAT a volume is. */
 	FAT16_MIN_CLUSTERS = 4085,
 	FAT32_MIN_CLUSTERS = 65525,
-	FAT32_MAX_CLUSTERS = 0x0ffffff5,
+	/* FAT32 allows four times as many. These make 2 TiB, and a FAT that fits in memory. */
+	FAT_CLUSTER_LIMIT = 1 << 26,
 	FAT_FIRST_CLUSTER = 2,
 	/* The narrower FATs have the low bits of these. */
 	FAT_BAD_CLUSTER = 0x0ffffff7,

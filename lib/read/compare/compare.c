@@ -2,6 +2,7 @@
 #include <stdlib.h>
 
 #include "read/compare/comparison.h"
+#include "read/fat/scan.h"
 
 int report_difference(struct comparison *comparison, enum xfspack_difference_kind kind,
                       const char *field, const char *first, const char *second)
@@ -93,6 +94,37 @@ int compare_with_tree(struct named_filesystem image, const struct tree *tree,
 	                                   load_side(&comparison, &comparison.sides[0]) < 0 ||
 	                                   compare_trees(&comparison) < 0 ||
 	                                   tree_check_origins(tree, error) < 0);
+}
+
+static int keep_first_finding(void *error, const struct xfspack_finding *finding)
+{
+	return fail_with(error, "%s: %s", finding->path ? finding->path : finding->structure,
+	                 finding->message);
+}
+
+int compare_fat_with_tree(struct medium medium, const struct tree *tree,
+                          struct difference_listener listener, struct error *error)
+{
+	struct error damage;
+	struct fat_scan scan = {.function = keep_first_finding, .context = &damage, .error = error};
+	int result = fat_scan(&scan, medium);
+
+	if (result == 0) {
+		struct comparison comparison = {
+			.sides = {{.root = &scan.root.node, .node_count = scan.node_count},
+		                  {.root = tree->root, .node_count = tree->node_count}},
+			.listener = listener,
+			.first_is_fat = true,
+			.error = error};
+
+		result = finish(&comparison, begin(&comparison) < 0 ||
+		                                     compare_trees(&comparison) < 0 ||
+		                                     tree_check_origins(tree, error) < 0);
+	} else if (error->kind == ERROR_CANCELLED) {
+		*error = damage;
+	}
+	fat_scan_free(&scan);
+	return result;
 }
 
 static bool has_feature(const struct xfspack_summary *summary, const char *name)

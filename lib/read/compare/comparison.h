@@ -30,6 +30,7 @@ struct comparison {
 	struct side sides[2];
 	struct difference_listener listener;
 	struct path_buffer path; /* of the current files; empty before and after the walk */
+	bool first_is_fat;       /* then only what FAT stores is compared */
 	bool differs;
 	unsigned layout_fields; /* a bit for each layout field that has been reported */
 	struct error *error;

@@ -2,6 +2,7 @@
 #include <stdio.h>
 #include <time.h>
 
+#include "format/disk/fat.h"
 #include "read/compare/comparison.h"
 
 enum {
@@ -159,10 +160,31 @@ static struct timestamp as_stored(const struct side *image, struct timestamp tim
 	return (struct timestamp){time.seconds < 0 ? INT32_MIN : last, 0};
 }
 
+/* FAT has a size for files, and a time in steps of 2 seconds for all but the root. */
+static int compare_fat_fields(struct comparison *comparison, const struct node *a,
+                              const struct node *b)
+{
+	const int64_t stored = b->mtime.seconds < FAT_FIRST_TIME  ? FAT_FIRST_TIME
+	                       : b->mtime.seconds > FAT_LAST_TIME ? FAT_LAST_TIME
+	                                                          : b->mtime.seconds / 2 * 2;
+
+	if (report_if(comparison, a->parent != a && a->mtime.seconds != stored, "mtime",
+	              show_time) < 0)
+		return -1;
+	if (S_ISDIR(a->mode))
+		return 0;
+	return compare_numbers(comparison, XFSPACK_DIFFERENCE_CONTENT, "size", size_of_file(a),
+	                       size_of_file(b));
+}
+
 int compare_fields(struct comparison *comparison)
 {
 	const struct node *a = comparison->sides[0].node;
 	const struct node *b = comparison->sides[1].node;
+
+	if (comparison->first_is_fat)
+		return compare_fat_fields(comparison, a, b);
+
 	const struct timestamp time = comparison->sides[1].image.fs
 	                                      ? b->mtime
 	                                      : as_stored(&comparison->sides[0], b->mtime);

@@ -72,7 +72,9 @@ static int compare_nodes(struct pairing *pairing, const struct node *const nodes
 		                         nodes[0] ? type_name(nodes[0]->mode) : NULL,
 		                         nodes[1] ? type_name(nodes[1]->mode) : NULL);
 
-	const int linked = S_ISDIR(nodes[0]->mode) ? 0 : compare_links(pairing, nodes);
+	const int linked = S_ISDIR(nodes[0]->mode) || comparison->first_is_fat
+	                           ? 0
+	                           : compare_links(pairing, nodes);
 
 	if (linked != 0)
 		return linked < 0 ? -1 : 0;

@@ -17,6 +17,10 @@ replay() {
 	replay image 100
 }
 
+@test "FAT filesystems" {
+	replay fat 300
+}
+
 @test "archives" {
 	replay archive 0
 }

@@ -57,7 +57,10 @@ def image(members, *options):
         path = Path(scratch, "image")
         subprocess.run(["xfspack", "build", "-q", "--size", "32M", "--log-fill", "zero", "--dedupe",
                         *options, "-o", path, "-"], input=tar(members), check=True)
-        data = path.read_bytes()
+        return nonzero_records(path.read_bytes())
+
+
+def nonzero_records(data):
     return b"".join(struct.pack("<I", at // 32) + data[at:at + 32]
                     for page in range(0, len(data), 4096) if data.count(0, page, page + 4096) < 4096
                     for at in range(page, page + 4096, 32) if any(data[at:at + 32]))
@@ -73,6 +76,18 @@ def images():
                 "-m", "rmapbt=1")
     yield image([member("node", pax=xattrs(30, 30)), member("remote", pax=xattrs(1, 1100))], *small,
                 "-i", "sparse=0", "-m", "bigtime=0")
+
+
+def fat_filesystems():
+    for bits, kib in (12, 200), (16, 2200), (32, 34000):
+        with tempfile.TemporaryDirectory() as scratch:
+            Path(scratch, "d/e").mkdir(parents=True)
+            Path(scratch, "d/a long name \xe9.txt").write_bytes(b"data" + bytes(1500))
+            Path(scratch, "d/short").touch()
+            subprocess.run(f"mkfs.vfat --invariant -C -s1 -F{bits} -nESP image {kib} >/dev/null &&"
+                           "LC_ALL=C.UTF-8 mcopy -s -i image d ::", shell=True, cwd=scratch,
+                           check=True)
+            yield nonzero_records(Path(scratch, "image").read_bytes())
 
 
 def archives():
@@ -149,7 +164,7 @@ def options():
 
 
 TARGETS = {"image": images, "archive": archives, "container": containers, "protofile": protofiles,
-           "device_table": device_tables, "options": options}
+           "device_table": device_tables, "options": options, "fat": fat_filesystems}
 
 Path(sys.argv[2]).mkdir(parents=True, exist_ok=True)
 for position, seed in enumerate(TARGETS[sys.argv[1]]()):

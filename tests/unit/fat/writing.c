@@ -3,31 +3,6 @@
 
 #include "fat/layout.h"
 
-/* Runs a shell command in which $1 is the image, and returns its output in a reused buffer. */
-static const char *judge(const struct written *image, const char *command)
-{
-	static char output[4096];
-	char line[512];
-
-	snprintf(line, sizeof(line), "export PATH=$PATH:/usr/sbin:/sbin LC_ALL=C.UTF-8; set %s; %s",
-	         image->path, command);
-
-	FILE *pipe = popen(line, "r"); /* NOLINT(cert-env33-c) */
-
-	output[fread(output, 1, sizeof(output) - 1, pipe)] = '\0';
-	if (pclose(pipe) != 0)
-		fail_msg("%s: %s", command, output);
-	return output;
-}
-
-/* fsck.vfat has some remarks that do not change its exit status. */
-static void assert_sound(const struct written *image)
-{
-	assert_string_equal(judge(image, "{ fsck.vfat -n $1 2>&1 || echo failed; } | "
-	                                 "sed '1d; / files, .* clusters$/d'"),
-	                    "");
-}
-
 static void assert_refused(const char *message)
 {
 	assert_fails(try_plan((struct fat_request){0}) ? 0 : -1, message);
