@@ -5,7 +5,7 @@ load ../../support/common
 load ../../support/trees
 load disk
 
-PARTS=(--part /efi --part / --part 'empty,size=2M' --part /var)
+PARTS=(--part '/efi,size=40M' --part / --part 'empty,size=2M' --part /var)
 
 @test "a disk replaces the last one, and its block map flashes over noise" {
 	xfspack disk -q -o disk.img tree
