@@ -47,7 +47,10 @@ int xfspack_set_arch(xfspack *image, const char *arch)
 	const char *known = arch_by_name(arch);
 
 	if (!known)
-		return fail_usage(&image->error, "--arch: '%s' is not an architecture such as x86-64, arm64 or riscv64", arch);
+		return fail_usage(
+			&image->error,
+			"--arch: '%s' is not an architecture such as x86-64, arm64 or riscv64",
+			arch);
 	image->build.disk.arch = known;
 	return xfspack_set_disk(image, true);
 }
@@ -56,7 +59,8 @@ int xfspack_set_boot_code(xfspack *image, const char *path)
 {
 	const char *copy = handle_keep(image, "--boot-code", path);
 
-	if (!copy || handle_note_input(image, copy) < 0 || disk_read_boot_code(&image->build.disk, copy, &image->error) < 0)
+	if (!copy || handle_note_input(image, copy) < 0 ||
+	    disk_read_boot_code(&image->build.disk, copy, &image->error) < 0)
 		return -1;
 	return xfspack_set_disk(image, true);
 }

@@ -15,7 +15,7 @@ struct disk_planner {
 	struct build *build;
 	struct disk *disk;
 	struct topology topology; /* of the whole disk */
-	uint64_t end;             /* that the partitions may reach, or 0 if the disk grows to hold them */
+	uint64_t end; /* that the partitions may reach, or 0 if the disk grows to hold them */
 };
 
 static int check_options(const struct build *build, struct error *error)
@@ -33,22 +33,28 @@ static int check_options(const struct build *build, struct error *error)
 		if (is_given(geometry, refused[i].which))
 			return fail_usage(error, "%s", refused[i].advice);
 	if (geometry->log_device || geometry->realtime_device)
-		return fail_usage(error, "the filesystems of a disk have no external log and no realtime device");
+		return fail_usage(
+			error,
+			"the filesystems of a disk have no external log and no realtime device");
 	if (!is_whole_disk(&build->output.part))
-		return fail_usage(error, "%s is for one filesystem, not a whole disk", option_of(&build->output.part));
+		return fail_usage(error, "%s is for one filesystem, not a whole disk",
+		                  option_of(&build->output.part));
 	if (build->output.verity)
-		return fail_usage(error, "--verity is for one filesystem; give the key verity in --part");
+		return fail_usage(error,
+		                  "--verity is for one filesystem; give the key verity in --part");
 	return 0;
 }
 
 /* --label is for the root, and --grow-to for the last partition, which is the one that can grow. */
-static int take_shared_options(const struct build *build, struct part_list *list, struct error *error)
+static int take_shared_options(const struct build *build, struct part_list *list,
+                               struct error *error)
 {
 	struct part_options *last = &list->items[list->count - 1];
 	bool label_waits = *build->image.label;
 
 	if (build->geometry.grow_to && (last->kind != PART_XFS || last->grow_to))
-		return fail_usage(error, "--grow-to is for a last partition that is XFS and has no grow-to=");
+		return fail_usage(
+			error, "--grow-to is for a last partition that is XFS and has no grow-to=");
 	if (build->geometry.grow_to)
 		last->grow_to = build->geometry.grow_to;
 	for (size_t i = 0; i < list->count; i++) {
@@ -68,7 +74,8 @@ static int take_shared_options(const struct build *build, struct part_list *list
 }
 
 /* The tree is needed only if the user has named no partition. */
-static int set_parts(const struct build *build, const struct tree *tree, struct disk *disk, struct error *error)
+static int set_parts(const struct build *build, const struct tree *tree, struct disk *disk,
+                     struct error *error)
 {
 	const struct part_list *given = &build->disk.parts;
 	struct part_list list = {0};
@@ -89,23 +96,27 @@ static int open_images(struct disk *disk, struct error *error)
 	for (size_t i = 0; i < disk->part_count; i++) {
 		struct part *part = &disk->parts[i];
 
-		if (part->options.kind == PART_IMAGE && ready_image_open(&part->image, part->options.path, error) < 0)
+		if (part->options.kind == PART_IMAGE &&
+		    ready_image_open(&part->image, part->options.path, error) < 0)
 			return -1;
 	}
 	return 0;
 }
 
-int build_share_out(struct build *build, const struct surroundings *surroundings, struct disk *disk, struct error *error)
+int build_share_out(struct build *build, const struct surroundings *surroundings, struct disk *disk,
+                    struct error *error)
 {
 	const bool parts_are_given = build->disk.parts.count > 0;
 	struct geometry prepared;
 
 	disk->options = &build->disk;
 	if (geometry_prepare(&build->geometry, &surroundings->topology, &prepared, error) < 0 ||
-	    (parts_are_given && (set_parts(build, NULL, disk, error) < 0 || open_images(disk, error) < 0)))
+	    (parts_are_given &&
+	     (set_parts(build, NULL, disk, error) < 0 || open_images(disk, error) < 0)))
 		return -1;
 
-	struct tree *tree = build_tree_for(build, surroundings, build->image.dedupe ? 0 : disk->size, error);
+	struct tree *tree =
+		build_tree_for(build, surroundings, build->image.dedupe ? 0 : disk->size, error);
 
 	if (!tree || (!parts_are_given && set_parts(build, tree, disk, error) < 0))
 		return -1;
@@ -113,7 +124,8 @@ int build_share_out(struct build *build, const struct surroundings *surroundings
 	return disk_share_out(disk, tree, error);
 }
 
-/* A system needs room to run. A filesystem of a fixed size has what it has, and verity needs none. */
+/* A system needs room to run. A filesystem of a fixed size has what it has, and verity needs none.
+ */
 static double free_percent_of(const struct part_options *options, uint64_t size)
 {
 	if (options->has_free)
@@ -121,7 +133,8 @@ static double free_percent_of(const struct part_options *options, uint64_t size)
 	return size || options->verity ? 0 : DEFAULT_FREE_PERCENT;
 }
 
-static int plan_xfs(const struct disk_planner *planner, struct part *part, uint64_t size, struct error *error)
+static int plan_xfs(const struct disk_planner *planner, struct part *part, uint64_t size,
+                    struct error *error)
 {
 	struct geometry_options geometry = planner->build->geometry;
 	struct topology topology = planner->topology;
@@ -138,7 +151,8 @@ static int plan_xfs(const struct disk_planner *planner, struct part *part, uint6
 	return build_layout(planner->build, &part->tree, &request, &part->layout, error);
 }
 
-static int plan_fat(const struct disk_planner *planner, struct part *part, uint64_t size, struct error *error)
+static int plan_fat(const struct disk_planner *planner, struct part *part, uint64_t size,
+                    struct error *error)
 {
 	const struct fat_request request = {
 		.sector_size = planner->disk->sector_size,
@@ -155,12 +169,14 @@ static int plan_fat(const struct disk_planner *planner, struct part *part, uint6
 }
 
 /* `size` is 0 for as much as the contents need. */
-static int plan_part(const struct disk_planner *planner, struct part *part, uint64_t size, struct error *error)
+static int plan_part(const struct disk_planner *planner, struct part *part, uint64_t size,
+                     struct error *error)
 {
 	const enum part_kind kind = part->options.kind;
 
 	if (kind == PART_EMPTY && size == 0)
-		return fail_usage(error, "it needs size=, unless it is the last on a disk of a fixed size");
+		return fail_usage(
+			error, "it needs size=, unless it is the last on a disk of a fixed size");
 	if ((kind == PART_XFS && plan_xfs(planner, part, size, error) < 0) ||
 	    (kind == PART_FAT && plan_fat(planner, part, size, error) < 0))
 		return -1;
@@ -168,13 +184,15 @@ static int plan_part(const struct disk_planner *planner, struct part *part, uint
 	const uint64_t needed = part_volume_size(part);
 
 	if (size && needed > size)
-		return fail_as(error, ERROR_TOO_SMALL, "it needs %s, but has %s", size_text(needed).text, size_text(size).text);
+		return fail_as(error, ERROR_TOO_SMALL, "it needs %s, but has %s",
+		               size_text(needed).text, size_text(size).text);
 	part->span.length = size ? size : round_up(needed, PART_ALIGNMENT);
 	return 0;
 }
 
 /* The last partition takes what is left, unless it has a size, or is a hash tree. */
-static int plan_last_part(const struct disk_planner *planner, struct part *part, struct error *error)
+static int plan_last_part(const struct disk_planner *planner, struct part *part,
+                          struct error *error)
 {
 	const uint64_t offset = part->span.offset;
 	const uint64_t left = planner->end > offset ? planner->end - offset : 0;
@@ -183,7 +201,8 @@ static int plan_last_part(const struct disk_planner *planner, struct part *part,
 		return plan_part(planner, part, part->options.size, error);
 	if (left > 0)
 		return plan_part(planner, part, left, error);
-	return plan_part(planner, part, part->options.kind == PART_EMPTY ? PART_ALIGNMENT : 0, error);
+	return plan_part(planner, part, part->options.kind == PART_EMPTY ? PART_ALIGNMENT : 0,
+	                 error);
 }
 
 static int plan_parts(const struct disk_planner *planner, struct error *error)
@@ -195,7 +214,8 @@ static int plan_parts(const struct disk_planner *planner, struct error *error)
 		struct part *part = &disk->parts[i];
 
 		part->span.offset = end;
-		if ((i + 1 < disk->part_count ? plan_part(planner, part, part->options.size, error) : plan_last_part(planner, part, error)) < 0)
+		if ((i + 1 < disk->part_count ? plan_part(planner, part, part->options.size, error)
+		                              : plan_last_part(planner, part, error)) < 0)
 			return fail_in_part(error, disk, part);
 		end = round_up(span_end(&part->span), PART_ALIGNMENT);
 		if (end > INT64_MAX - PART_ALIGNMENT)
@@ -204,7 +224,10 @@ static int plan_parts(const struct disk_planner *planner, struct error *error)
 	if (planner->end == 0)
 		disk->size = end + PART_ALIGNMENT;
 	else if (end > planner->end)
-		return fail_as(error, ERROR_TOO_SMALL, "the partitions need a disk of %s, but it has %s", size_text_exact(end + PART_ALIGNMENT).text, size_text_exact(planner->end + PART_ALIGNMENT).text);
+		return fail_as(error, ERROR_TOO_SMALL,
+		               "the partitions need a disk of %s, but it has %s",
+		               size_text_exact(end + PART_ALIGNMENT).text,
+		               size_text_exact(planner->end + PART_ALIGNMENT).text);
 	return 0;
 }
 
@@ -217,15 +240,26 @@ static int measure_disk(struct disk_planner *planner, struct error *error)
 	const uint32_t native = topology->logical_sector_size;
 	const uint64_t size = build->geometry.size ? build->geometry.size : topology->size;
 
-	disk->sector_size = build->disk.sector_size ? build->disk.sector_size : max_u32(native, BASIC_BLOCK_SIZE);
+	disk->sector_size = build->disk.sector_size ? build->disk.sector_size
+	                                            : max_u32(native, BASIC_BLOCK_SIZE);
 	if (native && disk->sector_size != native)
-		return fail_usage(error, "--sector-size is %" PRIu32 ", but the device has sectors of %" PRIu32, disk->sector_size, native);
+		return fail_usage(error,
+		                  "--sector-size is %" PRIu32
+		                  ", but the device has sectors of %" PRIu32,
+		                  disk->sector_size, native);
 	if (disk->sector_size > 4 * KiB)
-		return fail_with(error, "the device has sectors of %" PRIu32 " bytes; a disk has at most 4096", native);
+		return fail_with(error,
+		                 "the device has sectors of %" PRIu32
+		                 " bytes; a disk has at most 4096",
+		                 native);
 	if (size % disk->sector_size != 0)
-		return fail_usage(error, "the disk's size must be a multiple of its %" PRIu32 "-byte sectors", disk->sector_size);
+		return fail_usage(
+			error, "the disk's size must be a multiple of its %" PRIu32 "-byte sectors",
+			disk->sector_size);
 	if (topology->size && size > topology->size)
-		return fail_with(error, "a size of %s is too large; the destination holds %" PRIu64 " bytes", size_text(size).text, topology->size);
+		return fail_with(
+			error, "a size of %s is too large; the destination holds %" PRIu64 " bytes",
+			size_text(size).text, topology->size);
 	if (size && size < 3 * PART_ALIGNMENT)
 		return fail_as(error, ERROR_TOO_SMALL, "a disk needs at least 3 MiB");
 	disk->size = topology->size ? topology->size : size;
@@ -235,10 +269,12 @@ static int measure_disk(struct disk_planner *planner, struct error *error)
 	return 0;
 }
 
-int build_plan_disk(struct build *build, const struct surroundings *surroundings, struct error *error)
+int build_plan_disk(struct build *build, const struct surroundings *surroundings,
+                    struct error *error)
 {
 	build_drop_plan(build);
-	if (check_options(build, error) < 0 || !(build->planned = allocate_zeroed(1, sizeof(*build->planned), error)))
+	if (check_options(build, error) < 0 ||
+	    !(build->planned = allocate_zeroed(1, sizeof(*build->planned), error)))
 		return -1;
 
 	struct disk *disk = &build->planned->disk;
@@ -246,8 +282,10 @@ int build_plan_disk(struct build *build, const struct surroundings *surroundings
 
 	disk->has_guid = build->image.has_uuid;
 	disk->guid = build->image.uuid;
-	if (measure_disk(&planner, error) < 0 || build_share_out(build, surroundings, disk, error) < 0 ||
-	    plan_parts(&planner, error) < 0 || warn_of_unmounted_parts(disk, &build->loaded.tree, &build->monitor, error) < 0 ||
+	if (measure_disk(&planner, error) < 0 ||
+	    build_share_out(build, surroundings, disk, error) < 0 ||
+	    plan_parts(&planner, error) < 0 ||
+	    warn_of_unmounted_parts(disk, &build->loaded.tree, &build->monitor, error) < 0 ||
 	    describe_disk(build->planned, error) < 0) {
 		build_drop_plan(build);
 		return -1;

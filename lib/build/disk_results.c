@@ -21,7 +21,11 @@ static uint64_t free_bytes_of(const struct part *part)
 
 static void describe_part(const struct part *part, struct described_part *described)
 {
-	static const char *const contents[] = {[PART_XFS] = "xfs", [PART_FAT] = "vfat", [PART_IMAGE] = "image", [PART_EMPTY] = "empty", [PART_VERITY] = "verity"};
+	static const char *const contents[] = {[PART_XFS] = "xfs",
+	                                       [PART_FAT] = "vfat",
+	                                       [PART_IMAGE] = "image",
+	                                       [PART_EMPTY] = "empty",
+	                                       [PART_VERITY] = "verity"};
 	const struct part_options *options = &part->options;
 	const uint8_t *uuid = options->uuid.bytes;
 	const char *type_name = partition_type_name(part->type);
@@ -30,7 +34,8 @@ static void describe_part(const struct part *part, struct described_part *descri
 	uuid_unparse_lower(options->partuuid.bytes, described->partuuid);
 	uuid_unparse_lower(uuid, described->uuid);
 	if (options->kind == PART_FAT)
-		snprintf(described->uuid, sizeof(described->uuid), "%02X%02X-%02X%02X", uuid[0], uuid[1], uuid[2], uuid[3]);
+		snprintf(described->uuid, sizeof(described->uuid), "%02X%02X-%02X%02X", uuid[0],
+		         uuid[1], uuid[2], uuid[3]);
 	described->fields = (struct xfspack_part){
 		.offset = part->span.offset,
 		.size = part->span.length,
@@ -49,7 +54,8 @@ int describe_disk(struct planned_image *planned, struct error *error)
 {
 	const struct disk *disk = &planned->disk;
 
-	if (!planned->parts && !(planned->parts = allocate_zeroed(disk->part_count, sizeof(*planned->parts), error)))
+	if (!planned->parts &&
+	    !(planned->parts = allocate_zeroed(disk->part_count, sizeof(*planned->parts), error)))
 		return -1;
 	for (size_t i = 0; i < disk->part_count; i++)
 		describe_part(&disk->parts[i], &planned->parts[i]);

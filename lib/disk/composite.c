@@ -19,7 +19,8 @@ static const struct piece_origin *origin_of(const struct volume *volume, size_t 
 	return &((const struct composite *)volume)->origins.items[piece];
 }
 
-static int fill(struct volume *volume, size_t piece, unsigned worker, void *buffer, struct error *error)
+static int fill(struct volume *volume, size_t piece, unsigned worker, void *buffer,
+                struct error *error)
 {
 	const struct piece_origin *origin = origin_of(volume, piece);
 
@@ -31,7 +32,9 @@ static int find_file(struct volume *volume, size_t piece, size_t count, unsigned
 {
 	const struct piece_origin *origin = origin_of(volume, piece);
 
-	return origin->member ? volume_find_file(origin->member, origin->piece, count, worker, found, error) : 0;
+	return origin->member ? volume_find_file(origin->member, origin->piece, count, worker,
+	                                         found, error)
+	                      : 0;
 }
 
 static int end_round(struct volume *volume, unsigned round, struct error *error)
@@ -51,12 +54,16 @@ static int end_round(struct volume *volume, unsigned round, struct error *error)
 void composite_init(struct composite *composite, uint64_t size,
                     int (*between_rounds)(struct composite *composite, struct error *error))
 {
-	static const struct volume_methods methods = {.fill = fill, .find_file = find_file, .end_round = end_round};
+	static const struct volume_methods methods = {
+		.fill = fill, .find_file = find_file, .end_round = end_round};
 
-	*composite = (struct composite){.volume = {.methods = &methods, .size = size, .final_round = FINAL_ROUND}, .between_rounds = between_rounds};
+	*composite = (struct composite){
+		.volume = {.methods = &methods, .size = size, .final_round = FINAL_ROUND},
+		.between_rounds = between_rounds};
 }
 
-static int add_piece(struct composite *composite, struct piece piece, struct piece_origin origin, struct error *error)
+static int add_piece(struct composite *composite, struct piece piece, struct piece_origin origin,
+                     struct error *error)
 {
 	if (array_append(&composite->origins, error, origin) < 0)
 		return -1;
@@ -65,13 +72,15 @@ static int add_piece(struct composite *composite, struct piece piece, struct pie
 
 static int add_zeros(struct composite *composite, uint64_t start, uint64_t end, struct error *error)
 {
-	const struct piece zeros = {.span = {start, end - start}, .round = FINAL_ROUND, .is_zeros = true};
+	const struct piece zeros = {
+		.span = {start, end - start}, .round = FINAL_ROUND, .is_zeros = true};
 
 	return start < end ? add_piece(composite, zeros, (struct piece_origin){0}, error) : 0;
 }
 
 /* Zeroes the free space from `start` to `end`, apart from what lies in `spared`. */
-static int add_gap(struct composite *composite, uint64_t start, uint64_t end, struct span spared, struct error *error)
+static int add_gap(struct composite *composite, uint64_t start, uint64_t end, struct span spared,
+                   struct error *error)
 {
 	if (add_zeros(composite, start, min_u64(end, spared.offset), error) < 0)
 		return -1;
@@ -81,7 +90,10 @@ static int add_gap(struct composite *composite, uint64_t start, uint64_t end, st
 int composite_add(struct composite *composite, struct volume *member, struct span slot,
                   uint64_t margin, struct error *error)
 {
-	const struct span spared = margin < slot.length / 2 ? (struct span){slot.offset + margin, slot.length - 2 * margin} : (struct span){span_end(&slot), 0};
+	const struct span spared =
+		margin < slot.length / 2
+			? (struct span){slot.offset + margin, slot.length - 2 * margin}
+			: (struct span){span_end(&slot), 0};
 	uint64_t done = slot.offset;
 
 	assert(!member || (member->final_round <= FINAL_ROUND && member->size <= slot.length));

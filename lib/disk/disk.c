@@ -25,7 +25,9 @@ static size_t fitting_length(const char *text, size_t room)
 {
 	size_t length = 0;
 
-	for (size_t next; text[length] && (next = utf8_sequence_length(text + length, strlen(text + length))) && length + next <= room;)
+	for (size_t next; text[length] &&
+	                  (next = utf8_sequence_length(text + length, strlen(text + length))) &&
+	                  length + next <= room;)
 		length += next;
 	return length;
 }
@@ -42,21 +44,28 @@ static int encode_name(struct part *part, struct error *error)
 		return fail_errno(error, errno, "cannot convert to UTF-16");
 	iconv(converter, &in, &left, &out, &room);
 	iconv_close(converter);
-	return left == 0 ? 0 : fail_usage(error, "a partition's name has at most %d characters", GPT_NAME_UNITS);
+	return left == 0 ? 0
+	                 : fail_usage(error, "a partition's name has at most %d characters",
+	                              GPT_NAME_UNITS);
 }
 
 /* A default label is shortened to fit. One that the user gives is kept whole, or refused. */
 static int choose_label(struct part *part, struct error *error)
 {
 	const struct part_options *options = &part->options;
-	const size_t room = options->kind == PART_XFS ? LABEL_SIZE : options->kind == PART_FAT ? FAT_LABEL_SIZE : sizeof(part->label) - 1;
+	const size_t room = options->kind == PART_XFS   ? LABEL_SIZE
+	                    : options->kind == PART_FAT ? FAT_LABEL_SIZE
+	                                                : sizeof(part->label) - 1;
 	const char *label = options->label ? options->label : default_part_label(options);
 	const size_t length = fitting_length(label, room);
 
 	if (options->label && label[length])
-		return fail_usage(error, "label '%s' is not UTF-8 of at most %zu bytes", label, room);
+		return fail_usage(error, "label '%s' is not UTF-8 of at most %zu bytes", label,
+		                  room);
 	if (options->kind == PART_VERITY)
-		snprintf(part->label, sizeof(part->label), "%.*s%sverity", (int)fitting_length(part[-1].label, GPT_NAME_UNITS - strlen("-verity")), part[-1].label, *part[-1].label ? "-" : "");
+		snprintf(part->label, sizeof(part->label), "%.*s%sverity",
+		         (int)fitting_length(part[-1].label, GPT_NAME_UNITS - strlen("-verity")),
+		         part[-1].label, *part[-1].label ? "-" : "");
 	else
 		memcpy(part->label, label, length);
 	if (holds_files(options))
@@ -67,9 +76,13 @@ static int choose_label(struct part *part, struct error *error)
 /* Besides LABEL= being ambiguous, two empty filesystems would then get the same UUID. */
 static int refuse_same_label(const struct disk *disk, const struct part *part, struct error *error)
 {
-	for (const struct part *other = disk->parts; holds_files(&part->options) && other < part; other++)
+	for (const struct part *other = disk->parts; holds_files(&part->options) && other < part;
+	     other++)
 		if (holds_files(&other->options) && strcmp(other->label, part->label) == 0)
-			return fail_usage(error, "%s has the label '%s' too; give one of them another with label=", other->options.what, part->label);
+			return fail_usage(
+				error,
+				"%s has the label '%s' too; give one of them another with label=",
+				other->options.what, part->label);
 	return 0;
 }
 
@@ -83,7 +96,8 @@ int disk_set_parts(struct disk *disk, const struct part_list *list, struct error
 		struct part *part = &disk->parts[i];
 
 		part->options = list->items[i];
-		if (choose_part_type(&list->items[i], disk->options->arch, &part->type, error) < 0 ||
+		if (choose_part_type(&list->items[i], disk->options->arch, &part->type, error) <
+		            0 ||
 		    choose_label(part, error) < 0 || refuse_same_label(disk, part, error) < 0)
 			return fail_in_part(error, disk, part);
 	}
@@ -99,14 +113,20 @@ int list_default_parts(struct part_list *list, const struct tree *tree, struct e
 		struct node *directory;
 		struct error is_no_directory;
 
-		if (tree_find_real_directory(tree, path, &directory, &is_no_directory) < 0 || !directory || directory->directory.count == 0)
+		if (tree_find_real_directory(tree, path, &directory, &is_no_directory) < 0 ||
+		    !directory || directory->directory.count == 0)
 			continue;
 		if (list->count > 0)
-			return fail_with(error, "both /efi and /boot/efi hold files; choose with '--part /efi --part /' or '--part /boot/efi --part /'");
-		if (array_append(list, error, (struct part_options){.kind = PART_FAT, .what = path, .path = path}) < 0)
+			return fail_with(error,
+			                 "both /efi and /boot/efi hold files; choose with '--part "
+			                 "/efi --part /' or '--part /boot/efi --part /'");
+		if (array_append(list, error,
+		                 (struct part_options){
+					 .kind = PART_FAT, .what = path, .path = path}) < 0)
 			return -1;
 	}
-	return array_append(list, error, (struct part_options){.kind = PART_XFS, .what = "/", .path = ""});
+	return array_append(list, error,
+	                    (struct part_options){.kind = PART_XFS, .what = "/", .path = ""});
 }
 
 int disk_share_out(struct disk *disk, const struct tree *tree, struct error *error)
@@ -116,17 +136,20 @@ int disk_share_out(struct disk *disk, const struct tree *tree, struct error *err
 
 	for (size_t i = 0; i < disk->part_count; i++)
 		if (holds_files(&disk->parts[i].options) &&
-		    tree_find_real_directory(tree, disk->parts[i].options.path, &roots[points.count++], error) < 0)
+		    tree_find_real_directory(tree, disk->parts[i].options.path,
+		                             &roots[points.count++], error) < 0)
 			return fail_in_part(error, disk, &disk->parts[i]);
 
 	const struct node *homeless = tree_find_outside(tree, points);
 
 	if (homeless) {
-		error_set(error, ERROR_FAILED, 0, "is in no partition; add --part /, or exclude it");
+		error_set(error, ERROR_FAILED, 0,
+		          "is in no partition; add --part /, or exclude it");
 		return fail_at_node(error, homeless);
 	}
 	for (size_t i = 0, next = 0; i < disk->part_count; i++)
-		if (holds_files(&disk->parts[i].options) && tree_copy_part(&disk->parts[i].tree, tree, roots[next++], points, error) < 0)
+		if (holds_files(&disk->parts[i].options) &&
+		    tree_copy_part(&disk->parts[i].tree, tree, roots[next++], points, error) < 0)
 			return -1;
 	return 0;
 }
@@ -143,7 +166,8 @@ uint64_t part_volume_size(const struct part *part)
 	case PART_IMAGE:
 		return ready_image_size(&part->image);
 	case PART_VERITY:
-		return verity_tree_size(part_volume_size(part - 1), part_verity_block_size(part - 1));
+		return verity_tree_size(part_volume_size(part - 1),
+		                        part_verity_block_size(part - 1));
 	case PART_EMPTY:
 		break;
 	}

@@ -40,7 +40,8 @@ struct disk {
 /* Gives the disk its partitions, with their types and labels. */
 int disk_set_parts(struct disk *disk, const struct part_list *list, struct error *error);
 
-/* Adds the partitions of a disk for which none is given: an ESP if the tree has one, and the root. */
+/* Adds the partitions of a disk for which none is given: an ESP if the tree has one, and the root.
+ */
 int list_default_parts(struct part_list *list, const struct tree *tree, struct error *error);
 
 /* Gives each partition its share of a sealed tree, which must outlive the disk. */

@@ -15,7 +15,8 @@ static const struct node *find_file(struct tree *tree, const char *path)
 	struct node *node;
 	struct error ignored;
 
-	return tree_follow(tree, path, &node, &ignored) == 0 && node && S_ISREG(node->mode) ? node : NULL;
+	return tree_follow(tree, path, &node, &ignored) == 0 && node && S_ISREG(node->mode) ? node
+	                                                                                    : NULL;
 }
 
 static bool has_mount_unit(struct tree *tree, const char *mount_point)
@@ -24,8 +25,10 @@ static bool has_mount_unit(struct tree *tree, const char *mount_point)
 	char path[PATH_MAX];
 
 	for (size_t i = 0; i < COUNT_OF(directories); i++) {
-		snprintf(path, sizeof(path), "%s/systemd/system/%s.mount", directories[i], mount_point + 1);
-		for (char *slash = path + strlen(directories[i]) + strlen("/systemd/system/"); (slash = strchr(slash, '/'));)
+		snprintf(path, sizeof(path), "%s/systemd/system/%s.mount", directories[i],
+		         mount_point + 1);
+		for (char *slash = path + strlen(directories[i]) + strlen("/systemd/system/");
+		     (slash = strchr(slash, '/'));)
 			*slash = '-';
 		if (find_file(tree, path))
 			return true;
@@ -41,7 +44,8 @@ static bool line_mounts(const char *line, const char *path)
 		return false;
 	line += strcspn(line, " \t\n");
 	line += strspn(line, " \t");
-	return starts_with(line, path) && strchr(" \t", line[strlen(path) + (line[strlen(path)] == '/')]);
+	return starts_with(line, path) &&
+	       strchr(" \t", line[strlen(path) + (line[strlen(path)] == '/')]);
 }
 
 static bool fstab_mounts(const char *text, const char *path)
@@ -54,7 +58,8 @@ static bool fstab_mounts(const char *text, const char *path)
 	return false;
 }
 
-int warn_of_unmounted_parts(const struct disk *disk, struct tree *tree, const struct monitor *monitor, struct error *error)
+int warn_of_unmounted_parts(const struct disk *disk, struct tree *tree,
+                            const struct monitor *monitor, struct error *error)
 {
 	const struct node *fstab = find_file(tree, "/etc/fstab");
 
@@ -67,9 +72,13 @@ int warn_of_unmounted_parts(const struct disk *disk, struct tree *tree, const st
 		const struct part *part = &disk->parts[i];
 		const char *path = part->options.path;
 
-		if (part->options.kind == PART_XFS && *path && !part->options.verity && !part_mounts_itself(&part->options, part->type) &&
-		    !fstab_mounts(text, path) && !has_mount_unit(tree, path))
-			monitor_warn(monitor, "nothing mounts %s; add 'LABEL=%s %s xfs defaults 0 0' to the image's /etc/fstab", path, part->label, path);
+		if (part->options.kind == PART_XFS && *path && !part->options.verity &&
+		    !part_mounts_itself(&part->options, part->type) && !fstab_mounts(text, path) &&
+		    !has_mount_unit(tree, path))
+			monitor_warn(monitor,
+			             "nothing mounts %s; add 'LABEL=%s %s xfs defaults 0 0' to the "
+			             "image's /etc/fstab",
+			             path, part->label, path);
 	}
 	free(text);
 	return text ? 0 : -1;

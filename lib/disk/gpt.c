@@ -40,7 +40,8 @@ static void encode_entries(const struct disk *disk, uint8_t *bytes)
 	}
 }
 
-static void encode_table(const struct disk *disk, bool is_backup, uint8_t *header_bytes, uint8_t *entries)
+static void encode_table(const struct disk *disk, bool is_backup, uint8_t *header_bytes,
+                         uint8_t *entries)
 {
 	const uint32_t sector = disk->sector_size;
 	const uint64_t last = disk->size / sector - 1;
@@ -76,7 +77,8 @@ void encode_primary_gpt(const struct disk *disk, uint8_t *bytes)
 			.type = MBR_TYPE_PROTECTIVE,
 			.last_chs = {0xff, 0xff, 0xff},
 			.first_sector = to_le32(1),
-			.sector_count = to_le32((uint32_t)min_u64(disk->size / sector - 1, UINT32_MAX)),
+			.sector_count =
+				to_le32((uint32_t)min_u64(disk->size / sector - 1, UINT32_MAX)),
 		}},
 		.signature = to_le16(MBR_SIGNATURE),
 	};

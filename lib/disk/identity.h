@@ -5,7 +5,8 @@
 
 #include "format/disk/superblock.h"
 
-/* Finishes the hash. Version 8 of RFC 9562 is for UUIDs that an application derives in its own way. */
+/* Finishes the hash. Version 8 of RFC 9562 is for UUIDs that an application derives in its own way.
+ */
 static inline struct uuid uuid_from_hash(struct sha256_ctx *hash)
 {
 	struct uuid uuid;

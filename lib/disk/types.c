@@ -20,16 +20,20 @@ static const struct {
 	const char *path;
 	const char *type;
 } PATH_TYPES[] = {
-	{"", "root"}, {"/usr", "usr"}, {"/efi", "esp"}, {"/boot/efi", "esp"}, {"/boot", "xbootldr"},
-	{"/home", "home"}, {"/srv", "srv"}, {"/var", "var"}, {"/var/tmp", "tmp"},
+	{"", "root"},         {"/usr", "usr"},       {"/efi", "esp"},
+	{"/boot/efi", "esp"}, {"/boot", "xbootldr"}, {"/home", "home"},
+	{"/srv", "srv"},      {"/var", "var"},       {"/var/tmp", "tmp"},
 };
 
 const char *arch_by_name(const char *name)
 {
 	static const char *const aliases[][2] = {
-		{"x86_64", "x86-64"}, {"amd64", "x86-64"}, {"i386", "x86"}, {"i686", "x86"},
-		{"aarch64", "arm64"}, {"armhf", "arm"}, {"armel", "arm"}, {"ppc64le", "ppc64-le"},
-		{"ppc64el", "ppc64-le"}, {"loong64", "loongarch64"}, {"mipsel", "mips-le"}, {"mips64el", "mips64-le"},
+		{"x86_64", "x86-64"},    {"amd64", "x86-64"},
+		{"i386", "x86"},         {"i686", "x86"},
+		{"aarch64", "arm64"},    {"armhf", "arm"},
+		{"armel", "arm"},        {"ppc64le", "ppc64-le"},
+		{"ppc64el", "ppc64-le"}, {"loong64", "loongarch64"},
+		{"mipsel", "mips-le"},   {"mips64el", "mips64-le"},
 	};
 	char root[NAME_ROOM];
 	struct uuid type;
@@ -65,22 +69,29 @@ static bool find_type(const char *text, const char *arch, struct uuid *type)
 bool part_is_esp(const struct part_options *part)
 {
 	struct uuid type;
-	const char *name = part->type && find_type(part->type, NULL, &type) ? partition_type_name(type) : NULL;
+	const char *name =
+		part->type && find_type(part->type, NULL, &type) ? partition_type_name(type) : NULL;
 
 	return strcmp(type_of_path(part), "esp") == 0 || (name && strcmp(name, "esp") == 0);
 }
 
-static int choose_own_type(const struct part_options *part, const char *arch, struct uuid *type, struct error *error)
+static int choose_own_type(const struct part_options *part, const char *arch, struct uuid *type,
+                           struct error *error)
 {
 	if (find_type(part->type ? part->type : type_of_path(part), arch, type) ||
 	    (!part->type && find_type(GENERIC_TYPE, NULL, type)))
 		return 0;
 	if (find_type(part->type, "x86-64", type))
-		return fail_usage(error, "type '%s' depends on the architecture; give --arch", part->type);
-	return fail_usage(error, "type '%s' is neither a GUID nor a name such as esp, bios-boot, swap or root-x86-64", part->type);
+		return fail_usage(error, "type '%s' depends on the architecture; give --arch",
+		                  part->type);
+	return fail_usage(error,
+	                  "type '%s' is neither a GUID nor a name such as esp, bios-boot, swap or "
+	                  "root-x86-64",
+	                  part->type);
 }
 
-int choose_part_type(const struct part_options *part, const char *arch, struct uuid *type, struct error *error)
+int choose_part_type(const struct part_options *part, const char *arch, struct uuid *type,
+                     struct error *error)
 {
 	char name[NAME_ROOM];
 
@@ -103,7 +114,8 @@ bool part_mounts_itself(const struct part_options *part, struct uuid type)
 	const char *usual = type_of_path(part);
 	const char *name = partition_type_name(type);
 
-	return name && starts_with(name, usual) && strcmp(usual, "var") != 0 && strcmp(usual, GENERIC_TYPE) != 0;
+	return name && starts_with(name, usual) && strcmp(usual, "var") != 0 &&
+	       strcmp(usual, GENERIC_TYPE) != 0;
 }
 
 const char *default_part_label(const struct part_options *part)

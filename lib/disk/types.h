@@ -9,7 +9,8 @@ const char *arch_by_name(const char *name);
 bool part_is_esp(const struct part_options *part);
 
 /* `arch` may be NULL. A hash partition gets its type from the partition before it. */
-int choose_part_type(const struct part_options *part, const char *arch, struct uuid *type, struct error *error);
+int choose_part_type(const struct part_options *part, const char *arch, struct uuid *type,
+                     struct error *error);
 
 /* Whether systemd mounts a partition of this type at this path with no line in fstab. */
 bool part_mounts_itself(const struct part_options *part, struct uuid type);

@@ -1,7 +1,7 @@
 /*
- * Every hash begins with the salt, the salt comes from the filesystem's UUID, and that may depend on
- * all file data. So the hashing has a pass of its own, on all threads, between the two rounds. An
- * update that keeps the UUID keeps the salt, and so most of the tree.
+ * Every hash begins with the salt, the salt comes from the filesystem's UUID, and that may depend
+ * on all file data. So the hashing has a pass of its own, on all threads, between the two rounds.
+ * An update that keeps the UUID keeps the salt, and so most of the tree.
  *
  * Only the hashes of blocks in use are kept. The lowest level, which is nearly all of the tree, is
  * put together from those and the hash of a zero block whenever it is needed.
@@ -120,12 +120,18 @@ static void fill_lowest_block(const struct verity *verity, uint64_t number, stru
 	const struct volume *data = &verity->data.volume;
 	const uint32_t block_size = verity->request.block_size;
 	uint64_t offset = number * HASHES_PER_BLOCK * block_size;
-	const struct piece *piece = bsearch(&offset, data->pieces.items, data->pieces.count, sizeof(*piece), compare_to_piece);
+	const struct piece *piece = bsearch(&offset, data->pieces.items, data->pieces.count,
+	                                    sizeof(*piece), compare_to_piece);
 
 	memset(digests, 0, HASH_BLOCK_SIZE);
-	for (size_t i = 0; piece && i < HASHES_PER_BLOCK && offset < data->size; i++, offset += block_size) {
+	for (size_t i = 0; piece && i < HASHES_PER_BLOCK && offset < data->size;
+	     i++, offset += block_size) {
 		piece += offset == span_end(&piece->span);
-		digests[i] = piece->is_zeros ? verity->of_zeros : verity->digests[verity->first_digests[piece - data->pieces.items] + (offset - piece->span.offset) / block_size];
+		digests[i] = piece->is_zeros
+		                     ? verity->of_zeros
+		                     : verity->digests[verity->first_digests[piece -
+		                                                             data->pieces.items] +
+		                                       (offset - piece->span.offset) / block_size];
 	}
 }
 
@@ -134,7 +140,8 @@ static void *parent_slot(struct verity *verity, unsigned level, uint64_t number)
 {
 	if (level + 1 == verity->levels.count)
 		return verity->root.bytes;
-	return verity->top + verity->levels.of[level + 1].offset * HASH_BLOCK_SIZE + number * SHA256_DIGEST_SIZE;
+	return verity->top + verity->levels.of[level + 1].offset * HASH_BLOCK_SIZE +
+	       number * SHA256_DIGEST_SIZE;
 }
 
 static int hash_lowest_block(void *context, size_t number, unsigned worker, struct error *error)
@@ -165,7 +172,9 @@ static void finish_top(struct verity *verity)
 
 	for (unsigned level = 1; level < levels->count; level++)
 		for (uint64_t i = 0; i < levels->of[level].length; i++)
-			hash_block(verity, verity->top + (levels->of[level].offset + i) * HASH_BLOCK_SIZE, HASH_BLOCK_SIZE, parent_slot(verity, level, i));
+			hash_block(verity,
+			           verity->top + (levels->of[level].offset + i) * HASH_BLOCK_SIZE,
+			           HASH_BLOCK_SIZE, parent_slot(verity, level, i));
 	base16_encode_update(verity->root.text, ROOT_HASH_SIZE, verity->root.bytes);
 	sha256_init(&hash);
 	sha256_update(&hash, ROOT_HASH_SIZE, verity->root.bytes);
@@ -189,15 +198,18 @@ static int hash_all(struct composite *data, struct error *error)
 	const struct verity_request *request = &verity->request;
 
 	choose_salt(verity);
-	if (run_tasks(request->jobs, data->volume.pieces.count, hash_piece, verity, request->monitor, error) < 0 ||
+	if (run_tasks(request->jobs, data->volume.pieces.count, hash_piece, verity,
+	              request->monitor, error) < 0 ||
 	    volume_end_round(request->data, request->data->final_round, error) < 0 ||
-	    run_tasks(request->jobs, (size_t)verity->levels.of[0].length, hash_lowest_block, verity, request->monitor, error) < 0)
+	    run_tasks(request->jobs, (size_t)verity->levels.of[0].length, hash_lowest_block, verity,
+	              request->monitor, error) < 0)
 		return -1;
 	finish_top(verity);
 	return 0;
 }
 
-static int fill_tree(struct volume *volume, size_t piece, unsigned worker, void *buffer, struct error *error)
+static int fill_tree(struct volume *volume, size_t piece, unsigned worker, void *buffer,
+                     struct error *error)
 {
 	const struct verity *verity = ((struct tree_volume *)volume)->verity;
 	const struct span *span = &volume->pieces.items[piece].span;
@@ -225,10 +237,12 @@ static int list_tree_pieces(struct verity *verity, struct error *error)
 	tree->methods = &methods;
 	tree->size = span_end(&verity->levels.of[0]) * HASH_BLOCK_SIZE;
 	for (struct span span = {0, HASH_BLOCK_SIZE}; span.length > 0;) {
-		if (array_append(&tree->pieces, error, (struct piece){.span = span, .goes_last = span.offset == 0}) < 0)
+		if (array_append(&tree->pieces, error,
+		                 (struct piece){.span = span, .goes_last = span.offset == 0}) < 0)
 			return -1;
 		span.offset = span_end(&span);
-		span.length = min_u64((uint64_t)BLOCKS_PER_PIECE * HASH_BLOCK_SIZE, tree->size - span.offset);
+		span.length = min_u64((uint64_t)BLOCKS_PER_PIECE * HASH_BLOCK_SIZE,
+		                      tree->size - span.offset);
 	}
 	return 0;
 }
@@ -244,10 +258,13 @@ static int make_room(struct verity *verity, struct error *error)
 	for (size_t i = 0; i < data->pieces.count; i++) {
 		verity->first_digests[i] = count;
 		if (!data->pieces.items[i].is_zeros)
-			count += (size_t)(data->pieces.items[i].span.length / verity->request.block_size);
+			count += (size_t)(data->pieces.items[i].span.length /
+			                  verity->request.block_size);
 	}
 	verity->digests = allocate_zeroed(count, sizeof(struct digest), error);
-	verity->top = verity->digests ? allocate_zeroed((size_t)verity->levels.of[0].offset, HASH_BLOCK_SIZE, error) : NULL;
+	verity->top = verity->digests ? allocate_zeroed((size_t)verity->levels.of[0].offset,
+	                                                HASH_BLOCK_SIZE, error)
+	                              : NULL;
 	return verity->top ? 0 : -1;
 }
 
@@ -261,7 +278,8 @@ struct verity *verity_new(const struct verity_request *request, struct error *er
 	verity->request = *request;
 	verity->levels = levels_for(size / request->block_size);
 	composite_init(&verity->data, size, hash_all);
-	if (composite_add(&verity->data, request->data, (struct span){0, size}, ZERO_ALL_GAPS, error) == 0 &&
+	if (composite_add(&verity->data, request->data, (struct span){0, size}, ZERO_ALL_GAPS,
+	                  error) == 0 &&
 	    make_room(verity, error) == 0 && list_tree_pieces(verity, error) == 0)
 		return verity;
 	verity_free(verity);

@@ -61,7 +61,8 @@ static void take_root_hash(struct part *data, const struct root_hash *hash)
 
 		data[i].root_hash = *hash;
 		options->has_partuuid = true;
-		memcpy(&options->partuuid, hash->bytes + i * sizeof(struct uuid), sizeof(struct uuid));
+		memcpy(&options->partuuid, hash->bytes + i * sizeof(struct uuid),
+		       sizeof(struct uuid));
 	}
 }
 
@@ -75,7 +76,8 @@ static struct uuid derive_guid(const struct disk *disk)
 	sha256_update(&hash, MBR_BOOT_CODE_SIZE, disk->options->boot_code);
 	for (size_t i = 0; i < disk->part_count; i++) {
 		const struct part *part = &disk->parts[i];
-		const struct uuid uuids[] = {part->type, part->options.uuid, part->options.partuuid};
+		const struct uuid uuids[] = {part->type, part->options.uuid,
+		                             part->options.partuuid};
 		const be64 place[] = {to_be64(part->span.offset), to_be64(part->span.length)};
 
 		sha256_update(&hash, sizeof(uuids), (const uint8_t *)uuids);
@@ -122,7 +124,8 @@ static int derive_identities(struct composite *composite, struct error *error)
 	return 0;
 }
 
-static struct volume *make_volume(struct contents *contents, struct write_options options, struct error *error)
+static struct volume *make_volume(struct contents *contents, struct write_options options,
+                                  struct error *error)
 {
 	struct part *part = contents->part;
 
@@ -136,17 +139,21 @@ static struct volume *make_volume(struct contents *contents, struct write_option
 	return contents->xfs ? xfs_volume(contents->xfs, SECTION_DATA) : NULL;
 }
 
-static int add_part(struct disk_volume *self, struct contents *contents, const struct write_options *options, struct error *error)
+static int add_part(struct disk_volume *self, struct contents *contents,
+                    const struct write_options *options, struct error *error)
 {
 	const struct part *part = contents->part;
 	struct volume *member = NULL;
 
 	if (part->options.kind == PART_VERITY)
 		member = verity_tree(contents[-1].verity);
-	else if (part->options.kind != PART_EMPTY && !(member = contents->volume = make_volume(contents, *options, error)))
+	else if (part->options.kind != PART_EMPTY &&
+	         !(member = contents->volume = make_volume(contents, *options, error)))
 		return -1;
 	if (part->options.verity) {
-		const struct verity_request request = {member, part_verity_block_size(part), identify, contents, options->jobs, options->monitor};
+		const struct verity_request request = {member,        part_verity_block_size(part),
+		                                       identify,      contents,
+		                                       options->jobs, options->monitor};
 
 		if (!(contents->verity = verity_new(&request, error)))
 			return -1;
@@ -155,7 +162,8 @@ static int add_part(struct disk_volume *self, struct contents *contents, const s
 	return composite_add(&self->composite, member, part->span, MARGIN, error);
 }
 
-static int fill_table(struct volume *volume, size_t piece, unsigned worker, void *buffer, struct error *error)
+static int fill_table(struct volume *volume, size_t piece, unsigned worker, void *buffer,
+                      struct error *error)
 {
 	const struct table_volume *table = (struct table_volume *)volume;
 
@@ -164,36 +172,43 @@ static int fill_table(struct volume *volume, size_t piece, unsigned worker, void
 	return 0;
 }
 
-static int add_table(struct disk_volume *self, struct table_volume *table, struct span span, struct error *error)
+static int add_table(struct disk_volume *self, struct table_volume *table, struct span span,
+                     struct error *error)
 {
 	static const struct volume_methods methods = {.fill = fill_table};
 
 	table->disk = self->disk;
 	table->piece = (struct piece){.span = {0, span.length}, .goes_last = true};
-	table->volume = (struct volume){.methods = &methods, .size = span.length, .pieces = {&table->piece, 1, 1}};
+	table->volume = (struct volume){
+		.methods = &methods, .size = span.length, .pieces = {&table->piece, 1, 1}};
 	return composite_add(&self->composite, &table->volume, span, 0, error);
 }
 
-static int add_all(struct disk_volume *self, const struct write_options *options, struct error *error)
+static int add_all(struct disk_volume *self, const struct write_options *options,
+                   struct error *error)
 {
 	struct disk *disk = self->disk;
 	const uint64_t backup_size = gpt_backup_size(disk->sector_size);
 
 	self->primary.encode = encode_primary_gpt;
 	self->backup.encode = encode_backup_gpt;
-	if (add_table(self, &self->primary, (struct span){0, gpt_primary_size(disk->sector_size)}, error) < 0)
+	if (add_table(self, &self->primary, (struct span){0, gpt_primary_size(disk->sector_size)},
+	              error) < 0)
 		return -1;
 	for (size_t i = 0; i < disk->part_count; i++) {
 		self->contents[i].part = &disk->parts[i];
 		if (add_part(self, &self->contents[i], options, error) < 0)
 			return -1;
 	}
-	return add_table(self, &self->backup, (struct span){disk->size - backup_size, backup_size}, error);
+	return add_table(self, &self->backup, (struct span){disk->size - backup_size, backup_size},
+	                 error);
 }
 
-struct volume *disk_volume_new(struct disk *disk, const struct write_options *options, struct error *error)
+struct volume *disk_volume_new(struct disk *disk, const struct write_options *options,
+                               struct error *error)
 {
-	struct disk_volume *self = allocate_zeroed(1, sizeof(*self) + disk->part_count * sizeof(self->contents[0]), error);
+	struct disk_volume *self = allocate_zeroed(
+		1, sizeof(*self) + disk->part_count * sizeof(self->contents[0]), error);
 
 	if (!self)
 		return NULL;
@@ -215,7 +230,9 @@ void disk_volume_free(struct volume *volume)
 		verity_free(contents->verity);
 		xfs_volumes_free(contents->xfs);
 		if (contents->volume && !contents->xfs)
-			(contents->part->options.kind == PART_FAT ? fat_volume_free : ready_volume_free)(contents->volume);
+			(contents->part->options.kind == PART_FAT
+			         ? fat_volume_free
+			         : ready_volume_free)(contents->volume);
 	}
 	composite_free(&self->composite);
 	free(self);

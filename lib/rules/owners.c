@@ -12,7 +12,9 @@ static const struct source_rules *rules_for(const struct owner_rules *rules,
 {
 	static const struct source_rules none;
 
-	return node->source && node->source <= rules->of_sources.count ? &rules->of_sources.items[node->source - 1] : &none;
+	return node->source && node->source <= rules->of_sources.count
+	               ? &rules->of_sources.items[node->source - 1]
+	               : &none;
 }
 
 /* `root` is the id that stands for root on the host, or NULL. */

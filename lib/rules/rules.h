@@ -16,8 +16,8 @@ struct foreign_line {
 struct rules {
 	struct selection selection;
 	struct {
- ARRAY_OF(const char *);
- } mount_points; /* directories that must exist */
+		ARRAY_OF(const char *);
+	} mount_points; /* directories that must exist */
 	struct owner_rules owners;
 	struct {
 		ARRAY_OF(struct device_table);

@@ -155,14 +155,14 @@ bool selection_needs_xattr(const struct selection *selection, const char *name)
 /* Symlinks are not followed, since a directory source has read nothing beside this path. */
 static int change_root(struct tree *tree, const char *path, struct error *error)
 {
-		struct node *directory;
+	struct node *directory;
 
 	if (tree_find_real_directory(tree, path, &directory, error) < 0)
 		return -1;
 	if (!directory)
 		return fail_with(error, "no source has such a directory");
 	tree->root = directory;
-tree->root->parent = tree->root;
+	tree->root->parent = tree->root;
 	tree_reset_top(tree);
 	return 0;
 }

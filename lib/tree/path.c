@@ -253,7 +253,8 @@ char *normalize_path(struct arena *arena, const char *path, struct error *error)
 	return copy;
 }
 
-int tree_find_real_directory(const struct tree *tree, const char *path, struct node **directory, struct error *error)
+int tree_find_real_directory(const struct tree *tree, const char *path, struct node **directory,
+                             struct error *error)
 {
 	struct place place = {.directory = tree->root};
 
@@ -265,7 +266,8 @@ int tree_find_real_directory(const struct tree *tree, const char *path, struct n
 			return fail_with(error, "'%.*s' is a symlink to '%s'; give the real path",
 			                 length, place.name.bytes, node->target);
 		if (node && !S_ISDIR(node->mode))
-			return fail_with(error, "'%.*s' is not a directory", length, place.name.bytes);
+			return fail_with(error, "'%.*s' is not a directory", length,
+			                 place.name.bytes);
 		place.directory = node;
 	}
 	*directory = place.directory;

@@ -49,4 +49,5 @@ int check_depth(size_t depth, struct error *error);
 char *normalize_path(struct arena *arena, const char *path, struct error *error);
 
 /* Finds a directory from the root, or NULL if it is missing. A symlink on the way is an error. */
-int tree_find_real_directory(const struct tree *tree, const char *path, struct node **directory, struct error *error);
+int tree_find_real_directory(const struct tree *tree, const char *path, struct node **directory,
+                             struct error *error);

@@ -13,7 +13,8 @@ static bool is_mount_point(const struct node *node, struct mount_points points)
 static bool is_above_mount_point(const struct node *node, struct mount_points points)
 {
 	for (size_t i = 0; i < points.count; i++)
-		for (const struct node *below = points.items[i]; below->parent != below; below = below->parent)
+		for (const struct node *below = points.items[i]; below->parent != below;
+		     below = below->parent)
 			if (below->parent == node)
 				return true;
 	return false;
@@ -28,7 +29,9 @@ static const struct node *find_outside(const struct node *directory, struct moun
 	for (uint32_t i = 0; !found && i < directory->directory.count; i++) {
 		const struct node *node = directory->directory.entries[i].node;
 
-		found = is_mount_point(node, points) || is_above_mount_point(node, points) ? find_outside(node, points) : node;
+		found = is_mount_point(node, points) || is_above_mount_point(node, points)
+		                ? find_outside(node, points)
+		                : node;
 	}
 	return found;
 }
@@ -57,7 +60,8 @@ static struct node *copy_node(const struct copier *copier, const struct node *no
 	if (!S_ISDIR(node->mode))
 		return *copy;
 
-	const uint32_t count = is_root || !is_mount_point(node, copier->points) ? node->directory.count : 0;
+	const uint32_t count =
+		is_root || !is_mount_point(node, copier->points) ? node->directory.count : 0;
 	struct entry *entries = arena_allocate(arena, count * sizeof(*entries));
 
 	(*copy)->directory = (struct directory){.entries = entries, .count = count};
@@ -75,7 +79,8 @@ static struct node *copy_node(const struct copier *copier, const struct node *no
 int tree_copy_part(struct tree *part, const struct tree *whole, const struct node *root,
                    struct mount_points points, struct error *error)
 {
-	const struct copier copier = {part, points, allocate_zeroed(whole->node_count, sizeof(*copier.copies), error)};
+	const struct copier copier = {
+		part, points, allocate_zeroed(whole->node_count, sizeof(*copier.copies), error)};
 
 	if (!copier.copies)
 		return -1;

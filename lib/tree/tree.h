@@ -41,7 +41,8 @@ struct tree_top {
 struct tree {
 	struct arena arena;
 	struct node *root;
-	const struct tree *whole; /* what it is a part of, which has its sources and origins; or NULL */
+	const struct tree
+		*whole; /* what it is a part of, which has its sources and origins; or NULL */
 	struct tree_top top;
 	struct timestamp implied_time; /* of directories that no source lists */
 	uint64_t max_entries;
