@@ -59,7 +59,7 @@ int xfspack_add_geometry(xfspack *image, char letter, const char *suboptions)
 	int result = geometry_options_parse(options, letter, suboptions ? suboptions : "",
 	                                    &image->error);
 
-	/* The UUID belongs to the settings, where a later call may replace it. */
+	/* -m uuid acts as xfspack_set_uuid(), so that whichever comes last wins. */
 	if (result == 0 && uuid->text && xfspack_set_uuid(image, uuid->text) < 0)
 		result = fail_in(&image->error, "-m uuid");
 	free(uuid->text);

@@ -17,9 +17,10 @@ struct xfspack {
 
 /* Fails if there is no handle, or if the sources have been read and it is too late for a change. */
 int handle_check_open(xfspack *image);
-/* The same, and also if the nanoseconds make up a second or more. */
+/* As handle_check_open(), and also fails if the nanoseconds are a second or more. */
 int handle_check_time(xfspack *image, uint32_t nanoseconds);
-/* The same, and then copies an argument, which `what` names if it is missing. NULL on failure. */
+/* Calls handle_check_open() and copies a string argument; NULL on failure. `what` names it in
+ * errors. */
 const char *handle_keep(xfspack *image, const char *what, const char *text);
 
 /* Notes a file that the build reads, so that it cannot be an output. The path must be a kept one.

@@ -166,9 +166,9 @@ static int parse_part(struct part_options *part, char *text, struct arena *arena
 	    parse_bytes(values, KEY_GROW_TO, &part->grow_to, error) < 0 ||
 	    parse_free(values, part, error) < 0 || check_keys(part, error) < 0)
 		return -1;
-	if (part->has_partuuid && parse_uuid(values[KEY_PARTUUID], &part->partuuid, error) < 0)
+	if (values[KEY_PARTUUID] && parse_uuid(values[KEY_PARTUUID], &part->partuuid, error) < 0)
 		return -1;
-	if (!part->has_uuid)
+	if (!values[KEY_UUID])
 		return 0;
 	return (part->kind == PART_FAT ? parse_serial : parse_uuid)(values[KEY_UUID], &part->uuid,
 	                                                            error);

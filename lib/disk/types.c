@@ -78,8 +78,9 @@ bool part_is_esp(const struct part_options *part)
 static int choose_own_type(const struct part_options *part, const char *arch, struct uuid *type,
                            struct error *error)
 {
-	if (find_type(part->type ? part->type : type_of_path(part), arch, type) ||
-	    (!part->type && find_type(GENERIC_TYPE, NULL, type)))
+	if (!part->type && !find_type(type_of_path(part), arch, type))
+		partition_type_by_name(GENERIC_TYPE, type);
+	if (!part->type || find_type(part->type, arch, type))
 		return 0;
 	if (find_type(part->type, "x86-64", type))
 		return fail_usage(error, "type '%s' depends on the architecture; give --arch",

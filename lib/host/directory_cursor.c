@@ -14,7 +14,7 @@ static bool is_at_hand(const struct host_cursor *cursor, const struct host_direc
 	return !directory->parent || directory == cursor->directory;
 }
 
-/* Opens the directory by one path from an ancestor, which must be at hand and near enough. */
+/* Opens the directory with one openat(2), if an open ancestor is within PATH_MAX of it. */
 __attribute__((noinline)) static int step_down(struct host_cursor *cursor,
                                                const struct host_directory *directory)
 {

@@ -26,9 +26,10 @@ void host_cursor_close(struct host_cursor *cursor);
 /* Puts the host's path of the name, or of the directory if it is "", before the message. */
 int fail_at_host(struct error *error, const struct host_directory *directory, const char *name);
 
-/* Explains a system call that failed on something that had been listed before. */
+/* Reports a failed system call on a listed file. If it has vanished, that is reported as a change.
+ */
 int fail_on_listed(struct error *error, int errnum, const char *action);
 
-/* Both of the above. */
+/* fail_on_listed(), followed by fail_at_host(). */
 int fail_host_call(struct error *error, int errnum, const char *action,
                    const struct host_directory *directory, const char *name);

@@ -16,7 +16,7 @@ static bool skip(struct name *text, const char *prefix)
 	return true;
 }
 
-/* Takes one character, as its bytes in one number. These are ordered as the code points are. */
+/* Consumes one character and packs its UTF-8 bytes into a number, which sorts as code points do. */
 static uint32_t take(struct name *text)
 {
 	const size_t length = (size_t)max_u64(utf8_sequence_length(text->bytes, text->length), 1);
@@ -73,7 +73,7 @@ static bool member_matches(struct name *pattern, uint32_t character)
 	return character >= first && character <= last;
 }
 
-/* Takes what stands for one character. A [ that nothing closes stands for itself. */
+/* Consumes a ?, a set or a literal, and matches it. An unclosed [ is a literal. */
 static bool element_matches(struct name *pattern, uint32_t character)
 {
 	struct name set = *pattern;
@@ -95,7 +95,7 @@ static bool element_matches(struct name *pattern, uint32_t character)
 	return take_literal(pattern) == character;
 }
 
-/* Only the last star ever needs to take more, so there is no exponential case. */
+/* Backtracking only to the last star is enough, so no pattern takes exponential time. */
 bool glob_matches(struct name pattern, struct name text)
 {
 	struct name after_star = {0};

@@ -142,7 +142,8 @@ static int label_entry(void *context, struct visit *visit, struct error *error)
 	return result;
 }
 
-/* With validation, a bad expression is reported now, and does not just fail to match. */
+/* Validation makes libselinux report a bad regular expression, which would otherwise never match.
+ */
 static struct selabel_handle *open_contexts(struct labeller *labeller, bool validate,
                                             struct error *error)
 {

@@ -203,7 +203,7 @@ static bool wild_matches(const struct pattern *pattern, struct name path, bool i
 	struct name path_at_stars = {0};
 
 	while (rest.length > 0 || !applies(pattern, path.length, is_directory)) {
-		/* At the end, ** stands for what is in a directory and not for the directory. */
+		/* A trailing ** matches at least one name, so that the directory itself stays. */
 		const bool is_end = rest.length == pattern->text.length;
 		const struct name glob = rest.length ? take_last(&rest) : (struct name){"", 0};
 

@@ -152,7 +152,7 @@ bool selection_needs_xattr(const struct selection *selection, const char *name)
 	return !is_unwanted_xattr(selection, name) || strcmp(name, ACCESS_ACL_XATTR) == 0;
 }
 
-/* Symlinks are not followed, since a directory source has read nothing beside this path. */
+/* Symlinks are refused: a directory source has read only this path, and not where they lead. */
 static int change_root(struct tree *tree, const char *path, struct error *error)
 {
 	struct node *directory;

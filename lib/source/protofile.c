@@ -2,7 +2,7 @@
  * Reads a protofile of mkfs.xfs. It is a run of words, in which line ends mean nothing and a word
  * that begins with a colon starts a comment:
  *
- *   file      = BOOT-IMAGE BLOCKS INODES directory       the first three are relics
+ *   file      = BOOT-IMAGE BLOCKS INODES directory       the first three are ignored
  *   directory = MODE UID GID { NAME entry } "$"
  *   entry     = directory | MODE UID GID [ SOURCE | SIZE | TARGET | MAJOR MINOR ]
  */
@@ -29,14 +29,14 @@ struct protofile {
 	struct text_file file;
 	char *rest; /* of the current line */
 	bool slashes_are_spaces;
-	bool is_first_source; /* so a name that exists has been listed twice */
+	bool is_first_source; /* then a name that already exists is a duplicate */
 	struct {
 		ARRAY_OF(char);
 	} path; /* of the current entry, with a NUL after it; empty for the root */
 	struct error *error;
 };
 
-/* Only spaces and tabs part words, since names may hold any other blank. NULL at the end. */
+/* Only spaces and tabs separate words, since names may hold other blanks. NULL at the end. */
 static char *next_word(struct protofile *proto)
 {
 	for (; proto->rest; proto->rest = text_file_next_line(&proto->file)) {

@@ -11,7 +11,7 @@ enum {
 	MOST_WITHOUT_INDEX = 16
 };
 
-/* With the hash at hand, neither probing nor growing has to fetch other entries and their names. */
+/* Slots cache the hash, so that probing and rehashing cause no cache misses on the names. */
 struct name_slot {
 	uint32_t hash;
 	uint32_t number; /* the entry's position plus one, or 0 if the slot is free */
@@ -37,7 +37,7 @@ static struct entry *find_in_order(const struct directory *directory, struct nam
 	uint32_t low = 0;
 	uint32_t high = directory->count;
 
-	/* The last entry first: a sorted archive asks for no other. */
+	/* Try the last entry first, since a sorted archive only ever looks up that one. */
 	for (uint32_t middle = high - 1; low < high; middle = low + (high - low) / 2) {
 		const int order = compare_name(name, &directory->entries[middle]);
 

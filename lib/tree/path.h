@@ -34,7 +34,7 @@ struct node *place_node(const struct tree *tree, const struct place *place);
 int place_link(struct tree *tree, const struct place *place, struct node *node,
                struct error *error);
 
-/* Takes the next component but for "." from the path. At the end it is empty. */
+/* Consumes the next component of the path, skipping ".". The result is empty at the end. */
 struct name path_next_name(const char **path);
 
 bool name_is_dot_dot(struct name name);

@@ -22,7 +22,8 @@ static void list_children(struct tree *tree, struct node *parent)
 
 		if (S_ISDIR(child->mode))
 			parent->links++;
-		/* Until now, only directories had a parent. */
+		/* Before sealing only directories have a parent, so a file with one is a hard link.
+		 */
 		if (S_ISDIR(child->mode) || !child->parent)
 			list_node(tree, child, parent);
 		else

@@ -9,7 +9,7 @@
 #include "base/reverse_path.h"
 #include "tree/directory.h"
 
-/* No file can then have more links than XFS counts. */
+/* This also keeps every link count within XFS's limit. */
 #define MOST_ENTRIES (INT32_MAX - 2)
 
 int tree_init(struct tree *tree, struct timestamp implied_time, uint64_t max_entries,
@@ -18,7 +18,7 @@ int tree_init(struct tree *tree, struct timestamp implied_time, uint64_t max_ent
 	*tree = (struct tree){.implied_time = implied_time,
 	                      .max_entries = min_u64(max_entries, MOST_ENTRIES)};
 
-	/* It keeps an archive from choosing names that collide. No result depends on it. */
+	/* A random seed defeats archives of colliding names. The image does not depend on it. */
 	if (getrandom(&tree->hash_seed, sizeof(tree->hash_seed), GRND_NONBLOCK) < 0)
 		tree->hash_seed = (uintptr_t)tree;
 	tree->root = arena_allocate(&tree->arena, sizeof(*tree->root));

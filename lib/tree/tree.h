@@ -118,7 +118,7 @@ int tree_put(struct tree *tree, const char *path, struct node *node, struct erro
 /* Sets *node to what has this name, or to NULL. A symlink at the end is not followed. */
 int tree_find(struct tree *tree, const char *path, struct node **node, struct error *error);
 
-/* The same, but it is followed. */
+/* As tree_find(), but follows a symlink at the end. */
 int tree_follow(struct tree *tree, const char *path, struct node **node, struct error *error);
 
 /*

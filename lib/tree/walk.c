@@ -99,7 +99,7 @@ static int mark_and_visit(void *context, struct visit *visit, struct error *erro
 	return marking->run(marking->context, visit, error);
 }
 
-/* A node's index is free until sealing, and holds the number of the last walk that reached it. */
+/* node->index is unused until sealing, so it serves as the mark of a visited node. */
 int tree_walk_marking(struct tree *tree, visitor *run, void *context, struct error *error)
 {
 	struct marking marking = {run, context, tree->root->index + 1};

@@ -27,7 +27,7 @@ const struct xattr *node_find_xattr(const struct node *node, const char *name)
 	return node->xattrs ? find(node->xattrs->items, node->xattrs->count, name) : NULL;
 }
 
-/* The name under which Linux shows an ACL that XFS stores under this one, or NULL. */
+/* Maps trusted.SGI_ACL_* to system.posix_acl_*. NULL for any other name. */
 static const char *acl_name_for(const char *xfs_name)
 {
 	if (strcmp(xfs_name, "trusted." ACCESS_ACL_NAME) == 0)
@@ -59,7 +59,7 @@ static struct xattr_set *new_set(struct arena *arena, size_t capacity, struct er
 	return set;
 }
 
-/* Adds a copy to the set, unless it is an ACL that says nothing. */
+/* Adds a copy to the set, unless it is an empty ACL. */
 static int add_copy(struct arena *arena, struct xattr_set *set, struct xattr xattr,
                     struct error *error)
 {
@@ -118,7 +118,7 @@ static bool is_replaced(const struct xattr *old, const struct xattr *items, size
 	return find(items, count, old->name) != NULL;
 }
 
-/* Gives the node copies of the sorted items, and what they do not replace of `old`. */
+/* Gives the node a new set: `old`, overlaid with copies of the sorted items. */
 static int combine(struct arena *arena, struct node *node, const struct xattr_set *old,
                    const struct xattr *items, size_t count, struct error *error)
 {

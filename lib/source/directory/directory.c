@@ -8,73 +8,73 @@
 #include "base/arithmetic.h"
 #include "base/workers.h"
 #include "host/entry.h"
-#include "source/directory/scan.h"
+#include "source/directory/walker.h"
 
 enum {
 	ENTRIES_PER_TASK = 512
 };
 
-static int run_task(struct scanner *scanner, struct scan_task task, struct error *error)
+static int run_task(struct walker *walker, struct walk_task task, struct error *error)
 {
 	if (task.count > 0)
-		return scan_examine(scanner, &task, error);
-	if (scan_list(scanner, &task, error) < 0)
+		return walker_examine(walker, &task, error);
+	if (walker_list(walker, &task, error) < 0)
 		return -1;
 
 	const uint32_t count = task.node->directory.count;
 
 	if (count <= ENTRIES_PER_TASK) {
 		task.count = count;
-		return count ? scan_examine(scanner, &task, error) : 0;
+		return count ? walker_examine(walker, &task, error) : 0;
 	}
 	for (; task.first < count; task.first += task.count) {
 		task.count = min_u32(count - task.first, ENTRIES_PER_TASK);
-		if (array_append(&scanner->found, error, task) < 0)
+		if (array_append(&walker->found, error, task) < 0)
 			return -1;
 	}
 	return 0;
 }
 
-/* With the lock held. The first that was found ends up on top, so the walk goes depth first. */
-static int share_tasks(struct scanner *scanner, struct error *error)
+/* Called with the lock held. Tasks are pushed in reverse, so that the walk goes depth first. */
+static int share_tasks(struct walker *walker, struct error *error)
 {
-	struct task_list *tasks = &scanner->scan->tasks;
+	struct task_list *tasks = &walker->walk->tasks;
 
-	if (array_reserve(tasks, scanner->found.count, error) < 0)
+	if (array_reserve(tasks, walker->found.count, error) < 0)
 		return -1;
-	while (scanner->found.count > 0)
-		tasks->items[tasks->count++] = scanner->found.items[--scanner->found.count];
+	while (walker->found.count > 0)
+		tasks->items[tasks->count++] = walker->found.items[--walker->found.count];
 	return 0;
 }
 
 /* Takes tasks until none is left and no other worker can find more. */
 static int work(void *context, size_t number, unsigned worker, struct error *error)
 {
-	struct scan *scan = context;
-	struct scanner *scanner = &scan->scanners[worker];
+	struct host_walk *walk = context;
+	struct walker *walker = &walk->walkers[worker];
 	int result = 0;
 
 	(void)number;
-	pthread_mutex_lock(&scan->lock);
-	while (!scan->failed && (scan->tasks.count > 0 || scan->busy_workers > 0)) {
-		if (scan->tasks.count == 0) {
-			pthread_cond_wait(&scan->changed, &scan->lock);
+	pthread_mutex_lock(&walk->lock);
+	while (!walk->failed && (walk->tasks.count > 0 || walk->busy_workers > 0)) {
+		if (walk->tasks.count == 0) {
+			pthread_cond_wait(&walk->changed, &walk->lock);
 			continue;
 		}
 
-		const struct scan_task task = scan->tasks.items[--scan->tasks.count];
+		const struct walk_task task = walk->tasks.items[--walk->tasks.count];
 
-		scan->busy_workers++;
-		pthread_mutex_unlock(&scan->lock);
-		result = run_task(scanner, task, error);
-		pthread_mutex_lock(&scan->lock);
-		scan->busy_workers--;
-		if (result < 0 || (result = share_tasks(scanner, error)) < 0)
-			scan->failed = true;
-		if (scan->failed || scan->tasks.count > 1 || scan->busy_workers == 0)
-			pthread_cond_broadcast(&scan->changed);
+		walk->busy_workers++;
+		pthread_mutex_unlock(&walk->lock);
+		result = run_task(walker, task, error);
+		pthread_mutex_lock(&walk->lock);
+		walk->busy_workers--;
+		if (result < 0 || (result = share_tasks(walker, error)) < 0)
+			walk->failed = true;
+		if (walk->failed || walk->tasks.count > 1 || walk->busy_workers == 0)
+			pthread_cond_broadcast(&walk->changed);
 	}
-	pthread_mutex_unlock(&scan->lock);
+	pthread_mutex_unlock(&walk->lock);
 	return result;
 }
 
@@ -87,13 +87,14 @@ static int compare_links(const void *a, const void *b)
 	                                     : compare_u64(first->version, second->version);
 }
 
-/* Lets all names of a file share one node. They are alike, so it does not matter which. */
-static int join_links(const struct scan *scan, unsigned jobs, struct error *error)
+/* Turns hard links into entries that share a node. Their nodes are identical, so any one will do.
+ */
+static int join_links(const struct host_walk *walk, unsigned jobs, struct error *error)
 {
-	struct link_list *all = &scan->scanners[0].links;
+	struct link_list *all = &walk->walkers[0].links;
 
 	for (unsigned i = 1; i < jobs; i++) {
-		const struct link_list *more = &scan->scanners[i].links;
+		const struct link_list *more = &walk->walkers[i].links;
 
 		if (more->count == 0)
 			continue;
@@ -119,43 +120,43 @@ static bool leads_to(const char *path, int fd)
 	       named.st_dev == opened.st_dev && named.st_ino == opened.st_ino;
 }
 
-static int run_scan(struct scan *scan, const struct listed_directory *root, unsigned jobs,
+static int run_walk(struct host_walk *walk, const struct listed_directory *root, unsigned jobs,
                     struct error *error)
 {
-	struct tree *tree = scan->context->tree;
+	struct tree *tree = walk->context->tree;
 	char detour[32];
 
 	snprintf(detour, sizeof(detour), "/proc/self/fd/%d", root->host.fd);
-	scan->has_proc = leads_to(detour, root->host.fd);
-	scan->prefix = leads_to(root->host.name, root->host.fd) ? root->host.name : NULL;
+	walk->has_proc = leads_to(detour, root->host.fd);
+	walk->prefix = leads_to(root->host.name, root->host.fd) ? root->host.name : NULL;
 	for (unsigned i = 0; i < jobs; i++)
-		scan->scanners[i].scan = scan;
+		walk->walkers[i].walk = walk;
 
 	tree->rule = OVERLAY_KEEP_DIRECTORIES;
 
-	struct node *top = scan_root(scan->scanners, root, error);
+	struct node *top = walker_root(walk->walkers, root, error);
 
-	if (!top || tree_check_room(tree, ++scan->listed, error) < 0)
+	if (!top || tree_check_room(tree, ++walk->listed, error) < 0)
 		return fail_in(error, "%s", root->host.name);
-	if (share_tasks(scan->scanners, error) < 0 ||
-	    run_tasks(jobs, jobs, work, scan, scan->context->monitor, error) < 0 ||
-	    join_links(scan, jobs, error) < 0)
+	if (share_tasks(walk->walkers, error) < 0 ||
+	    run_tasks(jobs, jobs, work, walk, walk->context->monitor, error) < 0 ||
+	    join_links(walk, jobs, error) < 0)
 		return -1;
-	tree->listed += scan->listed;
+	tree->listed += walk->listed;
 	return tree_merge(tree, top, error);
 }
 
-static void finish_scanner(struct scanner *scanner, struct tree *tree)
+static void finish_walker(struct walker *walker, struct tree *tree)
 {
-	arena_adopt(&tree->arena, &scanner->arena);
-	host_cursor_close(&scanner->cursor);
-	xattr_buffers_free(&scanner->xattrs);
-	free(scanner->found.items);
-	free(scanner->links.items);
-	free(scanner->host_path.items);
-	free(scanner->image_path.items);
-	free(scanner->listing.items);
-	free(scanner->raw_entries);
+	arena_adopt(&tree->arena, &walker->arena);
+	host_cursor_close(&walker->cursor);
+	xattr_buffers_free(&walker->xattrs);
+	free(walker->found.items);
+	free(walker->links.items);
+	free(walker->host_path.items);
+	free(walker->image_path.items);
+	free(walker->listing.items);
+	free(walker->raw_entries);
 }
 
 static int read_directory(struct source_context *context, const struct source *source, int fd,
@@ -171,25 +172,25 @@ static int read_directory(struct source_context *context, const struct source *s
 
 	const unsigned jobs = max_u32(context->jobs, 1);
 	struct listed_directory *root = list_root(context->tree, fd, source->name, error);
-	struct scan scan = {
+	struct host_walk walk = {
 		.context = context,
 
 		.lock = PTHREAD_MUTEX_INITIALIZER,
 		.changed = PTHREAD_COND_INITIALIZER,
-		.scanners = root ? allocate_zeroed(jobs, sizeof(struct scanner), error) : NULL,
+		.walkers = root ? allocate_zeroed(jobs, sizeof(struct walker), error) : NULL,
 	};
 
-	if (!scan.scanners)
+	if (!walk.walkers)
 		return -1;
 
-	const int result = run_scan(&scan, root, jobs, error);
+	const int result = run_walk(&walk, root, jobs, error);
 
 	for (unsigned i = 0; i < jobs; i++)
-		finish_scanner(&scan.scanners[i], context->tree);
-	pthread_cond_destroy(&scan.changed);
-	pthread_mutex_destroy(&scan.lock);
-	free(scan.scanners);
-	free(scan.tasks.items);
+		finish_walker(&walk.walkers[i], context->tree);
+	pthread_cond_destroy(&walk.changed);
+	pthread_mutex_destroy(&walk.lock);
+	free(walk.walkers);
+	free(walk.tasks.items);
 	spare_descriptor(context->tree, root);
 	return result;
 }

@@ -5,17 +5,18 @@
 #include <string.h>
 
 #include "host/identity.h"
-#include "source/directory/scan.h"
+#include "source/directory/walker.h"
 #include "tree/path.h"
 
 enum {
-	/* From here on, the detour through /proc costs less than looking up every parent. */
+	/* Beyond this depth, a path through /proc/self/fd is quicker to look up than the full path.
+	 */
 	DEPTH_FOR_PROC = 16
 };
 
 /* One entry, and where it is. */
 struct subject {
-	const struct scan_task *task;
+	const struct walk_task *task;
 	struct host_entry host;
 	struct node *earlier; /* these two are for a directory's task */
 	bool is_redirected;
@@ -44,14 +45,14 @@ static int set_path(struct directory_path *path, const char *start,
 	}
 }
 
-static int set_paths(struct scanner *scanner, const struct host_directory *directory,
+static int set_paths(struct walker *walker, const struct host_directory *directory,
                      struct error *error)
 {
-	const struct scan *scan = scanner->scan;
+	const struct host_walk *walk = walker->walk;
 
-	if (set_path(&scanner->host_path, scan->prefix ? scan->prefix : "", directory, error) < 0)
+	if (set_path(&walker->host_path, walk->prefix ? walk->prefix : "", directory, error) < 0)
 		return -1;
-	return set_path(&scanner->image_path, scan->context->tree->top.path, directory, error);
+	return set_path(&walker->image_path, walk->context->tree->top.path, directory, error);
 }
 
 static const char *path_to(struct directory_path *path, const char *name)
@@ -60,56 +61,56 @@ static const char *path_to(struct directory_path *path, const char *name)
 	return path->items;
 }
 
-/* Linux has no xattr call relative to a directory that fakeroot and pseudo know of. */
-static int read_xattrs(struct scanner *scanner, struct subject *subject, struct node *node,
+/* Xattrs are read by path, because fakeroot and pseudo do not intercept listxattrat(2). */
+static int read_xattrs(struct walker *walker, struct subject *subject, struct node *node,
                        struct error *error)
 {
-	const struct scan *scan = scanner->scan;
+	const struct host_walk *walk = walker->walk;
 	struct host_entry *host = &subject->host;
 	const bool has_path =
-		scan->prefix && scanner->host_path.count + strlen(host->name) < PATH_MAX;
+		walk->prefix && walker->host_path.count + strlen(host->name) < PATH_MAX;
 	char detour[sizeof("/proc/self/fd/2147483647/") + MAX_NAME_LENGTH];
 
-	if (scan->has_proc && (!has_path || subject->task->depth >= DEPTH_FOR_PROC)) {
+	if (walk->has_proc && (!has_path || subject->task->depth >= DEPTH_FOR_PROC)) {
 		snprintf(detour, sizeof(detour), "/proc/self/fd/%d/%s", host->directory_fd,
 		         host->name);
 		host->path = detour;
 	} else if (has_path) {
-		host->path = path_to(&scanner->host_path, host->name);
+		host->path = path_to(&walker->host_path, host->name);
 	} else {
 		return fail_with(error, "no path is short enough to read its xattrs; mount /proc");
 	}
 
-	const int result = node_read_host_xattrs(node, host, scan->context->selection,
-	                                         &scanner->xattrs, &scanner->arena, error);
+	const int result = node_read_host_xattrs(node, host, walk->context->selection,
+	                                         &walker->xattrs, &walker->arena, error);
 
 	host->path = NULL;
 	return result;
 }
 
-static struct node *new_node(struct scanner *scanner, const struct subject *subject,
+static struct node *new_node(struct walker *walker, const struct subject *subject,
                              struct error *error)
 {
-	struct node *node = arena_allocate(&scanner->arena, sizeof(*node));
+	struct node *node = arena_allocate(&walker->arena, sizeof(*node));
 
-	if ((node ? node_from_host(node, &subject->host, subject->task->directory, &scanner->arena,
+	if ((node ? node_from_host(node, &subject->host, subject->task->directory, &walker->arena,
 	                           error)
 	          : fail_memory(error)) < 0)
 		return NULL;
 	node->links = 1;
-	node->source = (uint32_t)scanner->scan->context->tree->sources.count;
+	node->source = (uint32_t)walker->walk->context->tree->sources.count;
 	if (S_ISDIR(node->mode))
 		node->parent = subject->task->node;
 	return node;
 }
 
-static int add_task(struct scanner *scanner, const struct subject *subject,
+static int add_task(struct walker *walker, const struct subject *subject,
                     const struct listed_directory *directory, struct node *node,
                     struct error *error)
 {
 	return array_append(
-		&scanner->found, error,
-		(struct scan_task){.directory = directory,
+		&walker->found, error,
+		(struct walk_task){.directory = directory,
 	                           .node = node,
 	                           .device = subject->host.stat.st_dev,
 	                           .inode = subject->host.stat.st_ino,
@@ -118,20 +119,20 @@ static int add_task(struct scanner *scanner, const struct subject *subject,
 	                           .depth = directory->host.parent ? subject->task->depth + 1 : 0});
 }
 
-static int descend(struct scanner *scanner, const struct subject *subject, struct node *node,
+static int descend(struct walker *walker, const struct subject *subject, struct node *node,
                    struct error *error)
 {
 	const struct listed_directory *directory =
-		list_subdirectory(&scanner->arena, subject->task->directory, subject->host.name);
+		list_subdirectory(&walker->arena, subject->task->directory, subject->host.name);
 
-	return directory ? add_task(scanner, subject, directory, node, error) : fail_memory(error);
+	return directory ? add_task(walker, subject, directory, node, error) : fail_memory(error);
 }
 
 /* The tree does not change during the walk, so any thread may look into it. */
-static void find_earlier(const struct scanner *scanner, struct subject *subject,
+static void find_earlier(const struct walker *walker, struct subject *subject,
                          const struct entry *entry)
 {
-	struct tree *tree = scanner->scan->context->tree;
+	struct tree *tree = walker->walk->context->tree;
 	const struct place place = {subject->task->earlier, 0, {entry->name, entry->name_length}};
 
 	subject->earlier =
@@ -140,14 +141,14 @@ static void find_earlier(const struct scanner *scanner, struct subject *subject,
 	                         (subject->earlier && subject->earlier != place_node(tree, &place));
 }
 
-static bool is_omitted(struct scanner *scanner, const struct subject *subject, bool is_directory)
+static bool is_omitted(struct walker *walker, const struct subject *subject, bool is_directory)
 {
-	const struct selection *selection = scanner->scan->context->selection;
+	const struct selection *selection = walker->walk->context->selection;
 
 	if (selection_keeps_all_paths(selection))
 		return false;
 
-	const char *path = path_to(&scanner->image_path, subject->host.name);
+	const char *path = path_to(&walker->image_path, subject->host.name);
 
 	if (subject->task->is_redirected)
 		return selection_excludes(selection, path, strlen(path), is_directory);
@@ -156,14 +157,14 @@ static bool is_omitted(struct scanner *scanner, const struct subject *subject, b
 }
 
 /* A Btrfs subvolume has a device of its own, and a bind mount has its filesystem's. */
-static bool is_other_mount(const struct scan *scan, const struct host_entry *host)
+static bool is_other_mount(const struct host_walk *walk, const struct host_entry *host)
 {
-	return scan->context->options.one_file_system &&
+	return walk->context->options.one_file_system &&
 	       (host->is_mount_root ||
-	        (S_ISDIR(host->stat.st_mode) && host->stat.st_dev != scan->device));
+	        (S_ISDIR(host->stat.st_mode) && host->stat.st_dev != walk->device));
 }
 
-static int examine(struct scanner *scanner, struct subject *subject, struct entry *entry,
+static int examine(struct walker *walker, struct subject *subject, struct entry *entry,
                    struct error *error)
 {
 	const struct stat *status = &subject->host.stat;
@@ -173,56 +174,55 @@ static int examine(struct scanner *scanner, struct subject *subject, struct entr
 	if (host_entry_examine(&subject->host) < 0) {
 		const int errnum = errno;
 
-		return is_omitted(scanner, subject, true)
-		               ? 0
-		               : fail_on_listed(error, errnum, "examine");
+		return is_omitted(walker, subject, true) ? 0
+		                                         : fail_on_listed(error, errnum, "examine");
 	}
-	find_earlier(scanner, subject, entry);
-	if (is_omitted(scanner, subject, S_ISDIR(status->st_mode))) {
+	find_earlier(walker, subject, entry);
+	if (is_omitted(walker, subject, S_ISDIR(status->st_mode))) {
 		/* These decide where other sources' entries go. The rule removes them later. */
 		if (subject->is_redirected ||
 		    !(S_ISDIR(status->st_mode) || S_ISLNK(status->st_mode)))
 			return 0;
-		return (entry->node = new_node(scanner, subject, error)) ? 0 : -1;
+		return (entry->node = new_node(walker, subject, error)) ? 0 : -1;
 	}
-	entry->node = new_node(scanner, subject, error);
-	if (!entry->node || read_xattrs(scanner, subject, entry->node, error) < 0)
+	entry->node = new_node(walker, subject, error);
+	if (!entry->node || read_xattrs(walker, subject, entry->node, error) < 0)
 		return -1;
-	if (is_other_mount(scanner->scan, &subject->host)) {
+	if (is_other_mount(walker->walk, &subject->host)) {
 		if (S_ISREG(status->st_mode))
 			entry->node->content = (struct content){0};
 		return 0;
 	}
 	if (S_ISDIR(status->st_mode))
-		return descend(scanner, subject, entry->node, error);
+		return descend(walker, subject, entry->node, error);
 	if (status->st_nlink <= 1)
 		return 0;
-	return array_append(&scanner->links, error,
+	return array_append(&walker->links, error,
 	                    (struct linked_name){status->st_ino, file_version(status), entry});
 }
 
-int scan_examine(struct scanner *scanner, const struct scan_task *task, struct error *error)
+int walker_examine(struct walker *walker, const struct walk_task *task, struct error *error)
 {
 	const struct host_directory *directory = &task->directory->host;
 	struct subject subject = {
-		.task = task, .host.directory_fd = host_cursor_move(&scanner->cursor, directory)};
+		.task = task, .host.directory_fd = host_cursor_move(&walker->cursor, directory)};
 	struct entry *entries = task->node->directory.entries + task->first;
 
 	if (subject.host.directory_fd < 0)
 		return fail_host_call(error, errno, "open", directory, "");
-	if (set_paths(scanner, directory, error) < 0)
+	if (set_paths(walker, directory, error) < 0)
 		return -1;
 	for (uint32_t i = 0; i < task->count; i++) {
-		const int result = examine(scanner, &subject, &entries[i], error);
+		const int result = examine(walker, &subject, &entries[i], error);
 
 		host_entry_close(&subject.host);
 		if (result < 0)
 			return fail_at_host(error, directory, entries[i].name);
 	}
-	return monitor_advance(scanner->scan->context->monitor, task->count, error);
+	return monitor_advance(walker->walk->context->monitor, task->count, error);
 }
 
-static struct node *examine_root(struct scanner *scanner, struct subject *subject,
+static struct node *examine_root(struct walker *walker, struct subject *subject,
                                  struct error *error)
 {
 	const struct listed_directory *root = subject->task->directory;
@@ -230,24 +230,24 @@ static struct node *examine_root(struct scanner *scanner, struct subject *subjec
 
 	if (host_entry_examine(&subject->host) < 0)
 		fail_on_listed(error, errno, "examine");
-	else if (set_paths(scanner, &root->host, error) == 0)
-		node = new_node(scanner, subject, error);
-	if (!node || read_xattrs(scanner, subject, node, error) < 0 ||
-	    add_task(scanner, subject, root, node, error) < 0)
+	else if (set_paths(walker, &root->host, error) == 0)
+		node = new_node(walker, subject, error);
+	if (!node || read_xattrs(walker, subject, node, error) < 0 ||
+	    add_task(walker, subject, root, node, error) < 0)
 		return NULL;
-	scanner->scan->device = subject->host.stat.st_dev;
+	walker->walk->device = subject->host.stat.st_dev;
 	return node;
 }
 
-struct node *scan_root(struct scanner *scanner, const struct listed_directory *root,
-                       struct error *error)
+struct node *walker_root(struct walker *walker, const struct listed_directory *root,
+                         struct error *error)
 {
-	const struct tree_top *top = &scanner->scan->context->tree->top;
-	struct subject subject = {.task = &(struct scan_task){.directory = root},
+	const struct tree_top *top = &walker->walk->context->tree->top;
+	struct subject subject = {.task = &(struct walk_task){.directory = root},
 	                          .host = {.directory_fd = root->host.fd, .name = "."},
 	                          .earlier = top->directory,
 	                          .is_redirected = top->is_redirected};
-	struct node *node = examine_root(scanner, &subject, error);
+	struct node *node = examine_root(walker, &subject, error);
 
 	host_entry_close(&subject.host);
 	return node;

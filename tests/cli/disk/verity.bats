@@ -13,10 +13,10 @@ load disk
 		read -ra words <<<"$options"
 		hash=$(xfspack build --json -o root.img --verity root.verity "${words[@]}" tree | jq -r .root_hash)
 		assert_sound root.img
-		veritysetup dump root.verity >dump
+		veritysetup dump root.verity >header
 		rm -f theirs
-		veritysetup format --salt "$(awk '/^Salt/ {print $2}' dump)" --uuid "$(awk '/^UUID/ {print $2}' dump)" \
-			--data-block-size "$(awk '/^Data block size/ {print $4}' dump)" root.img theirs | grep -F "$hash"
+		veritysetup format --salt "$(awk '/^Salt/ {print $2}' header)" --uuid "$(awk '/^UUID/ {print $2}' header)" \
+			--data-block-size "$(awk '/^Data block size/ {print $4}' header)" root.img theirs | grep -F "$hash"
 		cmp theirs root.verity
 	done
 }

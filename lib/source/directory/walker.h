@@ -8,7 +8,7 @@
 #include "source/host_node.h"
 
 /* Lists a directory or, for a large one that is listed already, examines some of its entries. */
-struct scan_task {
+struct walk_task {
 	const struct listed_directory *directory;
 	struct node *node;
 	struct node *earlier; /* the directory of earlier sources that it merges with, or NULL */
@@ -21,7 +21,7 @@ struct scan_task {
 };
 
 struct task_list {
-	ARRAY_OF(struct scan_task);
+	ARRAY_OF(struct walk_task);
 };
 
 /* A name of a file that has several. */
@@ -36,7 +36,7 @@ struct link_list {
 };
 
 /* What the workers share. */
-struct scan {
+struct host_walk {
 	struct source_context *context;
 	const char *prefix; /* a path that leads to the source, or NULL */
 	bool has_proc;      /* /proc/self/fd leads to open directories */
@@ -48,7 +48,7 @@ struct scan {
 	unsigned busy_workers;
 	bool failed;
 
-	struct scanner *scanners;
+	struct walker *walkers;
 };
 
 struct directory_path {
@@ -56,8 +56,8 @@ struct directory_path {
 };
 
 /* What each worker has for itself. */
-struct scanner {
-	struct scan *scan;
+struct walker {
+	struct host_walk *walk;
 	struct arena arena;
 	struct host_cursor cursor;
 	struct xattr_buffers xattrs;
@@ -73,11 +73,11 @@ struct scanner {
 };
 
 /* Makes the node of the source's root, and adds the task that lists it to `found`. */
-struct node *scan_root(struct scanner *scanner, const struct listed_directory *root,
-                       struct error *error);
+struct node *walker_root(struct walker *walker, const struct listed_directory *root,
+                         struct error *error);
 
 /* Gives the task's directory its sorted entries, without nodes. */
-int scan_list(struct scanner *scanner, const struct scan_task *task, struct error *error);
+int walker_list(struct walker *walker, const struct walk_task *task, struct error *error);
 
 /* Gives the task's entries their nodes, and adds a task to `found` for each subdirectory. */
-int scan_examine(struct scanner *scanner, const struct scan_task *task, struct error *error);
+int walker_examine(struct walker *walker, const struct walk_task *task, struct error *error);
