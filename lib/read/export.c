@@ -56,7 +56,7 @@ static int copy_extent(struct exporter *exporter, struct member_extent extent, s
 static int find_link(struct exporter *exporter, const struct visited_file *file, const char **link,
                      struct error *error)
 {
-	if (S_ISDIR(file->inode->mode) || from_be32(file->inode->core.links) < 2)
+	if (!has_hard_links(file->inode))
 		return 0;
 
 	void **first = inode_map_slot(&exporter->first_names, file->inode->number, error);
@@ -78,7 +78,8 @@ static int write_member(struct exporter *exporter, const struct visited_file *fi
 
 	exporter->extents.count = 0;
 	if (find_link(exporter, file, &member.hard_link, error) < 0 ||
-	    describe_as_node(exporter->fs, inode, scratch, &node, error) < 0 ||
+	    (member.hard_link ? describe_without_xattrs
+	                      : describe_as_node)(exporter->fs, inode, scratch, &node, error) < 0 ||
 	    (S_ISREG(inode->mode) && !member.hard_link && list_extents(exporter, inode, error) < 0))
 		return -1;
 	member.extents = exporter->extents.items;
@@ -113,6 +114,13 @@ static int find_odd_xattr(void *context, const struct visited_file *file, struct
 	struct exporter *exporter = context;
 	const struct xattr_set *set = NULL;
 	struct arena scratch = {0};
+	const char *link = NULL;
+
+	if (find_link(exporter, file, &link, error) < 0)
+		return -1;
+	if (link)
+		return 0;
+
 	const int result = read_xattr_set(exporter->fs, file->inode, &scratch, &set, error);
 
 	for (uint32_t i = 0; set && i < set->count; i++)
@@ -141,6 +149,8 @@ static int write_archive(struct exporter *exporter, const struct inode *top, con
 		return fail_memory(error);
 	if (visit_all(exporter, &file, find_odd_xattr, error) < 0)
 		return -1;
+	inode_map_free(&exporter->first_names);
+	exporter->first_names = (struct inode_map){0};
 	exporter->writer = member_writer_open(fd, exporter->has_odd_xattr, error);
 	if (!exporter->writer || visit_all(exporter, &file, export_file, error) < 0)
 		return -1;

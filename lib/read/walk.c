@@ -83,7 +83,7 @@ int walk_files(struct filesystem *fs, const struct inode *directory, const char 
 	return failed ? -1 : 0;
 }
 
-static uint16_t node_flags(const struct inode *inode)
+uint16_t node_flags_of(const struct inode *inode)
 {
 	return (inode->flags & INODE_IMMUTABLE ? NODE_IMMUTABLE : 0) |
 	       (inode->flags & INODE_APPEND_ONLY ? NODE_APPEND_ONLY : 0) |
@@ -91,13 +91,13 @@ static uint16_t node_flags(const struct inode *inode)
 	       (inode->flags & INODE_NO_ATIME ? NODE_NO_ATIME : 0);
 }
 
-int describe_as_node(struct filesystem *fs, const struct inode *inode, struct arena *arena,
-                     struct node *node, struct error *error)
+int describe_without_xattrs(struct filesystem *fs, const struct inode *inode, struct arena *arena,
+                            struct node *node, struct error *error)
 {
 	char target[MAX_SYMLINK_LENGTH + 1];
 
 	*node = (struct node){.mode = inode->mode,
-	                      .flags = node_flags(inode),
+	                      .flags = node_flags_of(inode),
 	                      .uid = from_be32(inode->core.uid),
 	                      .gid = from_be32(inode->core.gid),
 	                      .links = from_be32(inode->core.links),
@@ -115,5 +115,13 @@ int describe_as_node(struct filesystem *fs, const struct inode *inode, struct ar
 	} else {
 		inode_device(inode, &node->device.major, &node->device.minor);
 	}
+	return 0;
+}
+
+int describe_as_node(struct filesystem *fs, const struct inode *inode, struct arena *arena,
+                     struct node *node, struct error *error)
+{
+	if (describe_without_xattrs(fs, inode, arena, node, error) < 0)
+		return -1;
 	return read_xattr_set(fs, inode, arena, &node->xattrs, error);
 }

@@ -20,3 +20,15 @@ int walk_files(struct filesystem *fs, const struct inode *directory, const char 
 struct arena;
 int describe_as_node(struct filesystem *fs, const struct inode *inode, struct arena *arena,
                      struct node *node, struct error *error);
+/* For each name of a file. Its xattrs may be large, and with parent pointers grow with its names.
+ */
+int describe_without_xattrs(struct filesystem *fs, const struct inode *inode, struct arena *arena,
+                            struct node *node, struct error *error);
+
+/* The inode's flags as enum node_flag. */
+uint16_t node_flags_of(const struct inode *inode);
+
+static inline bool has_hard_links(const struct inode *inode)
+{
+	return !S_ISDIR(inode->mode) && from_be32(inode->core.links) > 1;
+}
