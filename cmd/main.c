@@ -18,6 +18,9 @@ static const struct command commands[] = {
 	{"stat", "IMAGE PATH", "Show a file's fields, extents and attributes", 2, 2, run_stat},
 	{"cat", "IMAGE PATH", "Write a file to standard output", 2, 2, run_cat},
 	{"export", "IMAGE [PATH]", "Write a pax archive to standard output", 1, 2, run_export},
+	{"extract", "IMAGE [PATH] DIRECTORY", "Write files into a directory", 2, 3, run_extract},
+	{"manifest", "IMAGE [PATH]", "List every path with its metadata and SHA-256", 1, 2,
+         run_manifest},
 	{"verify", "IMAGE [SOURCE]...", "Check an image, and that it equals its sources", 1, -1,
          run_verify},
 	{"diff", "IMAGE IMAGE", "Show how two images differ", 2, 2, run_diff},
@@ -31,7 +34,7 @@ static enum status print_overview(void)
 	       "Build and inspect XFS images, without root and without mounting.\n\nCommands:\n",
 	       program_name);
 	for (const struct command *command = commands; command->name; command++)
-		printf("  %-8s%s\n", command->name, command->summary);
+		printf("  %-10s%s\n", command->name, command->summary);
 	printf("\n'%s COMMAND --help' lists its options; --version prints the version.\n",
 	       program_name);
 	return STATUS_DONE;

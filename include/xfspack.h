@@ -76,6 +76,7 @@ int xfspack_set_jobs(xfspack *image, unsigned jobs);
  * A directory, an archive, oci:DIR[:TAG], oci-archive:FILE[:TAG] or docker-archive:FILE[:TAG].
  * A container image without its prefix is refused; dir:DIR and tar:FILE pack one as it is.
  * file:FILE is that one file, and needs xfspack_next_to().
+ * mtree:FILE is a manifest, whose paths start at the working directory when the sources are read.
  */
 int xfspack_add_path(xfspack *image, const char *source);
 /*
@@ -608,6 +609,47 @@ int64_t xfspack_reader_read(xfspack_reader *reader, uint64_t inode, uint64_t off
  */
 int xfspack_reader_export(xfspack_reader *reader, const char *path, int fd,
                           xfspack_warning_function *on_warning, void *context);
+
+/* Threads for the three functions below. 0, the default, is one for each processor. */
+int xfspack_reader_set_jobs(xfspack_reader *reader, unsigned jobs);
+
+enum xfspack_extract_flag {
+	XFSPACK_EXTRACT_OVERWRITE = 1, /* replace files that exist, but no directory */
+	XFSPACK_EXTRACT_STRICT = 2,    /* fail at the end, in place of a warning */
+	XFSPACK_EXTRACT_MAY_CHDIR = 4, /* see below */
+};
+
+/*
+ * Writes the content of the directory at `path`, or the one file there, into `directory`, which is
+ * made if it is missing. Nothing is written outside it. What the host does not permit is left out,
+ * with one warning for each kind.
+ *
+ * The work is done by threads that have their own working directory and umask. Where unshare(2) is
+ * forbidden, as under Docker, the call fails unless XFSPACK_EXTRACT_MAY_CHDIR is given. That lets
+ * it change those of the whole process until it returns, so no other thread may depend on them.
+ */
+int xfspack_reader_extract(xfspack_reader *reader, const char *path, const char *directory,
+                           unsigned flags, xfspack_warning_function *on_warning, void *context);
+
+#define XFSPACK_SHA256_SIZE 32
+
+struct xfspack_manifest_entry {
+	const char *path; /* such as "." or "./etc/passwd" */
+	const struct xfspack_file *file;
+	const uint8_t *sha256; /* of a regular file, or NULL */
+	const char *hard_link; /* the first path of the same file, or NULL if this is it */
+};
+
+typedef int xfspack_manifest_function(void *context, const struct xfspack_manifest_entry *entry);
+
+/*
+ * Hashes the file at `path`, or all files below it, and then calls `function` for each path that
+ * xfspack_reader_extract() would write, in order of name.
+ */
+int xfspack_reader_manifest(xfspack_reader *reader, const char *path,
+                            xfspack_manifest_function *function, void *context);
+/* Writes the same list as mtree. */
+int xfspack_reader_mtree(xfspack_reader *reader, const char *path, int fd);
 
 /* Reading: checks. These return 0 if they found nothing, 1 if they did, or -1. */
 

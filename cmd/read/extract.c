@@ -1,69 +1,49 @@
-/* xfspack cat and xfspack export */
-#include <errno.h>
-#include <string.h>
-#include <sys/stat.h>
-#include <unistd.h>
-
+/* xfspack extract */
 #include "commands.h"
-#include "read/file_text.h"
 #include "read/session.h"
 
-static enum status copy_file(struct session *session, void *context)
+static enum status set_overwrite(void *flags, const char *value)
 {
-	static char buffer[256 * 1024];
-	const char *path = path_operand(session);
-	const struct xfspack_file *file = xfspack_reader_find(session->reader, path, true);
-
-	(void)context;
-	if (!file)
-		return check_reader(session->reader, -1);
-	if (!S_ISREG(file->mode))
-		return complain(STATUS_FAILED, "%s: %s: this is a %s, not a regular file",
-		                session->operands.items[0], path, type_word(file->mode));
-	for (uint64_t offset = 0;;) {
-		const int64_t count = xfspack_reader_read(session->reader, file->inode, offset,
-		                                          buffer, sizeof(buffer));
-
-		if (count <= 0)
-			return check_reader(session->reader, count);
-		if (fwrite(buffer, 1, (size_t)count, stdout) != (size_t)count)
-			return complain(STATUS_FAILED, "standard output: %s", strerror(errno));
-		offset += (uint64_t)count;
-	}
+	(void)value;
+	*(unsigned *)flags |= XFSPACK_EXTRACT_OVERWRITE;
+	return STATUS_DONE;
 }
 
-static void print_warning(void *context, const char *message)
+static enum status set_strict(void *flags, const char *value)
 {
-	(void)context;
-	complain(STATUS_DONE, "warning: %s", message);
+	(void)value;
+	*(unsigned *)flags |= XFSPACK_EXTRACT_STRICT;
+	return STATUS_DONE;
 }
 
-static enum status write_archive(struct session *session, void *context)
+static const struct option_group extract_options = {
+	"Extracting",
+	(const struct option_spec[]){
+		{0, "overwrite", NULL, "replace files that exist, but no directory", set_overwrite},
+		{0, "strict", NULL, "fail if anything cannot be kept", set_strict},
+		{0},
+	},
+};
+
+static enum status extract(struct session *session, void *flags)
 {
-	(void)context;
-	if (isatty(STDOUT_FILENO))
-		return complain(STATUS_USAGE,
-		                "an archive is not written to a terminal; redirect it");
+	const struct operands *operands = &session->operands;
+	const char *path = operands->count > 2 ? operands->items[1] : "/";
+
 	return check_reader(session->reader,
-	                    xfspack_reader_export(session->reader, path_operand(session),
-	                                          STDOUT_FILENO, print_warning, NULL));
+	                    xfspack_reader_extract(session->reader, path,
+	                                           operands->items[operands->count - 1],
+	                                           *(unsigned *)flags, print_reader_warning, NULL));
 }
 
-static enum status extract(const struct command *command, int argc, char **argv,
-                           session_function *work)
+enum status run_extract(const struct command *command, int argc, char **argv)
 {
 	struct session session = {0};
-	const struct option_binding bindings[] = {{&place_options, &session}, {0}};
+	unsigned flags = XFSPACK_EXTRACT_MAY_CHDIR;
+	const struct option_binding bindings[] = {{&extract_options, &flags},
+	                                          {&reading_jobs_options, &session},
+	                                          {&place_options, &session},
+	                                          {0}};
 
-	return run_session(command, bindings, argc, argv, &session, work, NULL);
-}
-
-enum status run_cat(const struct command *command, int argc, char **argv)
-{
-	return extract(command, argc, argv, copy_file);
-}
-
-enum status run_export(const struct command *command, int argc, char **argv)
-{
-	return extract(command, argc, argv, write_archive);
+	return run_session(command, bindings, argc, argv, &session, extract, &flags);
 }

@@ -46,6 +46,19 @@ static enum status set_json(void *context, const char *value)
 	return STATUS_DONE;
 }
 
+static enum status set_jobs(void *context, const char *value)
+{
+	return parse_number("--jobs", value, 0, UINT16_MAX, &((struct session *)context)->jobs);
+}
+
+const struct option_group reading_jobs_options = {
+	"Running",
+	(const struct option_spec[]){
+		{'j', "jobs", "N", "threads; by default one for each processor", set_jobs},
+		{0},
+	},
+};
+
 static const struct option_spec place_specs[] = {
 	{0, "offset", "SIZE", "read the filesystem that starts here", set_offset},
 	{0, "partition", "N", "read the filesystem in this partition", set_partition},
@@ -105,6 +118,7 @@ enum status open_image(struct session *session, int index, xfspack_reader **read
 	const int place = session->place_count == MAX_IMAGES ? index : 0;
 
 	*reader = xfspack_reader_new();
+	xfspack_reader_set_jobs(*reader, (unsigned)session->jobs);
 	if (session->place_count > 0 && set_place(*reader, &session->places[place]) < 0)
 		return check_reader(*reader, -1);
 
@@ -135,6 +149,12 @@ enum status run_session(const struct command *command, const struct option_bindi
 		status = work(session, context);
 	xfspack_reader_free(session->reader);
 	return status;
+}
+
+void print_reader_warning(void *context, const char *message)
+{
+	(void)context;
+	complain(STATUS_DONE, "warning: %s", message);
 }
 
 const char *path_operand(const struct session *session)

@@ -25,6 +25,7 @@ struct session {
 	int place_count;
 	char image_names[MAX_IMAGES][PATH_MAX + 40]; /* for messages, once the image is open */
 
+	uint64_t jobs;
 	bool wants_json;
 	struct json json;
 };
@@ -33,6 +34,7 @@ struct session {
 extern const struct option_group place_options;
 extern const struct option_group two_place_options;
 extern const struct option_group json_options;
+extern const struct option_group reading_jobs_options;
 
 /* `context` is what was given to run_session(). */
 typedef enum status session_function(struct session *session, void *context);
@@ -47,6 +49,8 @@ enum status open_image(struct session *session, int index, xfspack_reader **read
 
 /* Turns the result of a library call into a status, and prints the error if there was one. */
 enum status check_reader(const xfspack_reader *reader, int64_t result);
+
+void print_reader_warning(void *context, const char *message);
 
 /* The operand, or the root if it was left out. */
 const char *path_operand(const struct session *session);

@@ -10,6 +10,7 @@
 
 struct xfspack_reader {
 	struct error error;
+	unsigned jobs; /* or 0 */
 	struct image_place place;
 
 	char *name; /* NULL until it is open */

@@ -2,9 +2,12 @@
 #include <string.h>
 
 #include "api/reader.h"
+#include "base/workers.h"
 #include "read/attributes.h"
 #include "read/export.h"
+#include "read/extract/extract.h"
 #include "read/lookup.h"
+#include "read/manifest.h"
 #include "read/walk.h"
 
 struct lister {
@@ -168,6 +171,13 @@ int64_t xfspack_reader_read(xfspack_reader *reader, uint64_t inode, uint64_t off
 	return (int64_t)size;
 }
 
+static const char *last_name(const char *path)
+{
+	const char *slash = strrchr(path, '/');
+
+	return slash ? slash + 1 : path;
+}
+
 int xfspack_reader_export(xfspack_reader *reader, const char *path, int fd,
                           xfspack_warning_function *on_warning, void *context)
 {
@@ -176,9 +186,81 @@ int xfspack_reader_export(xfspack_reader *reader, const char *path, int fd,
 
 	if (find_inode(reader, path, false, &inode) < 0)
 		return -1;
-
-	const char *slash = strrchr(path, '/');
-
-	return reader_finish(reader, export_files(&reader->fs, &inode, slash ? slash + 1 : path, fd,
+	return reader_finish(reader, export_files(&reader->fs, &inode, last_name(path), fd,
 	                                          &monitor, &reader->error));
+}
+
+int xfspack_reader_set_jobs(xfspack_reader *reader, unsigned jobs)
+{
+	if (!reader)
+		return -1;
+	reader->jobs = jobs;
+	return 0;
+}
+
+static int list_all(xfspack_reader *reader, const char *path, struct inventory *inventory)
+{
+	struct inode inode;
+
+	if (find_inode(reader, path, false, &inode) < 0)
+		return -1;
+	return reader_finish(reader, take_inventory(&reader->fs, &inode, last_name(path), inventory,
+	                                            &reader->error));
+}
+
+int xfspack_reader_extract(xfspack_reader *reader, const char *path, const char *directory,
+                           unsigned flags, xfspack_warning_function *on_warning, void *context)
+{
+	const unsigned known =
+		XFSPACK_EXTRACT_OVERWRITE | XFSPACK_EXTRACT_STRICT | XFSPACK_EXTRACT_MAY_CHDIR;
+	const struct monitor monitor = {.on_warning = on_warning,
+	                                .context = context,
+	                                .is_strict = flags & XFSPACK_EXTRACT_STRICT};
+	struct inventory inventory = {0};
+
+	if (!reader)
+		return -1;
+	if (flags & ~known)
+		return fail_usage(&reader->error, "%#x is no flag for extracting", flags & ~known);
+
+	const struct extract_request request = {.directory = directory,
+	                                        .overwrites = flags & XFSPACK_EXTRACT_OVERWRITE,
+	                                        .may_change_directory =
+	                                                flags & XFSPACK_EXTRACT_MAY_CHDIR,
+	                                        .jobs = workers_for_jobs(reader->jobs),
+	                                        .monitor = &monitor};
+	int result = list_all(reader, path, &inventory);
+
+	if (result == 0)
+		result = reader_finish(
+			reader, extract_files(&reader->fs, &inventory, &request, &reader->error));
+	inventory_free(&inventory);
+	return result;
+}
+
+int xfspack_reader_manifest(xfspack_reader *reader, const char *path,
+                            xfspack_manifest_function *function, void *context)
+{
+	struct inventory inventory = {0};
+	int result = list_all(reader, path, &inventory);
+
+	if (result == 0)
+		result = reader_finish(reader, list_manifest(&reader->fs, &inventory,
+		                                             workers_for_jobs(reader->jobs),
+		                                             function, context, &reader->error));
+	inventory_free(&inventory);
+	return result;
+}
+
+int xfspack_reader_mtree(xfspack_reader *reader, const char *path, int fd)
+{
+	struct inventory inventory = {0};
+	int result = list_all(reader, path, &inventory);
+
+	if (result == 0)
+		result = reader_finish(reader, write_manifest(&reader->fs, &inventory,
+		                                              workers_for_jobs(reader->jobs), fd,
+		                                              &reader->error));
+	inventory_free(&inventory);
+	return result;
 }

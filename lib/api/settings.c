@@ -48,9 +48,7 @@ int xfspack_set_jobs(xfspack *image, unsigned jobs)
 {
 	if (!image)
 		return -1;
-	image->build.jobs = jobs == 0            ? available_processors()
-	                    : jobs > MAX_WORKERS ? MAX_WORKERS
-	                                         : jobs;
+	image->build.jobs = workers_for_jobs(jobs);
 	return 0;
 }
 

@@ -55,17 +55,16 @@ static int add_xattrs(struct archive_entry *entry, const struct xattr_set *set, 
 	return 0;
 }
 
-static void set_flags(struct archive_entry *entry, unsigned flags)
+struct flags_text flags_text(unsigned flags)
 {
-	static const char *const names[] = {",schg", ",sappnd", ",nodump", ",noatime"};
-	char text[32] = "";
-	char *end = text;
+	static const char *const names[] = {"schg", "sappnd", "nodump", "noatime"};
+	struct flags_text result = {""};
+	char *end = result.text;
 
 	for (size_t bit = 0; bit < COUNT_OF(names); bit++)
 		if (flags >> bit & 1)
-			end = stpcpy(end, names[bit]);
-	if (flags)
-		archive_entry_copy_fflags_text(entry, text + 1);
+			end = stpcpy(stpcpy(end, end > result.text ? "," : ""), names[bit]);
+	return result;
 }
 
 /*
@@ -96,7 +95,8 @@ int entry_describe(struct archive_entry *entry, const struct new_member *member,
 	archive_entry_set_gid(entry, node->gid);
 	archive_entry_set_size(entry,
 	                       S_ISREG(node->mode) && !link ? (int64_t)node->content.size : 0);
-	set_flags(entry, node->flags);
+	if (node->flags)
+		archive_entry_copy_fflags_text(entry, flags_text(node->flags).text);
 	if (link) {
 		archive_entry_copy_hardlink(entry, link);
 	} else if (S_ISLNK(node->mode)) {

@@ -34,9 +34,15 @@ int leave_out_outputs(struct build *build, struct identity_list outputs, struct 
 	}
 	for (size_t i = 0; i < loaded->left_out.count; i++) {
 		const struct entry *entry = &loaded->left_out.items[i].entry;
+		const struct tree_source *source =
+			&loaded->tree.sources.items[entry->node->source - 1];
 
-		monitor_warn(&build->monitor, "%s: left out %s, which is the output",
-		             loaded->tree.sources.items[entry->node->source - 1].name, entry->name);
+		if (source->names_its_files)
+			return fail_usage(error,
+			                  "%s: the data of %s is the output; write to another file",
+			                  source->name, entry->name);
+		monitor_warn(&build->monitor, "%s: left out %s, which is the output", source->name,
+		             entry->name);
 	}
 	return 0;
 }

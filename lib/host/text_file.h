@@ -10,6 +10,9 @@
 
 #include "base/error.h"
 
+/* Takes the file's name and its foreign_line. */
+#define FOREIGN_LINE_WARNING "%s:%zu: is not UTF-8, so its names are taken byte for byte"
+
 struct text_file {
 	const char *name; /* for messages; the caller keeps it alive */
 	char *text;       /* all of it, with LF after each line and a NUL at the end */

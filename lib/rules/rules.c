@@ -2,15 +2,16 @@
 
 #include <stdlib.h>
 
+#include "host/text_file.h"
 #include "rules/acl_names.h"
 #include "rules/labels.h"
+#include "rules/owner_names.h"
 #include "rules/times.h"
 
 static void warn_of_foreign_lines(const struct rules *rules, const struct monitor *monitor)
 {
 	for (size_t i = 0; i < rules->foreign_lines.count; i++)
-		monitor_warn(monitor, "%s:%zu: is not UTF-8, so its names are taken byte for byte",
-		             rules->foreign_lines.items[i].file,
+		monitor_warn(monitor, FOREIGN_LINE_WARNING, rules->foreign_lines.items[i].file,
 		             rules->foreign_lines.items[i].number);
 }
 
@@ -51,6 +52,7 @@ int rules_apply(const struct rules *rules, struct tree *tree, const char *tempor
 	if (selection_apply(&rules->selection, tree, error) < 0 ||
 	    imply_mount_points(rules, tree, error) < 0 ||
 	    tree_translate_owners(tree, &rules->owners, error) < 0 ||
+	    tree_resolve_owner_names(tree, &rules->owners, error) < 0 ||
 	    tree_resolve_acl_names(tree, error) < 0)
 		return -1;
 	if (apply_owners(rules, tree, monitor, error) < 0)

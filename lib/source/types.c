@@ -11,11 +11,12 @@
 #include "source/container/container.h"
 #include "source/directory/directory.h"
 #include "source/file.h"
+#include "source/mtree/mtree.h"
 
 /* Every source that has a prefix. */
 static const struct source_type *const TYPES[] = {
-	&DIRECTORY_SOURCE, &FILE_SOURCE,        &ARCHIVE_SOURCE,
-	&OCI_SOURCE,       &OCI_ARCHIVE_SOURCE, &DOCKER_ARCHIVE_SOURCE,
+	&DIRECTORY_SOURCE,   &FILE_SOURCE,           &ARCHIVE_SOURCE, &OCI_SOURCE,
+	&OCI_ARCHIVE_SOURCE, &DOCKER_ARCHIVE_SOURCE, &MTREE_SOURCE,
 };
 
 static int read_unprefixed(struct source_context *context, const struct source *source, int fd,

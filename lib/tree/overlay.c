@@ -6,7 +6,9 @@ static void give_metadata(struct tree *tree, struct node *to, const struct node 
 	if (to == tree->top.directory && from->source) {
 		struct tree_source *source = &tree->sources.items[from->source - 1];
 
-		*source = (struct tree_source){source->name, true, from->uid, from->gid};
+		source->lists_root = true;
+		source->root_uid = from->uid;
+		source->root_gid = from->gid;
 	}
 	if (tree->rule == OVERLAY_KEEP_DIRECTORIES && !to->directory.is_implied &&
 	    to->source != from->source)

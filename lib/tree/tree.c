@@ -45,6 +45,7 @@ void tree_free(struct tree *tree)
 		directory_free(tree->grown.items[i]);
 	free(tree->grown.items);
 	free(tree->sources.items);
+	free(tree->owner_names.items);
 	free(tree->origins.items);
 	free(tree->reservations.items);
 	free(tree->hidden.items);
@@ -92,6 +93,17 @@ struct node *tree_new_node(struct tree *tree, uint16_t mode, struct error *error
 	node->mode = mode;
 	node->source = (uint32_t)tree->sources.count;
 	return node;
+}
+
+int tree_name_owner(struct tree *tree, struct node *node, const char *user, const char *group,
+                    struct error *error)
+{
+	struct owner_names names = {.node = node, .source = node->source};
+
+	if ((user && !(names.user = arena_copy(&tree->arena, user, strlen(user)))) ||
+	    (group && !(names.group = arena_copy(&tree->arena, group, strlen(group)))))
+		return fail_memory(error);
+	return array_append(&tree->owner_names, error, names);
 }
 
 int tree_add_origin(struct tree *tree, const struct content_origin *origin, struct error *error)

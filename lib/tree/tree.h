@@ -26,8 +26,17 @@ enum overlay_rule {
 struct tree_source {
 	const char *name; /* for messages, or NULL */
 	bool lists_root;
-	uint32_t root_uid; /* as it listed them, whether or not they were kept */
+	bool names_its_files; /* one by one, so none may be left out for being the output */
+	uint32_t root_uid;    /* as it listed them, whether or not they were kept */
 	uint32_t root_gid;
+};
+
+/* An owner that a source gave by name, which a rule looks up. Either name may be NULL. */
+struct owner_names {
+	struct node *node;
+	const char *user;
+	const char *group;
+	uint32_t source; /* a later one may give a directory another owner */
 };
 
 /* The directory from which the current source's paths start. */
@@ -51,6 +60,9 @@ struct tree {
 	enum overlay_rule rule;
 	uint64_t hash_seed;
 	bool has_acl_names;
+	struct {
+		ARRAY_OF(struct owner_names);
+	} owner_names;
 	struct {
 		ARRAY_OF(const struct content_origin *);
 	} origins;
@@ -132,6 +144,10 @@ int tree_take(struct tree *tree, const char *path, struct node **node, struct er
 
 /* Gives a node from tree_take() a new name, in place of whatever has that name. */
 int tree_put_back(struct tree *tree, const char *path, struct node *node, struct error *error);
+
+/* Notes the names of a node of the current source. They are copied. */
+int tree_name_owner(struct tree *tree, struct node *node, const char *user, const char *group,
+                    struct error *error);
 
 /* The tree will check the origin, and free it with itself; after a failure it is freed at once. */
 int tree_add_origin(struct tree *tree, const struct content_origin *origin, struct error *error);

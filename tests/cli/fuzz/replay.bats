@@ -33,6 +33,10 @@ replay() {
 	replay protofile 0
 }
 
+@test "mtree manifests" {
+	replay mtree 0
+}
+
 @test "device tables" {
 	replay device_table 0
 }

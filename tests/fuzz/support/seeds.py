@@ -143,6 +143,14 @@ def protofiles():
            b"room r--644 0 0 64k\nwith/space d--700 0 0\n $\n$\n")
 
 
+def manifests():
+    yield (b"#mtree\n/set type=file uid=1 gname=root nlink=2\n. type=dir mode=0755\n"
+           b"./data time=-5.7 flags=schg\n./a\\040b \\\n contents=data\n./data mode=600\n"
+           b"/unset all\n./dev/null type=char device=native,1,3\n./l type=link link=a\\sb\n"
+           b"./e type=file size=0 md5=d41d8cd98f00b204e9800998ecf8427e\n")
+    yield b"d type=dir\n e\\M-C\\M^A type=fifo # comment\n..\ns type=socket optional\n"
+
+
 def device_tables():
     table = ("# comment\n/dev d 755 0 0 - - - - -\n/dev/console c 600 root tty 5 1 - - -\n"
              "/dev/ttyS c 660 0 0 4 64 0 1 4\n/dev/sda b 660 0 6 8 0 1 1 3\n"
@@ -164,7 +172,8 @@ def options():
 
 
 TARGETS = {"image": images, "archive": archives, "container": containers, "protofile": protofiles,
-           "device_table": device_tables, "options": options, "fat": fat_filesystems}
+           "device_table": device_tables, "options": options, "fat": fat_filesystems,
+           "mtree": manifests}
 
 Path(sys.argv[2]).mkdir(parents=True, exist_ok=True)
 for position, seed in enumerate(TARGETS[sys.argv[1]]()):

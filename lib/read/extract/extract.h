@@ -1,0 +1,16 @@
+/* Writes the files of an image into a directory on the host. */
+#pragma once
+
+#include "base/monitor.h"
+#include "read/inventory.h"
+
+struct extract_request {
+	const char *directory;
+	bool overwrites;
+	bool may_change_directory; /* of the whole process, if a thread cannot have its own */
+	unsigned jobs;
+	const struct monitor *monitor; /* hears of the losses */
+};
+
+int extract_files(struct filesystem *fs, const struct inventory *inventory,
+                  const struct extract_request *request, struct error *error);
