@@ -434,15 +434,55 @@ enum xfspack_error_code xfspack_reader_error_code(const xfspack_reader *reader);
 
 /*
  * To read a filesystem inside a disk image, call one of these before opening. Partitions are
- * numbered as in fdisk.
+ * numbered as in fdisk. By default, a partitioned disk stands for its only XFS partition.
  */
 int xfspack_reader_set_offset(xfspack_reader *reader, uint64_t bytes);
 int xfspack_reader_set_partition(xfspack_reader *reader, unsigned number);
 
-/* Opens a file or a block device. A reader can be opened only once. */
+/*
+ * Before opening: if the disk is partitioned, and no offset or partition is set, open it as a whole
+ * and no filesystem in it. It then has no summary, and serves only xfspack_reader_disk() and
+ * xfspack_reader_verify().
+ */
+int xfspack_reader_set_whole_disk(xfspack_reader *reader, bool whole);
+
+/*
+ * Opens a file or a block device in any of the output formats, which is known by its content. A
+ * reader can be opened only once.
+ */
 int xfspack_reader_open(xfspack_reader *reader, const char *path);
 /* The reader duplicates the descriptor, and may move its offset. `name` appears in messages. */
 int xfspack_reader_open_fd(xfspack_reader *reader, int fd, const char *name);
+
+/* Reading: the disk. A text is empty if the disk does not have it. */
+
+struct xfspack_partition {
+	unsigned number;
+	uint64_t start; /* in bytes, like the size */
+	uint64_t size;
+	const char *type;    /* a name such as "esp", or else type_id */
+	const char *type_id; /* a GUID, or "0x83" in an MBR */
+	const char *label;
+	const char *uuid;
+	const char *content; /* "xfs", "verity", or a name of blkid(8) */
+	const char *content_label;
+	const char *content_uuid;
+	bool is_checked; /* by xfspack_reader_verify() */
+};
+
+struct xfspack_disk {
+	const char *format; /* "raw", "qcow2" and so on */
+	uint64_t size;
+	const char *table; /* "gpt", "mbr" or NULL */
+	const char *uuid;
+	uint64_t sector_size;
+	size_t partition_count;
+	const struct xfspack_partition *const *partitions;
+	const char *const *flaws; /* of the table; ends with NULL */
+};
+
+/* Describes the disk of any open reader. The result is valid as long as the reader, or NULL. */
+const struct xfspack_disk *xfspack_reader_disk(xfspack_reader *reader);
 
 /* Reading: the filesystem as a whole */
 
@@ -478,9 +518,10 @@ struct xfspack_summary {
 	uint64_t free_inodes;
 	uint64_t free_size; /* before the kernel's reserves */
 	enum xfspack_log_state log_state;
+	const char *format; /* of the file that holds it */
 };
 
-/* The summary is valid as long as the reader. Returns NULL if the reader is not open. */
+/* The summary is valid as long as the reader. Returns NULL if no filesystem is open. */
 const struct xfspack_summary *xfspack_reader_summary(const xfspack_reader *reader);
 
 enum xfspack_use {
@@ -657,9 +698,10 @@ int xfspack_reader_mtree(xfspack_reader *reader, const char *path, int fd);
 #define XFSPACK_MAX_FINDINGS 1000
 
 struct xfspack_finding {
-	const char *structure; /* "superblock", "log", "AG 2" or "inode 131" */
+	const char *structure; /* "superblock", "log", "AG 2", "inode 131" or "partition table" */
 	const char *path;      /* of an inode, if it is known; else NULL */
 	const char *message;   /* escaped, like an error */
+	unsigned partition;    /* of a disk that is open as a whole; else 0 */
 };
 
 enum xfspack_difference_kind {
@@ -680,7 +722,10 @@ struct xfspack_difference {
 typedef int xfspack_finding_function(void *context, const struct xfspack_finding *finding);
 typedef int xfspack_difference_function(void *context, const struct xfspack_difference *difference);
 
-/* Checks all metadata. Here and in the two comparisons, `function` may be NULL. */
+/*
+ * Checks all metadata; of a whole disk, the table and each XFS partition. Here and in the two
+ * comparisons, `function` may be NULL.
+ */
 int xfspack_reader_verify(xfspack_reader *reader, xfspack_finding_function *function,
                           void *context);
 

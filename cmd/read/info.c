@@ -2,6 +2,7 @@
 #include <inttypes.h>
 
 #include "commands.h"
+#include "read/disk.h"
 #include "read/file_text.h"
 #include "read/session.h"
 #include "read/usage.h"
@@ -51,6 +52,7 @@ static void print_summary(const struct xfspack_summary *summary)
 	printf("%-14s", "features");
 	print_word_list(summary->features);
 	printf("%-14sLinux %s or later\n", "mounts on", summary->oldest_kernel);
+	printf("%-14s%s\n", "format", summary->format);
 }
 
 static void write_summary(struct json *json, const struct xfspack_summary *summary)
@@ -78,6 +80,7 @@ static void write_summary(struct json *json, const struct xfspack_summary *summa
 	json_unsigned(json, "inode_percent", summary->inode_percent);
 	write_word_list(json, "features", summary->features);
 	json_text(json, "oldest_kernel", summary->oldest_kernel);
+	json_text(json, "format", summary->format);
 }
 
 static void print_usage_row(const struct report *report, const uint64_t *blocks)
@@ -209,11 +212,23 @@ static void write_totals(struct report *report, const struct xfspack_fragmentati
 	json_end_array(json);
 }
 
+static enum status show_disk(struct session *session, const struct xfspack_disk *disk)
+{
+	if (session->wants_json)
+		write_disk(&session->json, disk);
+	else
+		print_disk(disk);
+	return report_flaws(session, disk);
+}
+
 static enum status show(struct session *session, void *context)
 {
 	struct report *report = context;
 	struct json *json = &session->json;
+	const struct xfspack_disk *disk = whole_disk(session);
 
+	if (disk)
+		return show_disk(session, disk);
 	report->summary = xfspack_reader_summary(session->reader);
 	if (session->wants_json) {
 		json_begin_object(json, NULL);
@@ -239,7 +254,7 @@ static enum status show(struct session *session, void *context)
 
 enum status run_info(const struct command *command, int argc, char **argv)
 {
-	struct report report = {0};
+	struct report report = {.session.takes_whole_disk = true};
 	const struct option_binding bindings[] = {
 		{&json_options, &report.session}, {&place_options, &report.session}, {0}};
 

@@ -1,6 +1,7 @@
 /* xfspack map */
 
 #include "commands.h"
+#include "read/disk.h"
 #include "read/picture.h"
 #include "read/session.h"
 
@@ -28,7 +29,7 @@ static const struct option_group map_options = {
 /* A cell shows its most common use, and free only if all of it is, so small structures show. */
 static const struct use_style *style_of_cell(const uint64_t blocks[USE_COUNT])
 {
-	const struct use_style *best = &use_styles[USE_COUNT - 1];
+	const struct use_style *best = style_of_use(XFSPACK_USE_FREE);
 	uint64_t most = 0;
 
 	for (const struct use_style *style = use_styles; style->use != XFSPACK_USE_FREE; style++) {
@@ -77,8 +78,13 @@ static int draw_group(void *context, const struct xfspack_group *group)
 static enum status draw(struct session *session, void *context)
 {
 	struct map *map = context;
+	const struct xfspack_disk *disk = whole_disk(session);
 
 	map->picture.name = session->operands.items[0];
+	if (disk) {
+		map->painter->draw_disk(&map->picture, disk);
+		return report_flaws(session, disk);
+	}
 	map->picture.summary = xfspack_reader_summary(session->reader);
 	if (!xfspack_reader_survey(session->reader, draw_group, map))
 		return check_reader(session->reader, -1);
@@ -88,7 +94,7 @@ static enum status draw(struct session *session, void *context)
 
 enum status run_map(const struct command *command, int argc, char **argv)
 {
-	struct map map = {.painter = &terminal_painter};
+	struct map map = {.session.takes_whole_disk = true, .painter = &terminal_painter};
 	const struct option_binding bindings[] = {
 		{&map_options, &map}, {&place_options, &map.session}, {0}};
 

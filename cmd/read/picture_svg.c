@@ -53,13 +53,11 @@ static void begin_text(unsigned x, uint64_t y)
 	printf("<text x=\"%u\" y=\"%" PRIu64 "\">", x, y);
 }
 
-static void begin(struct picture *picture)
+/* Leaves the line of the title open, after the name. */
+static void begin_picture(const struct picture *picture, uint64_t height)
 {
-	const struct xfspack_summary *summary = picture->summary;
 	const unsigned width = LEFT + MOST_CELLS + MARGIN;
-	const uint64_t height = top_of_row(summary->ag_count) + LEGEND_HEIGHT;
 
-	picture->width = MOST_CELLS;
 	printf("<svg xmlns=\"http://www.w3.org/2000/svg\" width=\"%u\" height=\"%" PRIu64
 	       "\" viewBox=\"0 0 %u %" PRIu64 "\" font-family=\"sans-serif\" font-size=\"13\""
 	       " fill=\"#222\" shape-rendering=\"crispEdges\">\n"
@@ -68,7 +66,16 @@ static void begin(struct picture *picture)
 	begin_text(MARGIN, TOP - MARGIN);
 	fputs("<tspan font-weight=\"bold\">", stdout);
 	print_xml_text(picture->name);
-	printf("</tspan>: %s in %" PRIu64 " allocation group%s of %s</text>\n",
+	fputs("</tspan>: ", stdout);
+}
+
+static void begin(struct picture *picture)
+{
+	const struct xfspack_summary *summary = picture->summary;
+
+	picture->width = MOST_CELLS;
+	begin_picture(picture, top_of_row(summary->ag_count) + LEGEND_HEIGHT);
+	printf("%s in %" PRIu64 " allocation group%s of %s</text>\n",
 	       size_label(summary->size).text, summary->ag_count, summary->ag_count == 1 ? "" : "s",
 	       size_label(summary->ag_size).text);
 }
@@ -105,4 +112,35 @@ static void end(const struct picture *picture)
 	puts("</svg>");
 }
 
-const struct painter svg_painter = {begin, draw_row, end};
+/* Takes two rows: its place on the disk, and what it is. */
+static void draw_partition(const struct xfspack_disk *disk,
+                           const struct xfspack_partition *partition, uint64_t top)
+{
+	const struct cell_range range = cells_of_partition(disk, partition, MOST_CELLS);
+	const char *const words[] = {partition->label, partition->type, partition->content};
+
+	begin_text(MARGIN, top + 16);
+	printf("%u</text>\n", partition->number);
+	draw_box(LEFT, top, MOST_CELLS, BAR_HEIGHT, style_of_use(XFSPACK_USE_FREE)->colour);
+	draw_box(LEFT + range.start, top, range.end - range.start, BAR_HEIGHT,
+	         style_of_use(XFSPACK_USE_DATA)->colour);
+	begin_text(LEFT, top + BAR_HEIGHT + 16);
+	for (size_t i = 0; i < sizeof(words) / sizeof(words[0]); i++) {
+		print_xml_text(words[i]);
+		fputs(words[i][0] ? ", " : "", stdout);
+	}
+	printf("%s at %s</text>\n", size_label(partition->size).text,
+	       size_label(partition->start).text);
+}
+
+static void draw_disk(struct picture *picture, const struct xfspack_disk *disk)
+{
+	begin_picture(picture, top_of_row(2 * disk->partition_count));
+	printf("%s in %zu partition%s</text>\n", size_label(disk->size).text, disk->partition_count,
+	       disk->partition_count == 1 ? "" : "s");
+	for (size_t i = 0; i < disk->partition_count; i++)
+		draw_partition(disk, disk->partitions[i], top_of_row(2 * i));
+	puts("</svg>");
+}
+
+const struct painter svg_painter = {begin, draw_row, end, draw_disk};

@@ -5,17 +5,16 @@
 #include <sys/ioctl.h>
 #include <unistd.h>
 
+#include "read/disk.h"
 #include "read/picture.h"
-#include "read/session.h"
 
 enum {
 	LABEL_COLUMNS = 10,
 	USUAL_COLUMNS = 80,
 };
 
-static void begin(struct picture *picture)
+static void fit_terminal(struct picture *picture)
 {
-	const struct xfspack_summary *summary = picture->summary;
 	const char *no_colour = getenv("NO_COLOR");
 	const char *terminal = getenv("TERM");
 	struct winsize window = {0};
@@ -26,6 +25,13 @@ static void begin(struct picture *picture)
 		(window.ws_col < MOST_CELLS ? window.ws_col : MOST_CELLS) - (unsigned)LABEL_COLUMNS;
 	picture->has_colour = isatty(STDOUT_FILENO) && !(no_colour && *no_colour) &&
 	                      !(terminal && strcmp(terminal, "dumb") == 0);
+}
+
+static void begin(struct picture *picture)
+{
+	const struct xfspack_summary *summary = picture->summary;
+
+	fit_terminal(picture);
 	print_name(picture->name);
 	printf(": %s in %" PRIu64 " AG%s; a cell is %s\n\n", size_label(summary->size).text,
 	       summary->ag_count, summary->ag_count == 1 ? "" : "s",
@@ -64,4 +70,29 @@ static void end(const struct picture *picture)
 	}
 }
 
-const struct painter terminal_painter = {begin, draw_row, end};
+static void draw_disk(struct picture *picture, const struct xfspack_disk *disk)
+{
+	const struct use_style *cells[MOST_CELLS];
+
+	fit_terminal(picture);
+	print_name(picture->name);
+	printf(": %s in %zu partition%s; a cell is %s\n\n", size_label(disk->size).text,
+	       disk->partition_count, disk->partition_count == 1 ? "" : "s",
+	       size_label(disk->size / picture->width).text);
+	for (size_t i = 0; i < disk->partition_count; i++) {
+		const struct cell_range range =
+			cells_of_partition(disk, disk->partitions[i], picture->width);
+
+		for (unsigned cell = 0; cell < picture->width; cell++)
+			cells[cell] = style_of_use(cell >= range.start && cell < range.end
+			                                   ? XFSPACK_USE_DATA
+			                                   : XFSPACK_USE_FREE);
+		printf("%-8u ", disk->partitions[i]->number);
+		draw_cells(picture, cells, picture->width);
+		putchar('\n');
+	}
+	putchar('\n');
+	print_partitions(disk);
+}
+
+const struct painter terminal_painter = {begin, draw_row, end, draw_disk};

@@ -11,6 +11,15 @@ const struct use_style use_styles[USE_COUNT] = {
 	{XFSPACK_USE_FREE, "free", '.', 245, "#e4e4e4"},
 };
 
+const struct use_style *style_of_use(enum xfspack_use use)
+{
+	const struct use_style *style = use_styles;
+
+	while (style->use != use)
+		style++;
+	return style;
+}
+
 void add_usage(uint64_t blocks[USE_COUNT], const struct xfspack_group *group)
 {
 	for (size_t i = 0; i < group->region_count; i++)

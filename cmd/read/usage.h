@@ -20,3 +20,5 @@ extern const struct use_style use_styles[USE_COUNT];
 
 /* Adds the group's blocks to those of each use. */
 void add_usage(uint64_t blocks[USE_COUNT], const struct xfspack_group *group);
+
+const struct use_style *style_of_use(enum xfspack_use use);

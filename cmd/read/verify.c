@@ -6,6 +6,7 @@
 #include "options/rules.h"
 #include "options/sources.h"
 #include "read/differences.h"
+#include "read/disk.h"
 
 /* Where rule_options stands among the bindings. */
 enum {
@@ -40,8 +41,12 @@ static int print_finding(void *context, const struct xfspack_finding *finding)
 	struct json *json = &verification->session.json;
 
 	verification->findings++;
+	if (finding->partition && !verification->session.wants_json)
+		printf("partition %u: ", finding->partition);
 	if (verification->session.wants_json) {
 		json_begin_object(json, NULL);
+		if (finding->partition)
+			json_unsigned(json, "partition", finding->partition);
 		json_text(json, "structure", finding->structure);
 		json_text(json, "path", finding->path);
 		json_text(json, "message", finding->message);
@@ -55,13 +60,35 @@ static int print_finding(void *context, const struct xfspack_finding *finding)
 	return output_has_failed();
 }
 
+/* Ends a verdict of "sound" with what it does not cover. */
+static void print_unchecked(const struct session *session)
+{
+	const struct xfspack_disk *disk = whole_disk(session);
+	unsigned count = 0;
+
+	if (!disk && xfspack_reader_summary(session->reader)->log_state == XFSPACK_LOG_EXTERNAL)
+		fputs(" (the external log was not checked)", stdout);
+	for (size_t i = 0; disk && i < disk->partition_count; i++)
+		if (!disk->partitions[i]->is_checked)
+			printf("%spartition %u",
+			       count++ ? ", " : " (not checked: ", disk->partitions[i]->number);
+	puts(count ? ")" : "");
+}
+
+static void write_unchecked(struct json *json, const struct xfspack_disk *disk)
+{
+	json_begin_array(json, "unchecked_partitions");
+	for (size_t i = 0; i < disk->partition_count; i++)
+		if (!disk->partitions[i]->is_checked)
+			json_unsigned(json, NULL, disk->partitions[i]->number);
+	json_end_array(json);
+}
+
 static enum status give_verdict(const struct verification *verification, uint64_t differences)
 {
 	const struct session *session = &verification->session;
 	const char *name = session->operands.items[0];
 	const uint64_t findings = verification->findings;
-	const bool is_external =
-		xfspack_reader_summary(session->reader)->log_state == XFSPACK_LOG_EXTERNAL;
 
 	fflush(stdout);
 	if (findings > 0)
@@ -74,9 +101,9 @@ static enum status give_verdict(const struct verification *verification, uint64_
 		                name, differences, differences == 1 ? "" : "s");
 	if (!session->wants_json && !verification->is_quiet) {
 		print_name(name);
-		printf(": sound%s%s\n",
-		       session->operands.count > 1 ? ", and equal to its sources" : "",
-		       is_external ? " (the external log was not checked)" : "");
+		printf(": sound%s",
+		       session->operands.count > 1 ? ", and equal to its sources" : "");
+		print_unchecked(session);
 	}
 	return STATUS_DONE;
 }
@@ -126,6 +153,8 @@ static enum status verify(struct session *session, void *context)
 	if (session->wants_json) {
 		json_end_array(json);
 		json_bool(json, "sound", result == 0);
+		if (whole_disk(session))
+			write_unchecked(json, whole_disk(session));
 	}
 	if (result == 0 && source_count > 0)
 		result = compare_sources(verification, &printer);
@@ -141,6 +170,7 @@ static enum status verify(struct session *session, void *context)
 enum status run_verify(const struct command *command, int argc, char **argv)
 {
 	struct verification verification = {
+		.session.takes_whole_disk = true,
 		.sources = {xfspack_new(), .operands = &verification.session.operands}};
 	const struct option_binding bindings[] = {
 		{&json_options, &verification.session},

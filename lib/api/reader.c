@@ -15,11 +15,19 @@ xfspack_reader *xfspack_reader_new(void)
 	return calloc(1, sizeof(xfspack_reader));
 }
 
+static void close_disk(xfspack_reader *reader)
+{
+	disk_summary_free(reader->disk_summary);
+	reader->disk_summary = NULL;
+	reader->is_whole_disk = false;
+	medium_close(&reader->disk);
+}
+
 void xfspack_reader_free(xfspack_reader *reader)
 {
 	if (!reader)
 		return;
-	medium_close(&reader->disk);
+	close_disk(reader);
 	if (reader->name)
 		close(reader->fd);
 	extent_map_free(&reader->file.map);
@@ -55,6 +63,10 @@ int reader_expect_clean(xfspack_reader *reader)
 {
 	if (reader_expect_open(reader) < 0)
 		return -1;
+	if (reader->is_whole_disk)
+		return fail_usage(&reader->error,
+		                  "%s: it is open as a whole disk; choose a partition",
+		                  reader->name);
 	if (reader->summary.fields.log_state == XFSPACK_LOG_DIRTY)
 		return fail_with(&reader->error, "%s: " DIRTY_LOG_MESSAGE, reader->name);
 	return 0;
@@ -93,16 +105,39 @@ int xfspack_reader_set_partition(xfspack_reader *reader, unsigned number)
 	return 0;
 }
 
-static int open_filesystem(xfspack_reader *reader, int fd)
+int xfspack_reader_set_whole_disk(xfspack_reader *reader, bool whole)
+{
+	if (expect_unopened(reader) < 0)
+		return -1;
+	reader->wants_whole_disk = whole;
+	return 0;
+}
+
+static int open_filesystem(xfspack_reader *reader)
 {
 	struct error *error = &reader->error;
+	struct medium found;
 
-	reader->fd = fd;
-	if (image_open(&reader->disk, &reader->fs, fd, reader->place, error) < 0 ||
+	if (image_find(&reader->disk, reader->place, &found, error) < 0 ||
+	    filesystem_open(&reader->fs, found, error) < 0 ||
 	    summarize_filesystem(&reader->fs, &reader->summary, error) < 0)
 		return -1;
 	reader_name_oldest_kernel(reader);
 	return 0;
+}
+
+static int open_disk(xfspack_reader *reader, int fd)
+{
+	reader->fd = fd;
+	if (medium_open(&reader->disk, fd, &reader->error) < 0)
+		return -1;
+	if (reader->wants_whole_disk && !reader->place.has_offset && !reader->place.partition) {
+		reader->disk_summary = summarize_disk(&reader->disk, &reader->error);
+		if (!reader->disk_summary)
+			return -1;
+		reader->is_whole_disk = reader->disk_summary->table.kind != TABLE_NONE;
+	}
+	return reader->is_whole_disk ? 0 : open_filesystem(reader);
 }
 
 /* Takes ownership of `fd`. If it is -1, reports errno from the call that failed to open it. */
@@ -111,11 +146,11 @@ static int adopt(xfspack_reader *reader, int fd, const char *name)
 	if (fd < 0)
 		return fail_errno(&reader->error, errno, "%s", name);
 
-	const bool opened = open_filesystem(reader, fd) == 0;
+	const bool opened = open_disk(reader, fd) == 0;
 
 	if (opened && (reader->name = strdup(name)))
 		return 0;
-	medium_close(&reader->disk);
+	close_disk(reader);
 	close(fd);
 	return opened ? fail_memory(&reader->error) : fail_in(&reader->error, "%s", name);
 }
@@ -135,9 +170,21 @@ int xfspack_reader_open_fd(xfspack_reader *reader, int fd, const char *name)
 	return adopt(reader, fcntl(fd, F_DUPFD_CLOEXEC, 0), name);
 }
 
+const struct xfspack_disk *xfspack_reader_disk(xfspack_reader *reader)
+{
+	if (reader_expect_open(reader) < 0)
+		return NULL;
+	if (!reader->disk_summary)
+		reader->disk_summary = summarize_disk(&reader->disk, &reader->error);
+	if (reader->disk_summary)
+		return &reader->disk_summary->fields;
+	reader_finish(reader, -1);
+	return NULL;
+}
+
 const struct xfspack_summary *xfspack_reader_summary(const xfspack_reader *reader)
 {
-	return reader && reader->name ? &reader->summary.fields : NULL;
+	return reader && reader->name && !reader->is_whole_disk ? &reader->summary.fields : NULL;
 }
 
 const struct xfspack_fragmentation *

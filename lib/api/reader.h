@@ -4,6 +4,7 @@
 #include "xfspack.h"
 
 #include "read/description.h"
+#include "read/disk_summary.h"
 #include "read/extents.h"
 #include "read/image.h"
 #include "read/summary.h"
@@ -12,10 +13,13 @@ struct xfspack_reader {
 	struct error error;
 	unsigned jobs; /* or 0 */
 	struct image_place place;
+	bool wants_whole_disk;
 
 	char *name; /* NULL until it is open */
 	int fd;
 	struct medium disk;
+	bool is_whole_disk;                /* so there is no filesystem */
+	struct disk_summary *disk_summary; /* of a whole disk, or once it was asked for */
 	struct filesystem fs;
 	struct filesystem_summary summary;
 
@@ -31,7 +35,8 @@ struct xfspack_reader {
 	} file;
 };
 
-/* Both fail if the reader is NULL or not open. The second also fails on a dirty log. */
+/* Both fail if the reader is NULL or not open. The second also needs a filesystem with a clean log.
+ */
 int reader_expect_open(xfspack_reader *reader);
 int reader_expect_clean(xfspack_reader *reader);
 

@@ -3,15 +3,26 @@
 
 #include "api/reader.h"
 #include "api/sources.h"
+#include "read/check/disk.h"
 #include "read/check/verify.h"
 #include "read/compare/compare.h"
+
+static int verify(xfspack_reader *reader, xfspack_finding_function *function, void *context)
+{
+	struct error *error = &reader->error;
+
+	if (medium_check(&reader->disk, error) < 0)
+		return -1;
+	if (reader->is_whole_disk)
+		return verify_disk(&reader->disk, reader->disk_summary, function, context, error);
+	return verify_filesystem(&reader->fs, function, context, error);
+}
 
 int xfspack_reader_verify(xfspack_reader *reader, xfspack_finding_function *function, void *context)
 {
 	if (reader_expect_open(reader) < 0)
 		return -1;
-	return reader_finish(reader,
-	                     verify_filesystem(&reader->fs, function, context, &reader->error));
+	return reader_finish(reader, verify(reader, function, context));
 }
 
 static struct named_filesystem filesystem_of(xfspack_reader *reader)

@@ -52,6 +52,13 @@ int device_measure(int fd, uint64_t *size, struct device_topology *topology, str
 	return result;
 }
 
+uint32_t device_sector_size(int fd)
+{
+	int size = 0;
+
+	return ioctl(fd, BLKSSZGET, &size) == 0 && size > 0 ? (uint32_t)size : 512;
+}
+
 bool device_is_read_only(int fd)
 {
 	int read_only = 0;

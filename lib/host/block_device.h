@@ -19,6 +19,9 @@ struct device_topology {
 
 int device_measure(int fd, uint64_t *size, struct device_topology *topology, struct error *error);
 
+/* The logical one, or 512 if the device does not tell. */
+uint32_t device_sector_size(int fd);
+
 /* Linux lets a read-only device be opened for writing, and fails only the writes. */
 bool device_is_read_only(int fd);
 

@@ -1,16 +1,9 @@
+/* Reads a medium, run by run. */
 #include "medium/medium.h"
 
-#include <inttypes.h>
+#include <string.h>
 
-#include "base/arithmetic.h"
 #include "medium/backend.h"
-
-void medium_close(struct medium *medium)
-{
-	if (medium->backend)
-		medium->backend->methods->close(medium->backend);
-	*medium = (struct medium){0};
-}
 
 struct medium medium_range(const struct medium *medium, uint64_t offset, uint64_t size)
 {
@@ -21,7 +14,77 @@ struct medium medium_range(const struct medium *medium, uint64_t offset, uint64_
 
 const char *medium_format(const struct medium *medium)
 {
-	return medium->backend->methods->format;
+	return medium->backend->wrapper->name;
+}
+
+uint32_t medium_sector_size(const struct medium *medium)
+{
+	return medium->backend->sector_size;
+}
+
+struct unit {
+	const struct backend *backend;
+	const struct run *run;
+};
+
+static int load_unit(void *context, uint8_t *bytes, struct error *error)
+{
+	const struct unit *unit = context;
+
+	return unit->backend->wrapper->decode(unit->backend, unit->run, bytes, error);
+}
+
+/* `part` counts from the start of the run. */
+static int read_run(const struct backend *backend, const struct run *run, struct span part,
+                    uint8_t *buffer, struct error *error)
+{
+	const size_t size = (size_t)part.length;
+	struct unit unit = {backend, run};
+
+	switch (run->kind) {
+	case RUN_ZEROS:
+		memset(buffer, 0, size);
+		break;
+	case RUN_FILL:
+		for (size_t i = 0; i < size; i++)
+			buffer[i] = run->word[(part.offset + i) % sizeof(run->word)];
+		break;
+	case RUN_PLAIN:
+		return read_file(backend, run->file.offset + part.offset, buffer, size, error);
+	case RUN_COMPRESSED:
+		return cache_copy(backend->units,
+		                  (struct cached_piece){run->disk.offset, load_unit, &unit}, part,
+		                  buffer, error);
+	}
+	return 0;
+}
+
+/* In a flat file, the place is in the message already. */
+static int fail_at(const struct backend *backend, uint64_t offset, struct error *error)
+{
+	if (is_flat(backend))
+		return -1;
+	return fail_in(error, "%s: byte %" PRIu64 " of the disk", backend->wrapper->name, offset);
+}
+
+static int read_disk(const struct backend *backend, uint64_t offset, uint8_t *buffer, size_t size,
+                     struct error *error)
+{
+	for (const uint64_t end = offset + size; offset < end;) {
+		struct run run;
+
+		if (find_run(backend, offset, &run, error) < 0)
+			return fail_at(backend, offset, error);
+
+		const struct span part = {offset - run.disk.offset,
+		                          min_u64(end, span_end(&run.disk)) - offset};
+
+		if (read_run(backend, &run, part, buffer, error) < 0)
+			return fail_at(backend, offset, error);
+		buffer += part.length;
+		offset += part.length;
+	}
+	return 0;
 }
 
 int medium_read(const struct medium *medium, uint64_t offset, void *buffer, size_t size,
@@ -29,21 +92,27 @@ int medium_read(const struct medium *medium, uint64_t offset, void *buffer, size
 {
 	if (offset > medium->size || size > medium->size - offset)
 		return fail_with(error, "the image ends early, at byte %" PRIu64, medium->size);
-	return medium->backend->methods->read(medium->backend, medium->start + offset, buffer, size,
-	                                      error);
+	return read_disk(medium->backend, medium->start + offset, buffer, size, error);
 }
 
-void medium_narrow_to_data(const struct medium *medium, uint64_t *start, uint64_t *end)
+/* A file that is cut short has lost the end of the run that lay last in it. */
+int medium_check(const struct medium *medium, struct error *error)
 {
-	uint64_t first = medium->start + min_u64(*start, medium->size);
-	uint64_t last = medium->start + min_u64(*end, medium->size);
+	const struct backend *backend = medium->backend;
+	struct run last = {.kind = RUN_ZEROS};
+	struct run run;
+	uint8_t byte;
 
-	if (first < last)
-		medium->backend->methods->narrow_to_data(medium->backend, &first, &last);
-	if (first >= last) {
-		*start = *end;
-		return;
+	/* A list of runs was checked when it was made. */
+	if (!backend->tables)
+		return 0;
+	for (uint64_t offset = 0; offset < backend->disk_size; offset = span_end(&run.disk)) {
+		if (find_run(backend, offset, &run, error) < 0)
+			return fail_at(backend, offset, error);
+		if (run.kind != RUN_ZEROS && run.file.offset >= last.file.offset)
+			last = run;
 	}
-	*start = first - medium->start;
-	*end = last - medium->start;
+	if (last.kind == RUN_ZEROS)
+		return 0;
+	return read_disk(backend, span_end(&last.disk) - 1, &byte, 1, error);
 }

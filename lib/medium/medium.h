@@ -22,6 +22,9 @@ struct medium {
  */
 int medium_open(struct medium *medium, int fd, struct error *error);
 
+/* For writing in place: takes any file as raw, but leaves out the footer of a fixed VHD. */
+int medium_open_flat(struct medium *medium, int fd, struct error *error);
+
 /* Also ends all copies and ranges of the medium. Accepts one that is zeroed or failed to open. */
 void medium_close(struct medium *medium);
 
@@ -30,6 +33,12 @@ struct medium medium_range(const struct medium *medium, uint64_t offset, uint64_
 
 /* The name that --format has for it. */
 const char *medium_format(const struct medium *medium);
+
+/* That of a block device that holds the disk raw; otherwise 512. */
+uint32_t medium_sector_size(const struct medium *medium);
+
+/* Reads the format's tables for the whole disk, and fails on damage or if the file is cut short. */
+int medium_check(const struct medium *medium, struct error *error);
 
 /* Reads all of `size` bytes, or fails. */
 int medium_read(const struct medium *medium, uint64_t offset, void *buffer, size_t size,

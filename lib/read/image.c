@@ -1,24 +1,122 @@
 #include "read/image.h"
 
-#include "host/partition.h"
+#include <stdio.h>
 
-static int open_filesystem(const struct medium *disk, struct filesystem *fs, int fd,
-                           struct image_place place, struct error *error)
+#include "compress/compression.h"
+
+int holds_xfs(const struct medium *medium, struct error *error)
 {
-	struct partition part = {.offset = place.offset, .size = UINT64_MAX};
+	be32 magic;
 
-	if (place.partition && partition_by_number(fd, place.partition, &part, error) < 0)
+	if (medium->size < sizeof(magic))
+		return 0;
+	if (medium_read(medium, 0, &magic, sizeof(magic), error) < 0)
 		return -1;
-	if (part.offset > disk->size)
+	return from_be32(magic) == SUPERBLOCK_MAGIC;
+}
+
+int image_read_table(const struct medium *disk, struct partition_table *table, struct error *error)
+{
+	const int is_bare = holds_xfs(disk, error);
+
+	*table = (struct partition_table){.disk_size = disk->size,
+	                                  .sector_size = medium_sector_size(disk)};
+	if (is_bare)
+		return is_bare < 0 ? -1 : 0;
+	return partition_table_read(disk, table, error);
+}
+
+/* Says why a disk with no table is not XFS, if a compressor is the reason. */
+static int refuse_compressed(const struct medium *disk, struct error *error)
+{
+	uint8_t head[COMPRESSION_MAGIC_SIZE];
+	const size_t size = (size_t)min_u64(sizeof(head), disk->size);
+
+	if (medium_read(disk, 0, head, size, error) < 0)
+		return -1;
+
+	const struct compression *compression = compression_of(head, size);
+
+	if (!compression)
+		return 0;
+	return fail_with(error, "not an XFS filesystem: it is compressed with %s; decompress it",
+	                 compression->name);
+}
+
+static int find_only_xfs(const struct medium *disk, const struct partition_table *table,
+                         unsigned *number, struct error *error)
+{
+	char list[MAX_PARTITIONS * sizeof(", 32768")];
+	size_t length = 0;
+	unsigned count = 0;
+
+	if (partition_expect_any(table, error) < 0)
+		return -1;
+	for (size_t i = 0; i < table->partitions.count; i++) {
+		const struct partition *partition = &table->partitions.items[i];
+		const struct medium content = partition_medium(disk, partition);
+		const int is_xfs = holds_xfs(&content, error);
+
+		if (is_xfs < 0)
+			return -1;
+		if (!is_xfs)
+			continue;
+		*number = partition->number;
+		length += (size_t)snprintf(list + length, sizeof(list) - length, "%s%u",
+		                           count++ ? ", " : "", *number);
+	}
+	if (count == 0)
+		return fail_with(error, "no partition holds XFS; 'xfspack info' lists them");
+	if (count > 1)
+		return fail_with(error, "partitions %s hold XFS; choose with --partition", list);
+	return 0;
+}
+
+/* A number of 0 leaves the choice open. */
+static int find_in_table(const struct medium *disk, const struct partition_table *table,
+                         unsigned number, struct medium *found, struct error *error)
+{
+	*found = *disk;
+	if (number == 0 && table->kind == TABLE_NONE)
+		return refuse_compressed(disk, error);
+	if (number == 0 && find_only_xfs(disk, table, &number, error) < 0)
+		return -1;
+
+	const struct partition *partition = partition_by_number(table, number, error);
+
+	if (!partition)
+		return -1;
+	*found = partition_medium(disk, partition);
+	return 0;
+}
+
+int image_find(const struct medium *disk, struct image_place place, struct medium *found,
+               struct error *error)
+{
+	struct partition_table table;
+
+	if (place.offset > disk->size)
 		return fail_with(error, "offset %" PRIu64 " lies beyond its %" PRIu64 " bytes",
-		                 part.offset, disk->size);
-	return filesystem_open(fs, medium_range(disk, part.offset, part.size), error);
+		                 place.offset, disk->size);
+	if (place.has_offset) {
+		*found = medium_range(disk, place.offset, UINT64_MAX);
+		return 0;
+	}
+
+	const bool failed = image_read_table(disk, &table, error) < 0 ||
+	                    find_in_table(disk, &table, place.partition, found, error) < 0;
+
+	partition_table_free(&table);
+	return failed ? -1 : 0;
 }
 
 int image_open(struct medium *disk, struct filesystem *fs, int fd, struct image_place place,
                struct error *error)
 {
-	if (medium_open(disk, fd, error) == 0 && open_filesystem(disk, fs, fd, place, error) == 0)
+	struct medium found;
+
+	if (medium_open(disk, fd, error) == 0 && image_find(disk, place, &found, error) == 0 &&
+	    filesystem_open(fs, found, error) == 0)
 		return 0;
 	medium_close(disk);
 	return -1;

@@ -73,6 +73,7 @@ int summarize_filesystem(struct filesystem *fs, struct filesystem_summary *summa
 	*summary = (struct filesystem_summary){
 		.fields = {.label = summary->label,
 	                   .uuid = summary->uuid,
+	                   .format = medium_format(&fs->medium),
 	                   .features = summary->features,
 	                   .oldest_kernel = summary->oldest_kernel,
 	                   .size = filesystem_bytes(fs),

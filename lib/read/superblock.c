@@ -13,18 +13,10 @@ enum {
 	SHORTEST_AG = 64,
 };
 
-static int check_signature(const struct disk_superblock *super, const uint8_t *sector,
-                           struct error *error)
+static int check_signature(const struct disk_superblock *super, struct error *error)
 {
 	const unsigned version = from_be16(super->version) & VERSION_NUMBER_MASK;
 
-	if (memcmp(sector, "QFI\xfb", 4) == 0)
-		return fail_with(error, "this is a qcow2 file; 'qemu-img convert -O raw' makes it "
-		                        "a raw image");
-	if (from_be32(super->magic) != SUPERBLOCK_MAGIC && sector[510] == 0x55 &&
-	    sector[511] == 0xaa)
-		return fail_with(error, "not an XFS filesystem; if it is a partitioned disk, "
-		                        "choose with --partition");
 	if (from_be32(super->magic) != SUPERBLOCK_MAGIC)
 		return fail_with(error, "not an XFS filesystem");
 	if (version != VERSION_5)
@@ -134,7 +126,7 @@ int filesystem_open(struct filesystem *fs, struct medium medium, struct error *e
 		return -1;
 	memcpy(&fs->super, sector, sizeof(fs->super));
 	take_fields(fs);
-	if (check_signature(&fs->super, sector, error) < 0)
+	if (check_signature(&fs->super, error) < 0)
 		return -1;
 	if (check_sector(fs, sector, error) < 0)
 		return fail_in(error, "superblock");

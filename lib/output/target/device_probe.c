@@ -5,8 +5,8 @@
 
 #include "base/arithmetic.h"
 #include "host/file_users.h"
-#include "host/partition.h"
 #include "host/signature.h"
+#include "output/target/part_range.h"
 
 static int measure_device(struct target *disk, bool only_looking, struct error *error)
 {
@@ -19,53 +19,25 @@ static int measure_device(struct target *disk, bool only_looking, struct error *
 	return 0;
 }
 
-/* Without a size, a bare offset would run over the partitions that follow it. */
-static int find_offset(const struct target *disk, const struct target_request *request,
-                       struct partition *found, struct error *error)
-{
-	const uint64_t offset = request->part.offset;
-
-	if (offset >= disk->device.range.length)
-		return fail_with(error, "--offset %" PRIu64 " is beyond its end, at %" PRIu64,
-		                 offset, disk->device.range.length);
-	if (offset > 0 && partition_at(disk->fd, offset, found, error) < 0)
-		return -1;
-	if (found->size > 0)
-		return 0;
-	if (found->sector_size > 0 && request->size == 0)
-		return fail_with(error,
-		                 "no partition starts at --offset %" PRIu64
-		                 "; use --partition, or give --size",
-		                 offset);
-	found->offset = offset;
-	found->size = disk->device.range.length - offset;
-	if (found->sector_size == 0 || request->force)
-		return 0;
-	return partition_refuse_overlap(disk->fd, offset, min_u64(request->size, found->size),
-	                                error);
-}
-
 static int narrow_to_part(struct target *disk, const struct target_request *request,
                           struct error *error)
 {
 	struct device_topology *topology = &disk->device.topology;
-	struct partition found = {0};
+	struct part_range found;
 
-	if (request->part.has_offset
-	            ? find_offset(disk, request, &found, error) < 0
-	            : partition_by_number(disk->fd, request->part.partition, &found, error) < 0)
+	if (find_part_range(disk->fd, request, &found, error) < 0)
 		return -1;
-	disk->device.range = (struct span){found.offset, found.size};
+	disk->device.range = found.range;
 	if (found.sector_size > max_u32(topology->logical_sector_size, 512))
 		topology->logical_sector_size = topology->physical_sector_size = found.sector_size;
 	if (topology->logical_sector_size == 0)
 		return 0;
-	if (found.offset % topology->logical_sector_size != 0)
+	if (found.range.offset % topology->logical_sector_size != 0)
 		return fail_usage(error,
 		                  "--offset %" PRIu64 " is not a multiple of its %" PRIu32
 		                  "-byte sectors",
-		                  found.offset, topology->logical_sector_size);
-	topology->misaligned |= found.offset % topology->physical_sector_size != 0;
+		                  found.range.offset, topology->logical_sector_size);
+	topology->misaligned |= found.range.offset % topology->physical_sector_size != 0;
 	return 0;
 }
 

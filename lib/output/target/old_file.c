@@ -5,7 +5,23 @@
 #include <unistd.h>
 
 #include "host/file_users.h"
-#include "host/partition.h"
+#include "medium/partitions.h"
+
+static int refuse_partitioned(int fd, struct error *error)
+{
+	struct medium disk;
+	struct partition_table table = {0};
+	const bool failed = medium_open_flat(&disk, fd, error) < 0 ||
+	                    partition_table_read(&disk, &table, error) < 0;
+	const size_t count = table.partitions.count;
+
+	partition_table_free(&table);
+	medium_close(&disk);
+	if (failed || count == 0)
+		return failed ? -1 : 0;
+	return fail_with(error, "it is a partitioned disk; name a partition with --partition, "
+	                        "or use -f (--force) to replace the whole disk");
+}
 
 static int examine(int fd, const struct target *target, struct error *error)
 {
@@ -19,13 +35,7 @@ static int examine(int fd, const struct target *target, struct error *error)
 	if (user)
 		return fail_with(
 			error, "%s has it open for writing; use -f (--force) to replace it", user);
-
-	const int partitions = target->is_for_disk ? 0 : partition_count(fd, error);
-
-	if (partitions <= 0)
-		return partitions;
-	return fail_with(error, "it is a partitioned disk; name a partition with --partition, "
-	                        "or use -f (--force) to replace the whole disk");
+	return target->is_for_disk ? 0 : refuse_partitioned(fd, error);
 }
 
 int check_old_file(const struct target *target, struct error *error)

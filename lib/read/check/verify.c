@@ -140,7 +140,7 @@ static int deliver(const struct checker *checker, const struct finding *finding,
 		snprintf(structure, sizeof(structure), "%s", names[finding->subject]);
 
 	const int answer =
-		function(context, &(struct xfspack_finding){structure, path, finding->message});
+		function(context, &(struct xfspack_finding){structure, path, finding->message, 0});
 
 	free(path);
 	return answer ? fail_cancelled(error) : 0;

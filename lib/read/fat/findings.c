@@ -10,7 +10,8 @@ static int report(struct fat_scan *scan, const char *structure, const char *path
 
 	error_vset(&text, ERROR_FAILED, 0, format, arguments);
 	if (scan->function &&
-	    scan->function(scan->context, &(struct xfspack_finding){structure, path, text.message}))
+	    scan->function(scan->context,
+	                   &(struct xfspack_finding){structure, path, text.message, 0}))
 		return fail_cancelled(scan->error);
 	return ++scan->findings < XFSPACK_MAX_FINDINGS ? 0 : -1;
 }

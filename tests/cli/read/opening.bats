@@ -75,13 +75,13 @@ load images
 	: >empty
 	head -c 4096 /dev/zero >zeros
 	mkfifo fifo
-	qemu-img create -q -f qcow2 a.qcow2 1M
+	gzip <zeros >zeros.gz
 	assert_refused 1 'missing: No such file' xfspack ls missing
 	assert_refused 1 'empty: not an XFS filesystem' xfspack ls empty
 	assert_refused 1 'zeros: not an XFS filesystem' xfspack map zeros
 	assert_refused 1 'a regular file or a block device' xfspack ls .
 	assert_refused 1 'a regular file or a block device' xfspack ls fifo
-	assert_refused 1 'qemu-img convert' xfspack verify a.qcow2
+	assert_refused 1 'compressed with gzip' xfspack verify zeros.gz
 }
 
 @test "a cut image is refused by every command" {
@@ -104,7 +104,7 @@ load images
 	assert_equal "$(xfspack info --json --partition 2 disk | jq -r .label)" inner
 	# shellcheck disable=SC2094 # diff only reads
 	assert_equal "$(xfspack diff --partition 2 disk - <disk)" 'The images are identical.'
-	assert_refused 1 'choose with --partition' xfspack ls disk
+	xfspack ls disk
 	assert_refused 1 'not an XFS filesystem' xfspack ls --partition 1 disk
 	assert_refused 1 'partition 3' xfspack ls --partition 3 disk
 	assert_refused 1 'lies beyond' xfspack ls --offset 1G disk

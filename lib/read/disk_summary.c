@@ -1,0 +1,159 @@
+#include "read/disk_summary.h"
+
+#include <errno.h>
+#include <iconv.h>
+#include <stdio.h>
+#include <stdlib.h>
+#include <string.h>
+#include <uuid/uuid.h>
+
+#include "format/partition_types.h"
+#include "read/image.h"
+
+/* Holds the superblock of all that libblkid knows, and the root directory of a FAT up to 1 GiB. */
+#define PROBED_SIZE (4 * MiB)
+#define REPLACEMENT_CHARACTER "\xef\xbf\xbd"
+
+static int convert_name(const struct partition *partition, struct partition_summary *summary,
+                        struct error *error)
+{
+	iconv_t converter = iconv_open("UTF-8", "UTF-16LE");
+	le16 name[GPT_NAME_UNITS];
+	char *in = memcpy(name, partition->name, sizeof(name));
+	char *out = summary->label;
+	size_t left = sizeof(name);
+	size_t room = sizeof(summary->label) - 1;
+
+	if (converter == (iconv_t)-1) /* NOLINT(performance-no-int-to-ptr) */
+		return fail_errno(error, errno, "cannot convert from UTF-16");
+	/* Three bytes for each unit always suffice, so only half a surrogate pair stops it. */
+	while (left > 0 && iconv(converter, &in, &left, &out, &room) == (size_t)-1) {
+		out = stpcpy(out, REPLACEMENT_CHARACTER);
+		room -= strlen(REPLACEMENT_CHARACTER);
+		in += sizeof(le16);
+		left -= sizeof(le16);
+	}
+	iconv_close(converter);
+	return 0;
+}
+
+/* Even a damaged superblock counts, so that verify looks at it. */
+static int identify_xfs(const struct medium *medium, struct content_identity *content,
+                        struct error *error)
+{
+	struct disk_superblock super = {0};
+
+	if (medium_read(medium, 0, &super, (size_t)min_u64(sizeof(super), medium->size), error) < 0)
+		return -1;
+	*content = (struct content_identity){.type = "xfs"};
+	memcpy(content->label, super.label, LABEL_SIZE);
+	uuid_unparse_lower(super.uuid.bytes, content->uuid);
+	return 0;
+}
+
+static int identify(const struct medium *medium, struct content_identity *content,
+                    struct error *error)
+{
+	const int is_xfs = holds_xfs(medium, error);
+
+	if (is_xfs)
+		return is_xfs < 0 ? -1 : identify_xfs(medium, content, error);
+
+	const size_t size = (size_t)min_u64(medium->size, PROBED_SIZE);
+	uint8_t *head = allocate_zeroed(size, 1, error);
+	const bool failed = !head || medium_read(medium, 0, head, size, error) < 0 ||
+	                    identify_content(head, size, content, error) < 0;
+
+	free(head);
+	if (strcmp(content->type, "DM_verity_hash") == 0)
+		snprintf(content->type, sizeof(content->type), "verity");
+	return failed ? -1 : 0;
+}
+
+static int summarize_partition(const struct medium *disk, const struct partition_table *table,
+                               const struct partition *partition, struct partition_summary *summary,
+                               struct error *error)
+{
+	const struct medium content = partition_medium(disk, partition);
+	const char *name = table->kind == TABLE_GPT ? partition_type_name(partition->type) : NULL;
+
+	summary->fields = (struct xfspack_partition){
+		.number = partition->number,
+		.start = partition->range.offset,
+		.size = partition->range.length,
+		.type = name ? name : summary->type_id,
+		.type_id = summary->type_id,
+		.label = summary->label,
+		.uuid = summary->uuid,
+		.content = summary->content.type,
+		.content_label = summary->content.label,
+		.content_uuid = summary->content.uuid,
+	};
+	if (table->kind == TABLE_GPT) {
+		uuid_unparse_lower(partition->type.bytes, summary->type_id);
+		uuid_unparse_lower(partition->uuid.bytes, summary->uuid);
+		if (convert_name(partition, summary, error) < 0)
+			return -1;
+	} else {
+		snprintf(summary->type_id, sizeof(summary->type_id), "0x%02x", partition->mbr_type);
+		snprintf(summary->uuid, sizeof(summary->uuid), "%08x-%02x", table->mbr_id,
+		         partition->number);
+	}
+	return partition->is_extended ? 0 : identify(&content, &summary->content, error);
+}
+
+static int fill_summary(const struct medium *disk, struct disk_summary *summary,
+                        struct error *error)
+{
+	static const char *const KINDS[] = {[TABLE_GPT] = "gpt", [TABLE_MBR] = "mbr"};
+	const struct partition_table *table = &summary->table;
+	const size_t count = table->partitions.count;
+
+	summary->fields = (struct xfspack_disk){
+		.format = medium_format(disk),
+		.size = disk->size,
+		.table = KINDS[table->kind],
+		.uuid = summary->uuid,
+		.sector_size = table->sector_size,
+		.partition_count = count,
+		.partitions = summary->list,
+		.flaws = summary->flaws,
+	};
+	if (table->kind == TABLE_GPT)
+		uuid_unparse_lower(table->uuid.bytes, summary->uuid);
+	if (table->kind == TABLE_MBR)
+		snprintf(summary->uuid, sizeof(summary->uuid), "%08x", table->mbr_id);
+	for (unsigned i = 0; i < table->flaw_count; i++)
+		summary->flaws[i] = table->flaws[i];
+	summary->partitions = allocate_zeroed(count, sizeof(*summary->partitions), error);
+	if (!summary->partitions)
+		return -1;
+	for (size_t i = 0; i < count; i++) {
+		const struct partition *partition = &table->partitions.items[i];
+
+		summary->list[i] = &summary->partitions[i].fields;
+		if (summarize_partition(disk, table, partition, &summary->partitions[i], error) < 0)
+			return fail_in(error, "partition %u", partition->number);
+	}
+	return 0;
+}
+
+struct disk_summary *summarize_disk(const struct medium *disk, struct error *error)
+{
+	struct disk_summary *summary = allocate_zeroed(1, sizeof(*summary), error);
+
+	if (summary && image_read_table(disk, &summary->table, error) == 0 &&
+	    fill_summary(disk, summary, error) == 0)
+		return summary;
+	disk_summary_free(summary);
+	return NULL;
+}
+
+void disk_summary_free(struct disk_summary *summary)
+{
+	if (!summary)
+		return;
+	partition_table_free(&summary->table);
+	free(summary->partitions);
+	free(summary);
+}
