@@ -1,8 +1,11 @@
 /*
- * Extracting has four passes: directories, files, hard links, and last the metadata of directories
- * from the bottom up, with all flags. Until then a new directory has mode 0700, so that its owner
- * can write to it and nobody else can. Only the files are written by several threads, each of which
- * has its own working directory.
+ * Extracting has four passes: directories, files, links of both kinds, and last the metadata of
+ * directories from the bottom up, with all flags. Until then a new directory has mode 0700, so that
+ * its owner can write to it and nobody else can.
+ *
+ * Only the files are written by several threads, each of which has its own working directory.
+ * Symlinks wait until those have ended: on a host that ignores case, one could otherwise take the
+ * name that another thread is about to give a mode.
  */
 #include "read/extract/extract.h"
 
@@ -85,9 +88,14 @@ static int restore(struct extraction *extraction, struct data_reader *reader,
 	return failed ? -1 : 0;
 }
 
-static bool is_first_name_of_file(const struct inventory *inventory, size_t index)
+static bool is_link(const struct inventory *inventory, size_t index)
 {
-	return !S_ISDIR(inventory->items[index].mode) && inventory->items[index].first == index;
+	return S_ISLNK(inventory->items[index].mode) || inventory->items[index].first != index;
+}
+
+static bool is_file(const struct inventory *inventory, size_t index)
+{
+	return !S_ISDIR(inventory->items[index].mode) && !is_link(inventory, index);
 }
 
 static int write_some_files(void *context, size_t task, unsigned number, struct error *error)
@@ -105,7 +113,7 @@ static int write_some_files(void *context, size_t task, unsigned number, struct 
 	int result = writer ? 0 : -1;
 
 	for (size_t i = task ? ends[task - 1] : 0; result == 0 && i < ends[task]; i++)
-		if (is_first_name_of_file(extraction->inventory, i) &&
+		if (is_file(extraction->inventory, i) &&
 		    (destination_make_room(destination, &worker->position, i, error) < 0 ||
 		     restore(extraction, &worker->reader, writer, i, error) < 0))
 			result = fail_at_destination(error, destination, i);
@@ -120,7 +128,7 @@ static int write_files(struct extraction *extraction, unsigned jobs, struct erro
 	uint64_t bytes = 0;
 
 	for (size_t start = 0, end = 1; end <= inventory->count; end++) {
-		if (is_first_name_of_file(inventory, end - 1))
+		if (is_file(inventory, end - 1))
 			bytes += inventory->items[end - 1].size;
 		if (end < inventory->count && end - start < TASK_ITEMS && bytes < TASK_BYTES)
 			continue;
@@ -133,8 +141,8 @@ static int write_files(struct extraction *extraction, unsigned jobs, struct erro
 	                 error);
 }
 
-static int make_link(struct extraction *extraction, struct host_cursor *cursor, size_t index,
-                     struct error *error)
+static int make_link(struct extraction *extraction, struct disk_writer *writer,
+                     struct host_cursor *cursor, size_t index, struct error *error)
 {
 	const struct destination *destination = &extraction->destination;
 	const struct inventory_item *item = &extraction->inventory->items[index];
@@ -142,6 +150,8 @@ static int make_link(struct extraction *extraction, struct host_cursor *cursor, 
 
 	if (destination_make_room(destination, &extraction->workers->position, index, error) < 0)
 		return -1;
+	if (item == first)
+		return restore(extraction, &extraction->workers->reader, writer, index, error);
 	if (destination->items[item->first].losses & LOST_FILE) {
 		destination->items[index].losses = LOST_FILE;
 		return 0;
@@ -160,11 +170,13 @@ static int make_links(struct extraction *extraction, struct error *error)
 {
 	const struct inventory *inventory = extraction->inventory;
 	struct host_cursor cursor = {0};
-	int result = 0;
+	struct disk_writer *writer = disk_writer_open(error);
+	int result = writer ? 0 : -1;
 
 	for (size_t i = 0; result == 0 && i < inventory->count; i++)
-		if (inventory->items[i].first != i && make_link(extraction, &cursor, i, error) < 0)
+		if (is_link(inventory, i) && make_link(extraction, writer, &cursor, i, error) < 0)
 			result = fail_at_destination(error, &extraction->destination, i);
+	disk_writer_free(writer);
 	host_cursor_close(&cursor);
 	return result;
 }

@@ -29,11 +29,12 @@ make_rich_image() {
 	chmod 0 t/shadow t/shut
 	touch -h -d @5.000000007 t/fifo t/symlink
 	touch -d @-1.25 t/d
-	[[ ${1:-} == plain ]] || add_xattrs
+	[[ ${1:-} == plain ]] || add_what_mtree_lacks
 	xfspack build -q -o rich.img t
 }
 
-add_xattrs() {
+add_what_mtree_lacks() {
+	ln -P t/symlink t/fifo t/shut
 	setfattr -n user.a -v 1 t/shadow 't/a b' t/d
 	setfattr -h -n trusted.b -v 2 t/symlink t/socket
 	setfattr -n security.capability -v 0x0100000200200000000000000000000000000000 t/program
@@ -172,6 +173,14 @@ add_xattrs() {
 		assert_refused 1 name xfspack manifest damaged.img
 		[[ ! -e out && ! -e x && -z $(ls outside) ]]
 	done
+}
+
+@test "no symlink exists while threads write, since the host may take two names for one" {
+	make_files t/a t/z/a
+	ln -s ../outside t/A
+	xfspack build -q -o plain.img t
+	ASAN_OPTIONS=${ASAN_OPTIONS:-}:detect_leaks=0 strace -f -o calls xfspack extract plain.img out
+	assert_equal "$(grep -Eo 'O_CREAT|symlink' calls | xargs)" 'O_CREAT O_CREAT symlink'
 }
 
 @test "a full disk is an error, and leaves no file that looks whole" {
