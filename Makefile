@@ -20,7 +20,7 @@ step = $(Q)$(if $(Q),$(if $(SILENT),,printf '  %-7s %s\n' $(1) '$(or $(2),$@)'; 
 # ISA-L speeds up gzip and CRC32C. ISAL=no builds with zlib and the portable CRC instead.
 ISAL ?= $(shell $(PKG_CONFIG) --exists libisal 2>/dev/null && echo yes || echo no)
 PACKAGES = libarchive uuid libxxhash blkid zlib liblzma libzstd liblz4 jansson nettle libselinux inih \
-	libcap $(if $(filter yes,$(ISAL)),libisal)
+	libcap libdeflate $(if $(filter yes,$(ISAL)),libisal)
 PACKAGE_CFLAGS = $(eval PACKAGE_CFLAGS := $$(patsubst -I%,-isystem %, \
 	$$(shell $(PKG_CONFIG) --cflags $(PACKAGES))))$(PACKAGE_CFLAGS)
 # libbz2 has no pkg-config file on Debian.

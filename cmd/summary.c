@@ -85,6 +85,19 @@ static void print_usage(FILE *stream, const xfspack *image)
 	        xfspack_figure(image, XFSPACK_FIGURE_ENTRIES));
 }
 
+static void print_format(FILE *stream, const xfspack *image)
+{
+	const enum xfspack_format format = xfspack_output_format(image);
+	const uint64_t size = xfspack_figure(image, XFSPACK_FIGURE_OUTPUT_SIZE);
+
+	if (format == XFSPACK_FORMAT_RAW)
+		return;
+	fprintf(stream, "%-*s%s", NAME_WIDTH, "format", xfspack_format_name(format));
+	if (size > 0)
+		fprintf(stream, ", a file of %s", size_label(size).text);
+	fputc('\n', stream);
+}
+
 void print_summary(FILE *stream, const struct summary *summary)
 {
 	const xfspack *image = summary->image;
@@ -96,6 +109,7 @@ void print_summary(FILE *stream, const struct summary *summary)
 		print_escaped(stream, summary->output, strlen(summary->output));
 		fputc('\n', stream);
 	}
+	print_format(stream, image);
 	print_size(stream, "size", xfspack_figure(image, XFSPACK_FIGURE_SIZE), "");
 	if (!is_disk)
 		print_usage(stream, image);
@@ -147,6 +161,10 @@ void print_summary_json(FILE *stream, const struct summary *summary)
 
 	json_begin_object(&json, NULL);
 	json_text(&json, "image", summary->output);
+	json_text(&json, "format", xfspack_format_name(xfspack_output_format(summary->image)));
+	if (!summary->is_plan)
+		json_unsigned(&json, "output_size",
+		              xfspack_figure(summary->image, XFSPACK_FIGURE_OUTPUT_SIZE));
 	for (size_t i = 0; i < sizeof(figures) / sizeof(figures[0]); i++)
 		json_unsigned(&json, figures[i].key,
 		              xfspack_figure(summary->image, figures[i].figure));

@@ -29,6 +29,7 @@ _xfspack() {
 	while read -r name value; do
 		words+=("$name")
 		[[ $name == "$previous" && -n $value ]] || continue
+		value=${value%%\[*} # without an optional part
 		if [[ $value =~ ^[a-z0-9]+(\|[a-z0-9]+)+$ ]]; then
 			mapfile -t COMPREPLY < <(compgen -W "${value//|/ }" -- "$current")
 		fi

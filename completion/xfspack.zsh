@@ -23,8 +23,8 @@ for line in ${(f)${help//$'\n'        /  }}; do
 	[[ $line =~ '^ {2,6}(-[[:alnum:]], )?(--?[[:alnum:]][[:alnum:]-]*)( [^ ]+)? *(.*)' ]] || continue
 	value=${match[3]# } text=${${match[4]//\[/\\[}//\]/\\]}
 	local -a names=(${match[1]%, } $match[2])
-	if [[ $value =~ '^[a-z0-9]+([|][a-z0-9]+)+$' ]]; then
-		action="(${value//|/ })"
+	if [[ ${value%%\[*} =~ '^[a-z0-9]+([|][a-z0-9]+)+$' ]]; then
+		action="(${MATCH//|/ })"
 	elif [[ $value == *(FILE|IMAGE|DIR|SOURCE|file)* ]]; then
 		action=_files
 	else

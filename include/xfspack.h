@@ -284,6 +284,16 @@ int xfspack_set_disk_sector_size(xfspack *image, uint32_t bytes);
 enum xfspack_format {
 	XFSPACK_FORMAT_RAW,
 	XFSPACK_FORMAT_QCOW2, /* version 3, with only the clusters in use */
+	XFSPACK_FORMAT_VHD,   /* fixed, in whole MiB */
+	XFSPACK_FORMAT_VMDK,  /* stream-optimised */
+	XFSPACK_FORMAT_SIMG,  /* Android sparse */
+	XFSPACK_FORMAT_ZSTD,  /* raw, in seekable zstd */
+};
+
+enum xfspack_compression {
+	XFSPACK_COMPRESSION_DEFAULT, /* none, unless the format always has one */
+	XFSPACK_COMPRESSION_ZLIB,    /* for qcow2 and VMDK; levels 1 to 9 */
+	XFSPACK_COMPRESSION_ZSTD,    /* for qcow2 and zstd; levels 1 to 22 */
 };
 
 /* The name that --format takes. Formats count from 0 without gaps; past the last, it is NULL. */
@@ -291,10 +301,12 @@ const char *xfspack_format_name(enum xfspack_format format);
 
 /*
  * Unless this is called, the suffix of a file that xfspack_write_path() creates or replaces picks
- * the format, and one such as .xz or .vmdk is refused. All other output is raw.
+ * the format, and one such as .xz or .vhdx is refused. All other output is raw.
  */
 int xfspack_set_format(xfspack *image, enum xfspack_format format);
-/* Also writes a block map for bmaptool, for a raw file or stream. NULL means none. */
+/* Level 0 is the default. Planning or writing fails if the format does not take the method. */
+int xfspack_set_compression(xfspack *image, enum xfspack_compression method, int level);
+/* Also writes a block map for bmaptool, for a raw or zstd file or stream. NULL means none. */
 int xfspack_set_bmap(xfspack *image, const char *path);
 /* Also writes a dm-verity hash tree, to a file or a device. NULL means none. */
 int xfspack_set_verity(xfspack *image, const char *path);
@@ -350,14 +362,15 @@ int xfspack_write_callback(xfspack *image, xfspack_write_function *function, voi
 /* Results */
 
 enum xfspack_figure {
-	XFSPACK_FIGURE_SIZE,       /* of the filesystem, in bytes */
-	XFSPACK_FIGURE_USED,       /* bytes in use, with the log and all metadata */
-	XFSPACK_FIGURE_FREE,       /* bytes that can be written, after the kernel's reserves */
-	XFSPACK_FIGURE_ENTRIES,    /* names, the root included */
-	XFSPACK_FIGURE_INODES,     /* files, directories and the like */
-	XFSPACK_FIGURE_DATA,       /* bytes in the blocks of regular files */
-	XFSPACK_FIGURE_INODE_AREA, /* bytes in inode chunks */
-	XFSPACK_FIGURE_SAVED,      /* bytes that identical files share */
+	XFSPACK_FIGURE_SIZE,        /* of the filesystem, in bytes */
+	XFSPACK_FIGURE_USED,        /* bytes in use, with the log and all metadata */
+	XFSPACK_FIGURE_FREE,        /* bytes that can be written, after the kernel's reserves */
+	XFSPACK_FIGURE_ENTRIES,     /* names, the root included */
+	XFSPACK_FIGURE_INODES,      /* files, directories and the like */
+	XFSPACK_FIGURE_DATA,        /* bytes in the blocks of regular files */
+	XFSPACK_FIGURE_INODE_AREA,  /* bytes in inode chunks */
+	XFSPACK_FIGURE_SAVED,       /* bytes that identical files share */
+	XFSPACK_FIGURE_OUTPUT_SIZE, /* of the file or stream in its format; 0 until it is written */
 };
 
 /*
@@ -365,6 +378,8 @@ enum xfspack_figure {
  * others are sums over its XFS partitions.
  */
 uint64_t xfspack_figure(const xfspack *image, enum xfspack_figure figure);
+/* The format of the last plan or write, which a suffix may have picked. */
+enum xfspack_format xfspack_output_format(const xfspack *image);
 /* The UUID as text. A derived one is known only after writing, and NULL until then. */
 const char *xfspack_uuid(const xfspack *image);
 /* In hex, after writing with xfspack_set_verity(); or else NULL. */

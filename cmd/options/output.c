@@ -50,6 +50,27 @@ static enum status set_format(void *context, const char *value)
 	return complain(STATUS_USAGE, "--format: '%s' is not one of %s", value, names);
 }
 
+static enum status set_compression(void *context, const char *value)
+{
+	xfspack *image = image_of(context);
+	const size_t length = strcspn(value, ":");
+	const bool is_zlib = length == strlen("zlib") && strncasecmp(value, "zlib", length) == 0;
+	const bool is_zstd = length == strlen("zstd") && strncasecmp(value, "zstd", length) == 0;
+	uint64_t level = 0;
+
+	if (!is_zlib && !is_zstd)
+		return complain(STATUS_USAGE,
+		                "--compress: '%s' is not zlib or zstd, with an optional :LEVEL",
+		                value);
+	if (value[length] && parse_number("--compress", value + length + 1, 1, is_zlib ? 9 : 22,
+	                                  &level) != STATUS_DONE)
+		return STATUS_USAGE;
+	return check(image, xfspack_set_compression(image,
+	                                            is_zlib ? XFSPACK_COMPRESSION_ZLIB
+	                                                    : XFSPACK_COMPRESSION_ZSTD,
+	                                            (int)level));
+}
+
 static enum status set_bmap(void *context, const char *value)
 {
 	if (strcmp(value, "-") == 0)
@@ -120,8 +141,10 @@ static enum status set_no_sync(void *context, const char *value)
 static const struct option_spec options[] = {
 	{'o', "output", "IMAGE", "write to this file or device; - is standard output", set_output},
 	{'f', "force", NULL, "overwrite a filesystem or a partitioned disk", set_force},
-	{0, "format", "raw|qcow2", "the format (default: by the file's suffix, or raw)",
-         set_format},
+	{0, "format", "raw|qcow2|vhd|vmdk|simg|zstd",
+         "the format (default: by the file's suffix, or raw)", set_format},
+	{0, "compress", "zlib|zstd[:LEVEL]", "compress qcow2, or set the level of vmdk or zstd",
+         set_compression},
 	{0, "bmap", "FILE", "also write a block map for bmaptool", set_bmap},
 	{0, "sync", NULL, "wait until the image is on stable storage", set_sync},
 	{0, "no-sync", NULL, "replace a file without flushing the new one first", set_no_sync},

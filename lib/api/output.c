@@ -25,6 +25,21 @@ int xfspack_set_format(xfspack *image, enum xfspack_format format)
 	return 0;
 }
 
+int xfspack_set_compression(xfspack *image, enum xfspack_compression method, int level)
+{
+	const struct compression_choice choice = {method, level};
+
+	if (!image || check_compression(choice, &image->error) < 0)
+		return -1;
+	image->build.output.compression = choice;
+	return 0;
+}
+
+enum xfspack_format xfspack_output_format(const xfspack *image)
+{
+	return image ? image->build.delivery.format : XFSPACK_FORMAT_RAW;
+}
+
 static int set_path(xfspack *image, const char *option, const char *path, char **kept)
 {
 	if (path && !*path)

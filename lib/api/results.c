@@ -87,6 +87,8 @@ static uint64_t figure_of(const struct layout *layout, enum xfspack_figure figur
 		return layout->inode_count * geometry->inode_size;
 	case XFSPACK_FIGURE_SAVED:
 		return layout->saved_blocks * geometry->block_size;
+	case XFSPACK_FIGURE_OUTPUT_SIZE:
+		break;
 	}
 	return 0;
 }
@@ -99,6 +101,8 @@ uint64_t xfspack_figure(const xfspack *image, enum xfspack_figure figure)
 	const struct disk *disk = &image->build.planned->disk;
 	uint64_t sum = 0;
 
+	if (figure == XFSPACK_FIGURE_OUTPUT_SIZE)
+		return image->build.delivery.size;
 	if (!image->build.disk.is_wanted)
 		return figure_of(&image->build.planned->layout, figure);
 	for (size_t i = 0; i < disk->part_count; i++)

@@ -5,7 +5,7 @@
 
 #include "disk/disk.h"
 #include "geometry/mkfs/options.h"
-#include "output/target/target.h"
+#include "output/transfer.h"
 #include "plan/layout.h"
 #include "rules/rules.h"
 #include "source/source.h"
@@ -37,6 +37,7 @@ struct image_options {
 struct output_options {
 	enum xfspack_format format;
 	bool has_format; /* otherwise a file's suffix chooses */
+	struct compression_choice compression;
 	char *bmap;
 	char *verity;
 	struct disk_part part;
@@ -45,6 +46,12 @@ struct output_options {
 	bool never_discard;
 	bool sync;
 	bool never_flush_on_replace;
+};
+
+/* What the last plan or write has made of those options. */
+struct delivery {
+	enum xfspack_format format;
+	uint64_t size; /* of the output, or 0 until it is written */
 };
 
 struct loaded_tree {
@@ -87,6 +94,7 @@ struct build {
 
 	struct loaded_tree loaded;
 	struct planned_image *planned; /* or NULL */
+	struct delivery delivery;
 };
 
 /* Sets the defaults. */

@@ -40,6 +40,7 @@ static int write_volumes(struct build *build, struct outputs *outputs,
 	struct transfer data = {
 		.target = &outputs->of[OUTPUT_DATA],
 		.map = map,
+		.compression = build->output.compression,
 		.jobs = build->jobs,
 		.monitor = &build->monitor,
 		.is_first = true,
@@ -184,6 +185,8 @@ static int deliver(struct build *build, struct outputs *outputs, struct error *e
 				    build, outputs, map, error) < 0 ||
 	                    seal(outputs, map, error) < 0 || commit(build, outputs, error) < 0;
 
+	if (!failed)
+		build->delivery.size = outputs->of[OUTPUT_DATA].size;
 	bmap_file_free(&block_map);
 	return failed ? -1 : 0;
 }

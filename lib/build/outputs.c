@@ -76,6 +76,9 @@ static int choose_format(struct build *build, struct outputs *outputs, struct er
 	if (!options->has_format && !options->in_place && data->kind == TARGET_FILE &&
 	    format_by_suffix(data, &outputs->format, error) < 0)
 		return -1;
+	if (format_check_compression(outputs->format, options->compression, error) < 0)
+		return -1;
+	build->delivery = (struct delivery){.format = outputs->format->value};
 	if (!options->bmap || outputs->format->can_have_block_map)
 		return 0;
 	return fail_usage(error, "--bmap describes a raw image; %s %s",
@@ -212,6 +215,16 @@ static uint64_t planned_size(const struct planned_image *planned, enum output_ro
 	                                : section_size(geometry, (enum xfs_section)role);
 }
 
+static int check_format_fits(const struct output_format *format,
+                             const struct planned_image *planned, struct error *error)
+{
+	const struct disk *disk = &planned->disk;
+
+	if (disk->part_count && format_check_disk(format, disk->size, disk->sector_size, error) < 0)
+		return -1;
+	return format_check_size(format, planned_size(planned, OUTPUT_DATA), error);
+}
+
 /*
  * Checks that the section fits, and narrows the range to what may be erased. That is all of a
  * device or partition. In a file, or after an offset, the space beyond the filesystem may hold
@@ -272,7 +285,8 @@ int outputs_plan(struct build *build, struct outputs *outputs, struct error *err
 			"%s: the filesystem does not start on a physical sector, which is slow",
 			data->name);
 
-	if (plan_for(build, outputs, &topology, error) < 0)
+	if (plan_for(build, outputs, &topology, error) < 0 ||
+	    check_format_fits(outputs->format, build->planned, error) < 0)
 		return -1;
 	for (enum output_role role = 0; role < OUTPUT_ROLES; role++)
 		if (fit_range(build, &outputs->of[role], role, error) < 0)

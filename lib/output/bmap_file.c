@@ -83,14 +83,23 @@ int bmap_file_begin(struct bmap_file *map, const struct volume *volume, struct e
 
 int bmap_file_add(struct bmap_file *map, struct span span, const void *bytes, struct error *error)
 {
-	const struct span *range = &map->ranges.items[map->range];
+	for (; map->range < map->ranges.count; map->range++) {
+		const struct span *range = &map->ranges.items[map->range];
+		/* The volume may end within its last block. */
+		const uint64_t range_end = min_u64(span_end(range), map->volume_size);
+		const uint64_t start = max_u64(range->offset, span.offset);
+		const uint64_t end = min_u64(range_end, span_end(&span));
 
-	sha256_update(&map->hash, (size_t)span.length, bytes);
-	/* The volume may end within its last block. */
-	if (span_end(&span) < min_u64(span_end(range), map->volume_size))
-		return 0;
-	map->range++;
-	return print_range(map, range, error);
+		if (start >= end)
+			break;
+		sha256_update(&map->hash, (size_t)(end - start),
+		              (const uint8_t *)bytes + (start - span.offset));
+		if (end < range_end)
+			break;
+		if (print_range(map, range, error) < 0)
+			return -1;
+	}
+	return 0;
 }
 
 int bmap_file_write(struct bmap_file *map, struct target *target, struct error *error)

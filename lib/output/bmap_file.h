@@ -27,7 +27,7 @@ struct bmap_file {
 
 int bmap_file_begin(struct bmap_file *map, const struct volume *volume, struct error *error);
 
-/* Takes the next chunk of an ordered stage whose unit is BMAP_BLOCK_SIZE. */
+/* Takes the next chunk of an ordered stage whose unit is a multiple of BMAP_BLOCK_SIZE. */
 int bmap_file_add(struct bmap_file *map, struct span span, const void *bytes, struct error *error);
 
 /* After the last chunk, begins the map's own target and writes the text to it. */

@@ -43,12 +43,15 @@ struct ring {
 	struct error *error;
 };
 
-/* A chunk ends with a piece where the unit allows it, so that few pieces are filled twice. */
+/*
+ * A chunk ends with a piece where the unit allows it, so that few pieces are filled twice. Volumes
+ * cut long runs at round offsets, so the limit is one too.
+ */
 static uint64_t find_chunk_end(const struct volume *volume, size_t first, uint64_t start,
                                uint64_t unit)
 {
 	const struct piece *pieces = volume->pieces.items;
-	const uint64_t limit = start + CHUNK_SIZE;
+	const uint64_t limit = round_down(start, CHUNK_SIZE) + CHUNK_SIZE;
 	uint64_t end = span_end(&pieces[first].span);
 
 	if (pieces[first].is_zeros)
@@ -60,7 +63,7 @@ static uint64_t find_chunk_end(const struct volume *volume, size_t first, uint64
 			break;
 		end = span_end(next);
 	}
-	return min_u64(round_up(end, unit), volume->size);
+	return round_up(end, unit);
 }
 
 static int cut_volume(struct ring *ring, struct error *error)
@@ -74,6 +77,8 @@ static int cut_volume(struct ring *ring, struct error *error)
 		const uint64_t start = max_u64(end, round_down(pieces[next].span.offset, unit));
 
 		end = find_chunk_end(volume, next, start, unit);
+		if (!ring->stage->pads_last_unit)
+			end = min_u64(end, volume->size);
 
 		struct cut cut = {{start, end - start}, next, 0};
 
@@ -241,8 +246,10 @@ int emit_in_order(const struct ordered_stage *stage, struct volume *volume, stru
 
 	const int result = cut_volume(&ring, error) < 0 ? -1 : run_ring(&ring, error);
 
-	for (size_t i = 0; i < ring.slot_count; i++)
+	for (size_t i = 0; i < ring.slot_count; i++) {
 		free(ring.slots[i].chunk.buffer.bytes);
+		free(ring.slots[i].chunk.encoded.bytes);
+	}
 	free(ring.slots);
 	free(ring.cuts.items);
 	pthread_cond_destroy(&ring.has_moved);

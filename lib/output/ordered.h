@@ -8,9 +8,10 @@
 #include "output/volume.h"
 
 struct chunk {
-	struct span span;     /* of the volume */
-	struct buffer buffer; /* holds its bytes */
-	size_t size;          /* of those bytes: the span's length, until it is transformed */
+	struct span span;      /* of the volume */
+	struct buffer buffer;  /* holds its bytes */
+	size_t size;           /* of those bytes: the span's length, until it is transformed */
+	struct buffer encoded; /* for a transform that must keep the bytes too */
 };
 
 struct ordered_stage {
@@ -30,6 +31,7 @@ struct ordered_stage {
 	void *context;
 	unsigned jobs;
 	struct monitor *monitor; /* is advanced by the used bytes of each chunk */
+	bool pads_last_unit;     /* with zeros past the end of the volume */
 };
 
 /*

@@ -10,15 +10,20 @@
 #include "output/ordered.h"
 #include "output/rounds.h"
 
-static int begin(const struct transfer *transfer, const struct volume *volume, struct error *error)
+int begin_writing_stage(const struct transfer *transfer, const struct volume *volume,
+                        struct error *error)
 {
 	const uint64_t total = volume_used_bytes(volume) + transfer->bytes_to_follow;
+
+	return transfer->is_first ? monitor_begin(transfer->monitor, STAGE_WRITING, total, error)
+	                          : 0;
+}
+
+static int begin(const struct transfer *transfer, const struct volume *volume, struct error *error)
+{
 	struct span_list spans = {0};
-
-	if (transfer->is_first && monitor_begin(transfer->monitor, STAGE_WRITING, total, error) < 0)
-		return -1;
-
-	const bool failed = volume_list_spans(volume, 1, &spans, error) < 0 ||
+	const bool failed = begin_writing_stage(transfer, volume, error) < 0 ||
+	                    volume_list_spans(volume, 1, &spans, error) < 0 ||
 	                    target_begin(transfer->target, volume->size, &spans, error) < 0;
 
 	free(spans.items);

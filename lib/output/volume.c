@@ -2,6 +2,7 @@
 
 #include <stdlib.h>
 #include <string.h>
+#include <xxhash.h>
 
 #include "base/arithmetic.h"
 
@@ -47,6 +48,31 @@ int volume_list_spans(const struct volume *volume, uint64_t unit, struct span_li
 			return -1;
 	}
 	return 0;
+}
+
+int volume_derive_id(struct volume *volume, unsigned worker, uint8_t id[VOLUME_ID_SIZE],
+                     struct error *error)
+{
+	XXH128_hash_t hash = {.low64 = volume->size};
+	XXH128_canonical_t canonical;
+	struct buffer buffer = {0};
+	bool failed = false;
+
+	for (size_t i = 0; !failed && i < volume->pieces.count; i++) {
+		const struct piece *piece = &volume->pieces.items[i];
+
+		if (!piece->goes_last || piece->is_zeros)
+			continue;
+		failed = buffer_make_room(&buffer, piece->span.length, error) < 0 ||
+		         volume->methods->fill(volume, i, worker, buffer.bytes, error) < 0;
+		if (!failed)
+			hash = XXH3_128bits_withSeed(buffer.bytes, (size_t)piece->span.length,
+			                             hash.low64);
+	}
+	free(buffer.bytes);
+	XXH128_canonicalFromHash(&canonical, hash);
+	memcpy(id, canonical.digest, VOLUME_ID_SIZE);
+	return failed ? -1 : 0;
 }
 
 int buffer_make_room(struct buffer *buffer, uint64_t size, struct error *error)

@@ -77,6 +77,17 @@ uint64_t volume_used_bytes(const struct volume *volume);
 int volume_list_spans(const struct volume *volume, uint64_t unit, struct span_list *spans,
                       struct error *error);
 
+enum {
+	VOLUME_ID_SIZE = 16
+};
+
+/*
+ * An identifier for formats that need one, from the size and the pieces that go last, since those
+ * hold the volume's own UUIDs. All rounds but the final one must have ended.
+ */
+int volume_derive_id(struct volume *volume, unsigned worker, uint8_t id[VOLUME_ID_SIZE],
+                     struct error *error);
+
 /* Memory to fill. Zeroed, it is empty; free() its bytes. */
 struct buffer {
 	uint8_t *bytes;

@@ -1,81 +1,57 @@
 /*
- * A qcow2 file is itself a volume: one piece for each cluster of its tables, and then the pieces
- * of the inner volume, moved to where their clusters lie in the file.
+ * Without compression, a qcow2 file has one piece for each cluster of its tables, and then the
+ * pieces of the inner volume, moved to where their clusters lie in the file.
  */
-#include "output/format/qcow2.h"
-
-#include <stdlib.h>
-
 #include "output/format/qcow2_tables.h"
+#include "output/format/wrapper.h"
+#include "output/format/writers.h"
 
-struct qcow2_volume {
-	struct volume volume;
-	struct volume *inner;
+struct qcow2_file {
+	struct wrapper wrapper;
 	struct qcow2_tables tables;
 };
 
-static int fill(struct volume *volume, size_t piece, unsigned worker, void *buffer,
-                struct error *error)
+static int fill_table_cluster(struct wrapper *wrapper, size_t cluster, unsigned worker,
+                              void *buffer, struct error *error)
 {
-	const struct qcow2_volume *self = (struct qcow2_volume *)volume;
-
-	if (piece >= self->tables.data)
-		return self->inner->methods->fill(self->inner, (size_t)(piece - self->tables.data),
-		                                  worker, buffer, error);
-	qcow2_fill_table_cluster(&self->tables, piece, buffer);
+	(void)worker;
+	(void)error;
+	qcow2_fill_table_cluster(&((struct qcow2_file *)wrapper)->tables, cluster, buffer);
 	return 0;
 }
 
-static int find_file(struct volume *volume, size_t piece, size_t count, unsigned worker,
-                     struct file_range *found, struct error *error)
+static int list_pieces(struct qcow2_file *self, struct error *error)
 {
-	const struct qcow2_volume *self = (struct qcow2_volume *)volume;
+	const struct volume *inner = self->wrapper.inner;
 
-	if (piece < self->tables.data)
-		return 0;
-	return volume_find_file(self->inner, (size_t)(piece - self->tables.data), count, worker,
-	                        found, error);
-}
+	for (size_t cluster = 0; cluster < self->tables.data; cluster++) {
+		const struct span span = {cluster * QCOW2_CLUSTER_SIZE, QCOW2_CLUSTER_SIZE};
 
-static int end_round(struct volume *volume, unsigned round, struct error *error)
-{
-	return volume_end_round(((struct qcow2_volume *)volume)->inner, round, error);
-}
-
-static int list_pieces(struct qcow2_volume *self, struct error *error)
-{
-	const struct volume *inner = self->inner;
-
-	for (uint64_t cluster = 0; cluster < self->tables.data; cluster++) {
-		const struct piece piece = {{cluster * QCOW2_CLUSTER_SIZE, QCOW2_CLUSTER_SIZE},
-		                            .round = inner->final_round};
-
-		if (array_append(&self->volume.pieces, error, piece) < 0)
+		if (wrapper_add_own(&self->wrapper, cluster, span, error) < 0)
 			return -1;
 	}
 	for (size_t i = 0; i < inner->pieces.count; i++) {
-		struct piece piece = inner->pieces.items[i];
+		const uint64_t offset =
+			qcow2_file_offset(&self->tables, inner->pieces.items[i].span.offset);
 
-		piece.span.offset = qcow2_file_offset(&self->tables, piece.span.offset);
-		if (array_append(&self->volume.pieces, error, piece) < 0)
+		if (wrapper_add_inner(&self->wrapper, i, offset, error) < 0)
 			return -1;
 	}
-	self->volume.size = self->tables.end * QCOW2_CLUSTER_SIZE;
 	return 0;
 }
 
 int write_qcow2(const struct transfer *transfer, struct volume *volume, struct error *error)
 {
-	static const struct volume_methods methods = {fill, find_file, end_round};
-	struct qcow2_volume self = {
-		.volume = {.methods = &methods, .final_round = volume->final_round},
-		.inner = volume,
-	};
+	if (transfer->compression.method != XFSPACK_COMPRESSION_DEFAULT)
+		return write_compressed_qcow2(transfer, volume, error);
+
+	struct qcow2_file self = {.wrapper = {.inner = volume, .fill_own = fill_table_cluster}};
 	const bool failed = qcow2_plan_tables(&self.tables, volume, error) < 0 ||
 	                    list_pieces(&self, error) < 0 ||
-	                    transfer_volume(transfer, &self.volume, error) < 0;
+	                    wrapper_transfer(&self.wrapper, self.tables.end * QCOW2_CLUSTER_SIZE,
+	                                     transfer, error) < 0;
 
 	qcow2_tables_free(&self.tables);
-	free(self.volume.pieces.items);
+	wrapper_free(&self.wrapper);
 	return failed ? -1 : 0;
 }

@@ -1,41 +1,16 @@
 #include "output/format/qcow2_tables.h"
 
-#include <assert.h>
+#include <stddef.h>
 #include <stdlib.h>
 #include <string.h>
 
-#include "base/endian.h"
-#include "base/text.h"
+#include "format/wrapper/qcow2.h"
 
-#define MAGIC 0x514649fbU
 #define POINTERS_PER_CLUSTER (QCOW2_CLUSTER_SIZE / sizeof(be64))
 #define REFCOUNTS_PER_CLUSTER (QCOW2_CLUSTER_SIZE / sizeof(be16))
 #define L2_COVERAGE (POINTERS_PER_CLUSTER * QCOW2_CLUSTER_SIZE)
-#define LARGEST_IMAGE (32 * MiB / sizeof(be64) * L2_COVERAGE) /* QEMU's limit on the L1 table */
-#define NOT_SHARED (UINT64_C(1) << 63)
+#define SECTOR_COUNT_SHIFT 54 /* in the entry of a compressed cluster of 64 KiB */
 #define L1_TABLE 1
-
-struct header {
-	be32 magic;
-	be32 version;
-	be64 backing_file_offset;
-	be32 backing_file_size;
-	be32 cluster_bits;
-	be64 size;
-	be32 encryption;
-	be32 l1_entries;
-	be64 l1_offset;
-	be64 refcount_table_offset;
-	be32 refcount_table_clusters;
-	be32 snapshot_count;
-	be64 snapshots_offset;
-	be64 incompatible_features;
-	be64 compatible_features;
-	be64 autoclear_features;
-	be32 refcount_order;
-	be32 header_length;
-};
-static_assert(sizeof(struct header) == 104, "on-disk size");
 
 /* Refcount blocks also count their own clusters, so their number is found by trying. */
 static void place_tables(struct qcow2_tables *tables, uint64_t l2_count, uint64_t data_clusters)
@@ -73,9 +48,6 @@ int qcow2_plan_tables(struct qcow2_tables *tables, const struct volume *volume, 
 	struct span_list *runs = &tables->runs;
 	uint64_t data_size = 0;
 
-	if (volume->size > LARGEST_IMAGE)
-		return fail_usage(error, "qcow2 holds at most %s; use --format raw",
-		                  size_text(LARGEST_IMAGE).text);
 	if (volume_list_spans(volume, QCOW2_CLUSTER_SIZE, runs, error) < 0 ||
 	    list_l2_tables(tables, error) < 0)
 		return -1;
@@ -92,8 +64,22 @@ int qcow2_plan_tables(struct qcow2_tables *tables, const struct volume *volume, 
 	return 0;
 }
 
+int qcow2_plan_compression(struct qcow2_tables *tables, bool is_zstd, struct error *error)
+{
+	const size_t clusters = (size_t)(tables->end - tables->data);
+
+	tables->is_zstd = is_zstd;
+	tables->l2_entries = allocate_zeroed(clusters, sizeof(*tables->l2_entries), error);
+	if (!tables->l2_entries)
+		return -1;
+	tables->refcounts = allocate_zeroed(clusters, sizeof(*tables->refcounts), error);
+	return tables->refcounts ? 0 : -1;
+}
+
 void qcow2_tables_free(struct qcow2_tables *tables)
 {
+	free(tables->l2_entries);
+	free(tables->refcounts);
 	free(tables->runs.items);
 	free(tables->run_starts);
 	free(tables->l1_indexes.items);
@@ -119,10 +105,61 @@ uint64_t qcow2_file_offset(const struct qcow2_tables *tables, uint64_t offset)
 	       (offset - run->offset);
 }
 
-static void fill_header(const struct qcow2_tables *tables, struct header *header)
+uint64_t qcow2_compressed_entry(struct span place)
 {
-	*header = (struct header){
-		.magic = to_be32(MAGIC),
+	const uint64_t more_sectors =
+		(span_end(&place) - 1) / QCOW2_SECTOR_SIZE - place.offset / QCOW2_SECTOR_SIZE;
+
+	return QCOW2_COMPRESSED | more_sectors << SECTOR_COUNT_SHIFT | place.offset;
+}
+
+/* The first and last byte of the file that an L2 entry refers to. */
+static uint64_t first_byte_of(uint64_t entry)
+{
+	return entry & ((UINT64_C(1) << SECTOR_COUNT_SHIFT) - 1);
+}
+
+static uint64_t last_byte_of(uint64_t entry)
+{
+	const uint64_t start = first_byte_of(entry);
+
+	if (!(entry & QCOW2_COMPRESSED))
+		return start + QCOW2_CLUSTER_SIZE - 1;
+
+	const uint64_t sectors = ((entry & ~QCOW2_COMPRESSED) >> SECTOR_COUNT_SHIFT) + 1;
+
+	return round_down(start, QCOW2_SECTOR_SIZE) + sectors * QCOW2_SECTOR_SIZE - 1;
+}
+
+static size_t data_cluster_at(const struct qcow2_tables *tables, uint64_t file_offset)
+{
+	return (size_t)(file_offset / QCOW2_CLUSTER_SIZE - tables->data);
+}
+
+void qcow2_map_cluster(struct qcow2_tables *tables, uint64_t offset, uint64_t entry)
+{
+	const size_t last = data_cluster_at(tables, last_byte_of(entry));
+
+	tables->l2_entries[data_cluster_at(tables, qcow2_file_offset(tables, offset))] = entry;
+	for (size_t i = data_cluster_at(tables, first_byte_of(entry)); i <= last; i++)
+		tables->refcounts[i]++;
+}
+
+uint64_t qcow2_l2_entry(const struct qcow2_tables *tables, uint64_t offset)
+{
+	const uint64_t place = qcow2_file_offset(tables, offset);
+
+	if (place == 0)
+		return 0;
+	return tables->l2_entries ? tables->l2_entries[data_cluster_at(tables, place)]
+	                          : place | QCOW2_NOT_SHARED;
+}
+
+/* Only zstd needs the longer header, and QEMU 5.1. */
+static void fill_header(const struct qcow2_tables *tables, struct qcow2_header *header)
+{
+	*header = (struct qcow2_header){
+		.magic = QCOW2_MAGIC,
 		.version = to_be32(3),
 		.cluster_bits = to_be32(log2_up(QCOW2_CLUSTER_SIZE)),
 		.size = to_be64(tables->volume_size),
@@ -132,8 +169,13 @@ static void fill_header(const struct qcow2_tables *tables, struct header *header
 		.refcount_table_clusters =
 			to_be32((uint32_t)(tables->refcount_blocks - tables->refcount_table)),
 		.refcount_order = to_be32(log2_up(8 * sizeof(be16))),
-		.header_length = to_be32(sizeof(*header)),
+		.header_length = to_be32(offsetof(struct qcow2_header, compression_type)),
 	};
+	if (tables->is_zstd) {
+		header->incompatible_features = to_be64(QCOW2_HAS_COMPRESSION_TYPE);
+		header->header_length = to_be32(sizeof(*header));
+		header->compression_type = QCOW2_ZSTD;
+	}
 }
 
 /* In these four, `number` counts the clusters of that part of the file. */
@@ -143,8 +185,8 @@ static void fill_l1_table(const struct qcow2_tables *tables, uint64_t number, be
 		const uint64_t index = tables->l1_indexes.items[i];
 
 		if (index / POINTERS_PER_CLUSTER == number)
-			entries[index % POINTERS_PER_CLUSTER] =
-				to_be64((tables->l2_tables + i) * QCOW2_CLUSTER_SIZE | NOT_SHARED);
+			entries[index % POINTERS_PER_CLUSTER] = to_be64(
+				(tables->l2_tables + i) * QCOW2_CLUSTER_SIZE | QCOW2_NOT_SHARED);
 	}
 }
 
@@ -161,19 +203,17 @@ static void fill_refcount_block(const struct qcow2_tables *tables, uint64_t numb
 	const uint64_t first = number * REFCOUNTS_PER_CLUSTER;
 
 	for (size_t i = 0; i < REFCOUNTS_PER_CLUSTER && first + i < tables->end; i++)
-		counts[i] = to_be16(1);
+		counts[i] = to_be16(tables->refcounts && first + i >= tables->data
+		                            ? tables->refcounts[first + i - tables->data]
+		                            : 1);
 }
 
 static void fill_l2_table(const struct qcow2_tables *tables, uint64_t number, be64 *entries)
 {
 	const uint64_t start = tables->l1_indexes.items[number] * L2_COVERAGE;
 
-	for (size_t i = 0; i < POINTERS_PER_CLUSTER; i++) {
-		const uint64_t offset = qcow2_file_offset(tables, start + i * QCOW2_CLUSTER_SIZE);
-
-		if (offset > 0)
-			entries[i] = to_be64(offset | NOT_SHARED);
-	}
+	for (size_t i = 0; i < POINTERS_PER_CLUSTER; i++)
+		entries[i] = to_be64(qcow2_l2_entry(tables, start + i * QCOW2_CLUSTER_SIZE));
 }
 
 void qcow2_fill_table_cluster(const struct qcow2_tables *tables, uint64_t cluster, void *buffer)

@@ -23,6 +23,7 @@ int target_begin(struct target *target, uint64_t size, const struct span_list *s
                  struct error *error)
 {
 	target->has_begun = true;
+	target->size = size;
 	target->lock = (pthread_mutex_t)PTHREAD_MUTEX_INITIALIZER;
 	return methods_of(target)->begin(target, size, spans, error);
 }

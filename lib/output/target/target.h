@@ -99,6 +99,7 @@ struct target {
 	struct target_options options;
 
 	bool has_begun;
+	uint64_t size;        /* of the output. Whoever writes past it raises it */
 	pthread_mutex_t lock; /* guards `held` */
 	struct {
 		ARRAY_OF(struct held_write);

@@ -48,7 +48,7 @@ assert_matches_raw() {
 }
 
 @test "what cannot be qcow2 is refused" {
-	assert_refused 2 'raw' xfspack build --format vmdk -o a "$TREE"
+	assert_refused 2 'raw' xfspack build --format vdi -o a "$TREE"
 	assert_refused 2 'leave out --format qcow2' xfspack build --format qcow2 --offset 1M -o a "$TREE"
 	assert_refused 2 'raw image' xfspack build --format qcow2 --bmap m -o a "$TREE"
 	assert_equal "$(ls -A)" ''

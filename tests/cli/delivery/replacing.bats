@@ -105,7 +105,7 @@ acl_of() {
 		xfspack build -q -o $name "$TREE"
 		cmp expected $name
 	done
-	for name in a.img.xz a.GZ a.zst a.vhdx a.Vmdk a.qcow a.tar; do
+	for name in a.img.xz a.GZ a.zstd a.vhdx a.Vdi a.qcow a.tar; do
 		assert_refused 2 "$name: xfspack does not write" xfspack build -o $name "$TREE"
 		[[ ! -e $name ]]
 	done

@@ -29,6 +29,15 @@ load ../../support/faults
 	assert_reported 'out of memory'
 }
 
+@test "into each other format" {
+	mkdir tree
+	for variant in 'qcow2 --compress zlib' vhd vmdk simg zstd; do
+		# shellcheck disable=SC2086
+		sweep allocations ENOMEM "${BUILD[@]}" --format $variant tree
+		assert_reported 'out of memory'
+	done
+}
+
 @test "with bzip2, lzip and compress" {
 	make_source
 	tar -C tree -cf tree.tar .

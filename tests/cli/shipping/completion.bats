@@ -54,10 +54,12 @@ setup() {
 }
 
 @test "an option's words are offered, and otherwise files" {
-	assert_equal "$(bash_offers xfspack build --format '' | xargs)" 'qcow2 raw'
+	assert_equal "$(bash_offers xfspack build --format '' | xargs)" 'qcow2 raw simg vhd vmdk zstd'
+	assert_equal "$(bash_offers xfspack build --compress '' | xargs)" 'zlib zstd'
 	assert_equal "$(bash_offers xfspack build --log-fill = z)" zero
 	assert_equal "$(bash_offers xfspack build -o '')" ''
 	run -0 zsh_specs xfspack build -
-	assert_contains "$output" ':(raw qcow2)'
+	assert_contains "$output" ':(raw qcow2 vhd vmdk simg zstd)'
+	assert_contains "$output" ':(zlib zstd)'
 	assert_contains "$output" ']:IMAGE:_files'
 }

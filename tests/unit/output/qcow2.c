@@ -52,22 +52,10 @@ static void refcounts_count_themselves(void **state)
 	assert_int_equal(check_with_clusters(32761), 32770);
 }
 
-static void an_image_beyond_the_format_is_refused(void **state)
-{
-	struct qcow2_tables tables = {0};
-	struct error error;
-
-	(void)state;
-	assert_int_equal(qcow2_plan_tables(&tables, &(struct volume){.size = 2049 * TiB}, &error),
-	                 -1);
-	assert_int_equal(error.kind, ERROR_USAGE);
-}
-
 int main(void)
 {
 	const struct CMUnitTest tests[] = {
 		cmocka_unit_test(refcounts_count_themselves),
-		cmocka_unit_test(an_image_beyond_the_format_is_refused),
 	};
 
 	return cmocka_run_group_tests(tests, NULL, NULL);

@@ -1,0 +1,80 @@
+/*
+ * libdeflate is about twice as fast as zlib, but its window is always 32 KiB. With either, level 4
+ * takes at most half the time of zlib's default, for about 2% more bytes.
+ */
+#define ZLIB_CONST
+#include <libdeflate.h>
+#include <stdlib.h>
+#include <zlib.h>
+
+#include "base/array.h"
+#include "compress/encoder.h"
+
+enum {
+	DEFAULT_LEVEL = 4,
+	SMALL_WINDOW_BITS = 12,
+	MEMORY_LEVEL =
+		7, /* a larger hash table only takes longer to slide over so small a window */
+};
+
+static void *open_small_window(int level, struct error *error)
+{
+	z_stream *stream = allocate_zeroed(1, sizeof(*stream), error);
+
+	if (!stream || deflateInit2(stream, level, Z_DEFLATED, -SMALL_WINDOW_BITS, MEMORY_LEVEL,
+	                            Z_DEFAULT_STRATEGY) == Z_OK)
+		return stream;
+	free(stream);
+	(void)fail_memory(error);
+	return NULL;
+}
+
+static int encode_small_window(void *state, const uint8_t *bytes, size_t size, uint8_t *out,
+                               size_t *count, struct error *error)
+{
+	z_stream *stream = state;
+
+	stream->next_in = bytes;
+	stream->avail_in = (uInt)size;
+	stream->next_out = out;
+	stream->avail_out = (uInt)encoded_bound(size);
+	if (deflateReset(stream) != Z_OK || deflate(stream, Z_FINISH) != Z_STREAM_END)
+		return fail_with(error, "internal error: zlib cannot compress %zu bytes", size);
+	*count = stream->total_out;
+	return 0;
+}
+
+static void close_small_window(void *state)
+{
+	deflateEnd(state);
+	free(state);
+}
+
+const struct encoder_type SMALL_WINDOW_DEFLATE_ENCODER = {DEFAULT_LEVEL, open_small_window,
+                                                          encode_small_window, close_small_window};
+
+static void *open_zlib(int level, struct error *error)
+{
+	struct libdeflate_compressor *compressor = libdeflate_alloc_compressor(level);
+
+	if (!compressor)
+		(void)fail_memory(error);
+	return compressor;
+}
+
+static int encode_zlib(void *state, const uint8_t *bytes, size_t size, uint8_t *out, size_t *count,
+                       struct error *error)
+{
+	*count = libdeflate_zlib_compress(state, bytes, size, out, encoded_bound(size));
+	if (*count == 0)
+		return fail_with(error, "internal error: libdeflate cannot compress %zu bytes",
+		                 size);
+	return 0;
+}
+
+static void close_zlib(void *state)
+{
+	libdeflate_free_compressor(state);
+}
+
+const struct encoder_type ZLIB_ENCODER = {DEFAULT_LEVEL, open_zlib, encode_zlib, close_zlib};
