@@ -11,7 +11,7 @@ from collections.abc import Callable
 from contextlib import ExitStack
 from pathlib import Path
 
-from . import chart, machine, quality, scaling, speed
+from . import chart, formats, machine, quality, scaling, speed
 from .inputs import Inputs
 from .measure import Bench
 from .report import Section
@@ -20,6 +20,7 @@ from .system import Failure, note
 SECTIONS: dict[str, Callable[[Bench], Section]] = {
     "disk": speed.on_disk,
     "tmpfs": speed.on_tmpfs,
+    "formats": formats.measure,
     "scale": scaling.measure,
     "threads": speed.threads,
     "verify": speed.verify,

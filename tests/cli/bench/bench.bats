@@ -20,6 +20,11 @@ bench() {
 print(len(tree.parse(sys.argv[1]).findall("{*}rect")))' 'work here/chart.svg')" 15
 }
 
+@test "each format has its peer's time and size" {
+	bench --xfspack "$XFSPACK_BUILD/xfspack" --turns 1 --rounds 1 formats >report
+	assert_equal "$(grep -cE '\| ≤ [0-9.]+, .* \| [0-9]+ MiB \| [0-9.]+, (met|\*\*missed\*\*) \|$' report)" 5
+}
+
 @test "the sections that mount give their rows, and leave nothing mounted" {
 	need_kernel
 	bench --xfspack "$XFSPACK_BUILD/xfspack" --turns 1 cold reflink >report
