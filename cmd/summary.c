@@ -170,6 +170,7 @@ void print_summary_json(FILE *stream, const struct summary *summary)
 		              xfspack_figure(summary->image, figures[i].figure));
 	json_text(&json, "uuid", xfspack_uuid(summary->image));
 	json_text(&json, "root_hash", root_hash_of(summary->image));
+	json_document(&json, "oci_config", xfspack_oci_config(summary->image));
 	json_decimal(&json, "seconds", summary->seconds);
 	if (xfspack_part_at(summary->image, 0))
 		print_parts_json(&json, summary->image);

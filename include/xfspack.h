@@ -104,6 +104,11 @@ int xfspack_set_strict(xfspack *image, bool strict);
 
 /* OS/ARCH[/VARIANT] picks one image out of a container index. */
 int xfspack_set_platform(xfspack *image, const char *platform);
+/*
+ * Stores the configuration of the last container image at this path in the image. Planning fails
+ * if no source is a container image.
+ */
+int xfspack_set_oci_config(xfspack *image, const char *path);
 /* Whether .wh. members of plain archives delete, as they do in container layers. */
 int xfspack_set_whiteouts(xfspack *image, bool whiteouts);
 /* Whether a tar may lack its end marker, though it may then have been cut short. */
@@ -382,6 +387,8 @@ uint64_t xfspack_figure(const xfspack *image, enum xfspack_figure figure);
 enum xfspack_format xfspack_output_format(const xfspack *image);
 /* The UUID as text. A derived one is known only after writing, and NULL until then. */
 const char *xfspack_uuid(const xfspack *image);
+/* The configuration of the last container image, as one line of JSON in ASCII; or NULL. */
+const char *xfspack_oci_config(const xfspack *image);
 /* In hex, after writing with xfspack_set_verity(); or else NULL. */
 const char *xfspack_root_hash(const xfspack *image);
 

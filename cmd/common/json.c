@@ -158,6 +158,11 @@ void json_bool(struct json *json, const char *key, bool value)
 
 void json_nothing(struct json *json, const char *key)
 {
+	json_document(json, key, NULL);
+}
+
+void json_document(struct json *json, const char *key, const char *document)
+{
 	begin_value(json, key, "");
-	fputs("null", json->stream);
+	fputs(document ? document : "null", json->stream);
 }

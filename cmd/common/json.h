@@ -38,3 +38,5 @@ void json_unsigned(struct json *json, const char *key, uint64_t number);
 void json_decimal(struct json *json, const char *key, double number);
 void json_bool(struct json *json, const char *key, bool value);
 void json_nothing(struct json *json, const char *key);
+/* Text that is JSON already. NULL gives null. */
+void json_document(struct json *json, const char *key, const char *document);

@@ -119,6 +119,11 @@ static enum status set_platform(void *image, const char *value)
 	return check(image, xfspack_set_platform(image, value));
 }
 
+static enum status set_oci_config(void *image, const char *value)
+{
+	return check(image, xfspack_set_oci_config(image, value));
+}
+
 static enum status allow_unterminated(void *image, const char *value)
 {
 	(void)value;
@@ -155,6 +160,7 @@ static enum status set_max_input(void *image, const char *value)
 static const struct option_spec options[] = {
 	{0, "whiteouts", NULL, "treat archives as layers, whose .wh. files delete", obey_whiteouts},
 	{0, "platform", "OS/ARCH", "choose among the images of a container index", set_platform},
+	{0, "oci-config", "PATH", "store the container's configuration at this path", set_oci_config},
 	{0, "allow-unterminated", NULL, "accept a tar that has no end marker", allow_unterminated},
 	{0, "strict", NULL, "fail where data would be dropped or changed", be_strict},
 	{0, "max-entries", "N", "refuse more entries than this (50000000)", set_max_entries},

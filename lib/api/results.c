@@ -124,3 +124,8 @@ const char *xfspack_uuid(const xfspack *image)
 	               ? image->build.planned->uuid
 	               : NULL;
 }
+
+const char *xfspack_oci_config(const xfspack *image)
+{
+	return image && image->build.loaded.tree.root ? image->build.loaded.oci_config : NULL;
+}

@@ -3,6 +3,7 @@
 
 #include <errno.h>
 #include <fcntl.h>
+#include <string.h>
 #include <unistd.h>
 
 #include "api/handle.h"
@@ -64,6 +65,22 @@ int xfspack_set_platform(xfspack *image, const char *platform)
 	if (!copy || platform_parse(copy, &(struct platform){0}, &image->error) < 0)
 		return -1;
 	image->build.source_options.platform = copy;
+	return 0;
+}
+
+int xfspack_set_oci_config(xfspack *image, const char *path)
+{
+	if (!handle_keep(image, "the configuration's path", path))
+		return -1;
+
+	const char *normalized = normalize_path(&image->arguments, path, &image->error);
+
+	if (!normalized)
+		return fail_in(&image->error, "--oci-config %s", path);
+	if (!*normalized || strchr(path, '\0')[-1] == '/')
+		return fail_usage(&image->error, "--oci-config %s: the path must name a file",
+		                  path);
+	image->build.oci_config_path = normalized;
 	return 0;
 }
 

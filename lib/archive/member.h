@@ -15,6 +15,19 @@ struct member_extent {
 	uint64_t length;
 };
 
+/* An NFSv4 ACL, or one of an unknown kind. */
+enum foreign_acl {
+	FOREIGN_ACL_NONE,
+	FOREIGN_ACL_TRIVIAL, /* it names only the owner, the group and everyone */
+	FOREIGN_ACL_NAMES_OTHERS,
+};
+
+/* An xattr whose value cannot be known. */
+struct xattr_fault {
+	const char *name;
+	const char *cause; /* such as "is wrongly encoded" */
+};
+
 struct member {
 	const char *path; /* as the archive has it, but never empty */
 	/*
@@ -31,7 +44,8 @@ struct member {
 	uint16_t mode;
 	uint16_t flags;                /* enum node_flag */
 	struct substring unknown_flag; /* the first file flag that has no node_flag */
-	uint64_t uid;
+	char unknown_type;             /* of a tar member that is taken for a regular file, or 0 */
+	uint64_t uid;                  /* UINT64_MAX if it is not a number */
 	uint64_t gid;
 	struct timestamp mtime;
 	const char *target;
@@ -39,6 +53,10 @@ struct member {
 	uint64_t minor;
 	struct xattr *xattrs; /* their names differ; the caller may reorder them */
 	size_t xattr_count;
+	const struct xattr_fault *xattr_faults;
+	size_t xattr_fault_count;
+	bool lacks_global_xattrs; /* a global header has some, and they are not applied */
+	enum foreign_acl foreign_acl;
 	struct substring access_acl; /* as text */
 	struct substring default_acl;
 	struct substring dumpdir; /* of a directory in a GNU incremental archive */

@@ -18,6 +18,7 @@ static const char *const KEYS[PAX_KEYS] = {
 	[PAX_FLAGS] = "SCHILY.fflags",
 	[PAX_ACCESS_ACL] = "SCHILY.acl.access",
 	[PAX_DEFAULT_ACL] = "SCHILY.acl.default",
+	[PAX_NFS4_ACL] = "SCHILY.acl.ace",
 	[PAX_SELINUX] = "RHT.security.selinux",
 	[PAX_SIZE] = "size",
 	[PAX_SPARSE_NAME] = "GNU.sparse.name",
@@ -66,6 +67,7 @@ void pax_free(struct pax *pax)
 	free(pax->xattrs.items);
 	free(pax->text.items);
 	free(pax->decoded.items);
+	free(pax->faults.items);
 }
 
 void pax_begin(struct pax *pax)
@@ -110,13 +112,16 @@ static int take_record(struct pax *pax, struct substring key, struct substring v
 
 	while (index < PAX_KEYS && !substring_is(key, KEYS[index]))
 		index++;
-	if (substring_is(key, "SCHILY.acl.ace") && value.length)
-		return fail_with(error, "it holds an NFSv4 ACL, which XFS cannot store");
 	if (substring_is(key, "GNU.volume.filename"))
 		return fail_with(error, "it continues a file from another volume");
 	if (is_global && index < PAX_GLOBAL_KEYS)
 		return set_global(pax, index, value, error);
-	if (is_global && (is_xattr || is_sparse || index < PAX_KEYS))
+	/* GNU tar, bsdtar and Go set no xattr from a global header. */
+	if (is_global && is_xattr) {
+		pax->has_global_xattrs = true;
+		return 0;
+	}
+	if (is_global && (is_sparse || index < PAX_KEYS))
 		return fail_with(error, "%.*s is not supported in a global header", (int)key.length,
 		                 key.bytes);
 	if (is_xattr)

@@ -14,6 +14,7 @@ enum pax_key {
 	PAX_FLAGS,
 	PAX_ACCESS_ACL,
 	PAX_DEFAULT_ACL,
+	PAX_NFS4_ACL,
 	PAX_SELINUX,
 	PAX_GLOBAL_KEYS, /* those above may stand in a global header */
 	PAX_SIZE = PAX_GLOBAL_KEYS,
@@ -44,12 +45,16 @@ struct pax {
 		char *bytes;
 		size_t length;
 	} globals[PAX_GLOBAL_KEYS];
+	bool has_global_xattrs;
 	struct {
 		ARRAY_OF(char);
 	} text; /* what pax_decode_xattrs() makes */
 	struct {
 		ARRAY_OF(struct xattr);
 	} decoded;
+	struct {
+		ARRAY_OF(struct xattr_fault);
+	} faults;
 };
 
 void pax_free(struct pax *pax);
@@ -65,5 +70,5 @@ bool pax_integer(struct substring text, int64_t *value);
 /* The node flags in the text of SCHILY.fflags. *unknown is the first word that stands for none. */
 uint16_t pax_flags(struct substring text, struct substring *unknown);
 
-/* Gives the member its xattrs, each once. They last until the next call. */
+/* Gives the member its xattrs, each once, and their faults. They last until the next call. */
 int pax_decode_xattrs(struct pax *pax, struct member *member, struct error *error);

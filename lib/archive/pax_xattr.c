@@ -26,8 +26,9 @@ static int escaped_byte(const char *text, size_t length)
 	return count == 1 ? byte : -1;
 }
 
-/* Appends the name and a NUL to the text, which has room. NULL if the name holds a NUL. */
-static const char *decode_name(struct pax *pax, struct substring name, bool all_escapes)
+/* Appends the name and a NUL to the text, which has room. Fails if the name holds a NUL. */
+static bool decode_name(struct pax *pax, struct substring name, bool all_escapes,
+                        struct xattr *xattr)
 {
 	char *start = pax->text.items + pax->text.count;
 	size_t length = 0;
@@ -44,7 +45,8 @@ static const char *decode_name(struct pax *pax, struct substring name, bool all_
 	}
 	start[length] = '\0';
 	pax->text.count += length + 1;
-	return strlen(start) == length ? start : NULL;
+	xattr->name = start;
+	return strlen(start) == length;
 }
 
 /* libarchive leaves out the padding, so the decoder is not asked whether it is complete. */
@@ -63,6 +65,11 @@ static bool decode_value(struct pax *pax, struct substring base64, struct xattr 
 	return true;
 }
 
+static int add_fault(struct pax *pax, const char *name, const char *cause, struct error *error)
+{
+	return array_append(&pax->faults, error, (struct xattr_fault){name, cause});
+}
+
 static int decode_records(struct pax *pax, struct error *error)
 {
 	const struct substring label = pax->values[PAX_SELINUX];
@@ -74,19 +81,21 @@ static int decode_records(struct pax *pax, struct error *error)
 		room += pax->xattrs.items[i].name.length + 1 + pax->xattrs.items[i].value.length;
 		is_from_libarchive |= pax->xattrs.items[i].is_base64;
 	}
-	pax->text.count = pax->decoded.count = 0;
+	pax->text.count = pax->decoded.count = pax->faults.count = 0;
 	if (array_reserve(&pax->text, room, error) < 0 ||
 	    array_reserve(&pax->decoded, pax->xattrs.count + 1, error) < 0)
 		return -1;
 	for (size_t i = 0; i < pax->xattrs.count; i++) {
 		const struct pax_xattr *record = &pax->xattrs.items[i];
-		struct xattr xattr = {decode_name(pax, record->name, is_from_libarchive),
-		                      (const uint8_t *)record->value.bytes,
+		struct xattr xattr = {.value = (const uint8_t *)record->value.bytes,
 		                      .size = (uint32_t)record->value.length};
 
-		if (!xattr.name || (record->is_base64 && !decode_value(pax, record->value, &xattr)))
-			return fail_with(error, "xattr %.*s is wrongly encoded",
-			                 (int)record->name.length, record->name.bytes);
+		if (!decode_name(pax, record->name, is_from_libarchive, &xattr) ||
+		    (record->is_base64 && !decode_value(pax, record->value, &xattr))) {
+			if (add_fault(pax, xattr.name, "is wrongly encoded", error) < 0)
+				return -1;
+			continue;
+		}
 		has_label |= strcmp(xattr.name, SELINUX_XATTR) == 0;
 		pax->decoded.items[pax->decoded.count++] = xattr;
 	}
@@ -114,7 +123,7 @@ int pax_decode_xattrs(struct pax *pax, struct member *member, struct error *erro
 		return -1;
 
 	struct xattr *items = pax->decoded.items;
-	size_t count = 1;
+	size_t count = pax->decoded.count > 0;
 
 	qsort(items, pax->decoded.count, sizeof(*items), compare_names);
 	for (size_t i = 1; i < pax->decoded.count; i++) {
@@ -122,10 +131,13 @@ int pax_decode_xattrs(struct pax *pax, struct member *member, struct error *erro
 
 		if (strcmp(last->name, items[i].name) != 0)
 			items[count++] = items[i];
-		else if (last->size != items[i].size ||
-		         memcmp(last->value, items[i].value, last->size) != 0)
-			return fail_with(error, "xattr %s has two different values", last->name);
+		else if ((last->size != items[i].size ||
+		          memcmp(last->value, items[i].value, last->size) != 0) &&
+		         add_fault(pax, last->name, "has two different values", error) < 0)
+			return -1;
 	}
+	member->xattr_faults = pax->faults.items;
+	member->xattr_fault_count = pax->faults.count;
 	member->xattrs = items;
 	member->xattr_count = count;
 	return 0;

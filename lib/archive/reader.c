@@ -8,6 +8,7 @@
 
 #include "archive/format.h"
 #include "archive/tar_header.h"
+#include "archive/trailer.h"
 #include "base/arithmetic.h"
 #include "base/array.h"
 #include "base/magic.h"
@@ -33,7 +34,9 @@ struct member_reader {
 	struct input *inputs[1 + MAX_COMPRESSION_DEPTH];
 	unsigned depth; /* the index of the one that is being read */
 	bool met_member;
-	bool met_padding;
+	bool met_end;
+	bool is_complete;           /* the last archive had its end marker */
+	struct offset_text trailer; /* empty if there was none */
 
 	/* Of the current archive. */
 	const struct archive_format *format;
@@ -79,8 +82,7 @@ static int fail_unknown(const struct member_reader *reader, struct error *error)
 		return fail_with(error, "the tar header at %s is %s", offset.text,
 		                 input->available < TAR_BLOCK_SIZE ? "truncated" : "damaged");
 	if (reader->met_member)
-		return fail_with(error, "unknown or damaged data follows the archive at %s",
-		                 offset.text);
+		return fail_following_data(input, input->offset, error);
 	if (format)
 		return fail_with(error,
 		                 "this is %s data, not a tar or cpio archive; unpack it first",
@@ -111,7 +113,29 @@ static int begin_decoding(struct member_reader *reader, const struct compression
 	return 0;
 }
 
-/* Opens the archive or the compressed data that the input has come to, or skips its zeros. */
+static int skip_zeros(struct member_reader *reader, struct error *error)
+{
+	struct input *input = current_input(reader);
+	const uint64_t start = input->offset;
+
+	if (input_skip_padding(input, error) < 0)
+		return -1;
+	reader->met_end |= input->offset - start >= TAR_BLOCK_SIZE;
+	return 0;
+}
+
+static int skip_unknown(struct member_reader *reader, struct error *error)
+{
+	struct input *input = current_input(reader);
+
+	if (!reader->is_complete || has_tar_magic(input->next, input->available))
+		return fail_unknown(reader, error);
+	if (!reader->trailer.text[0])
+		reader->trailer = input_offset_text(input, input->offset);
+	return skip_trailer(input, error);
+}
+
+/* Opens the archive or the compressed data that the input has come to, or skips what is neither. */
 static int begin_part(struct member_reader *reader, struct error *error)
 {
 	struct input *input = current_input(reader);
@@ -121,15 +145,13 @@ static int begin_part(struct member_reader *reader, struct error *error)
 		reader->state = reader->format->open(input, error);
 		return reader->state ? 0 : -1;
 	}
-	if (input->next[0] == 0) {
-		reader->met_padding = true;
-		return input_skip_padding(input, error);
-	}
+	if (input->next[0] == 0)
+		return skip_zeros(reader, error);
 
 	const struct compression *compression = compression_of(input->next, input->available);
 
 	return compression ? begin_decoding(reader, compression, error)
-	                   : fail_unknown(reader, error);
+	                   : skip_unknown(reader, error);
 }
 
 /* Returns 1 with an archive open, 0 at the end of the caller's input, or -1. */
@@ -177,6 +199,8 @@ static int end_archive(struct member_reader *reader, bool has_end_marker, struct
 	if (reader->is_lending &&
 	    borrower->observe(borrower->context, input->chunk, input->chunk_size, error) < 0)
 		return -1;
+	reader->is_complete = has_end_marker;
+	reader->met_end |= has_end_marker;
 	close_archive(reader);
 	return 0;
 }
@@ -262,9 +286,14 @@ void member_reader_assume_no_data(struct member_reader *reader)
 	reader->member.size = reader->member.data_size = reader->data_left = 0;
 }
 
-bool member_reader_met_padding(const struct member_reader *reader)
+bool member_reader_met_end(const struct member_reader *reader)
 {
-	return reader->met_padding;
+	return reader->met_end;
+}
+
+const char *member_reader_trailer(const struct member_reader *reader)
+{
+	return reader->trailer.text[0] ? reader->trailer.text : NULL;
 }
 
 struct member_reader *member_reader_open(struct input *input,

@@ -51,8 +51,11 @@ int member_reader_finish(struct member_reader *reader, struct error *error);
  */
 void member_reader_assume_no_data(struct member_reader *reader);
 
-/* Whether the input had zeros outside of members. An empty tar consists of nothing else. */
-bool member_reader_met_padding(const struct member_reader *reader);
+/* Whether the input has had an end marker, or a block of zeros, which is all of an empty tar. */
+bool member_reader_met_end(const struct member_reader *reader);
+
+/* Where the first bytes lie that were dropped after a complete archive, or NULL. */
+const char *member_reader_trailer(const struct member_reader *reader);
 
 /* Whether the bytes begin like an archive or like compressed data. */
 bool looks_like_archive(const uint8_t *bytes, size_t size);

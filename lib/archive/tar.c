@@ -33,11 +33,7 @@ static const char *get_path(struct tar *tar, struct error *error)
 	const struct substring fallback = {parsed ? parsed : "", parsed ? strlen(parsed) : 0};
 	const char *path = choose_name(&tar->path, record, tar->long_path, fallback, error);
 
-	if (path && !path[0]) {
-		fail_with(error, "the name is empty");
-		return NULL;
-	}
-	return path;
+	return path && !path[0] ? "." : path; /* as in GNU tar */
 }
 
 static const char *get_link(struct tar *tar, struct error *error)
@@ -49,8 +45,7 @@ static const char *get_link(struct tar *tar, struct error *error)
 	                   error);
 }
 
-/* libarchive takes every unknown type for a regular file. */
-static int get_type(const struct tar *tar, struct member *member, struct error *error)
+static void get_type(const struct tar *tar, struct member *member)
 {
 	static const uint16_t types[] = {S_IFLNK, S_IFCHR, S_IFBLK, S_IFDIR, S_IFIFO};
 	const char type = tar->header->type;
@@ -59,18 +54,20 @@ static int get_type(const struct tar *tar, struct member *member, struct error *
 		member->mode = types[type - TAR_SYMLINK];
 	} else if (type == TAR_INCREMENTAL_DIRECTORY) {
 		member->mode = S_IFDIR;
-	} else if (type == '\0' || type == '0' || type == '7' || type == 'S') {
-		/* Before POSIX, only a final slash marked a directory. */
-		member->mode = strchr(member->path, '\0')[-1] == '/' ? S_IFDIR : S_IFREG;
-		if (S_ISDIR(member->mode) && archive_entry_size(tar->parser.entry) != 0)
-			return fail_with(
-				error, "the name is that of a directory, but the member has data");
-	} else if (type == 'M') {
-		return fail_with(error, "the member continues a file from another volume");
 	} else if (type != TAR_HARD_LINK) {
-		return fail_with(error, "the member has the unknown type '%c'", type);
+		/* Before POSIX, only a final slash marked a directory. No data follows it. */
+		member->mode = strchr(member->path, '\0')[-1] == '/' ? S_IFDIR : S_IFREG;
+		/* POSIX has an unknown type extracted as a regular file. */
+		if (!strchr("07SM", type))
+			member->unknown_type = type;
 	}
-	return 0;
+}
+
+static uint64_t get_id(const struct tar *tar, enum pax_key key)
+{
+	int64_t id;
+
+	return tar_get_number(tar, key, &id) ? (uint64_t)id : UINT64_MAX;
 }
 
 static int get_metadata(struct tar *tar, struct member *member, struct error *error)
@@ -78,27 +75,24 @@ static int get_metadata(struct tar *tar, struct member *member, struct error *er
 	const struct tar_header *header = tar->header;
 	const struct substring *values = tar->pax.values;
 	int64_t mode;
-	int64_t uid;
-	int64_t gid;
 
+	if (header->type == TAR_CONTINUATION)
+		return fail_with(error, "the member continues a file from another volume");
 	/* libarchive mixes ACLs into the mode, and some versions lose the setuid bits. */
 	if (!tar_number(header->mode, sizeof(header->mode), &mode))
 		return fail_with(error, "the mode is not a number");
-	if (tar_get_number(tar, PAX_UID, &uid, error) < 0 ||
-	    tar_get_number(tar, PAX_GID, &gid, error) < 0)
-		return -1;
 	if (values[PAX_MTIME].bytes
 	            ? !timestamp_parse(values[PAX_MTIME].bytes, values[PAX_MTIME].length,
 	                               &member->mtime)
 	            : !tar_number(header->mtime, sizeof(header->mtime), &member->mtime.seconds))
 		return fail_with(error, "the time is not a number");
 	member->mode |= (uint16_t)(mode & ALLPERMS);
-	member->uid = (uint64_t)uid;
-	member->gid = (uint64_t)gid;
+	member->uid = get_id(tar, PAX_UID);
+	member->gid = get_id(tar, PAX_GID);
 	member->major = archive_entry_rdevmajor(tar->parser.entry);
 	member->minor = archive_entry_rdevminor(tar->parser.entry);
-	member->access_acl = values[PAX_ACCESS_ACL];
-	member->default_acl = values[PAX_DEFAULT_ACL];
+	member->lacks_global_xattrs = tar->pax.has_global_xattrs;
+	tar_get_acls(tar, member);
 	if (S_ISLNK(member->mode) && !(member->target = get_link(tar, error)))
 		return -1;
 	member->flags = pax_flags(values[PAX_FLAGS], &member->unknown_flag);
@@ -107,16 +101,17 @@ static int get_metadata(struct tar *tar, struct member *member, struct error *er
 
 static int get_hard_link(struct tar *tar, struct member *member, struct error *error)
 {
-	member->hard_link = get_link(tar, error);
-	if (!member->hard_link)
+	const char *target = get_link(tar, error);
+
+	member->hard_link = target ? target : "";
+	if (!target)
 		return -1;
-	return member->hard_link[0] ? 0 : fail_with(error, "the hard link has no target");
+	return target[0] ? 0 : fail_with(error, "the hard link has no target");
 }
 
 static int describe_member(struct tar *tar, struct member *member, struct error *error)
 {
-	if (get_type(tar, member, error) < 0)
-		return -1;
+	get_type(tar, member);
 	if ((tar->header->type == TAR_HARD_LINK ? get_hard_link(tar, member, &tar->defect)
 	                                        : get_metadata(tar, member, &tar->defect)) < 0)
 		member->defect = &tar->defect;
@@ -136,8 +131,11 @@ static enum header_result read_header(void *state, struct member *member, struct
 		                                                  : fail_truncated(input, error);
 	if (is_all_zero(input->next, TAR_BLOCK_SIZE))
 		return FOUND_END_MARKER;
-	if (tar_read_headers(tar, error) < 0)
-		return -1;
+
+	const enum header_result result = tar_read_headers(tar, error);
+
+	if (result != FOUND_MEMBER)
+		return result;
 	member->path = get_path(tar, error);
 	if (!member->path)
 		return fail_in(error, "the member at %s", input_offset_text(input, start).text);

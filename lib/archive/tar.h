@@ -10,6 +10,7 @@ enum tar_type {
 	TAR_HARD_LINK = '1',
 	TAR_SYMLINK = '2',
 	TAR_INCREMENTAL_DIRECTORY = 'D',
+	TAR_CONTINUATION = 'M',
 };
 
 struct name_buffer {
@@ -34,10 +35,16 @@ struct tar {
 	bool has_file_data;
 	struct substring long_path; /* from GNU's L and K headers */
 	struct substring long_link;
+	struct substring solaris_acl;
 };
 
-/* Has libarchive read the headers of the next member, and goes through them again. */
-int tar_read_headers(struct tar *tar, struct error *error);
+/*
+ * Has libarchive read the headers of the next member, and goes through them again. An end marker
+ * may follow a label or a global header.
+ */
+enum header_result tar_read_headers(struct tar *tar, struct error *error);
+
+void tar_get_acls(const struct tar *tar, struct member *member);
 
 /* Sets the member's sizes and sparse map. For an incremental directory, reads its dumpdir. */
 int tar_describe_data(struct tar *tar, struct member *member, struct error *error);
@@ -46,4 +53,4 @@ int tar_describe_data(struct tar *tar, struct member *member, struct error *erro
 int tar_finish_data(struct tar *tar, const struct member *member, struct error *error);
 
 /* The value of a pax record if there is one, or else that of the header's field. */
-int tar_get_number(const struct tar *tar, enum pax_key key, int64_t *value, struct error *error);
+bool tar_get_number(const struct tar *tar, enum pax_key key, int64_t *value);

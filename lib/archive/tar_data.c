@@ -26,8 +26,8 @@ static int stored_size(const struct tar *tar, uint64_t *size, struct error *erro
 	int64_t minor = 0;
 	int64_t recorded;
 
-	if (tar_get_number(tar, PAX_SIZE, &recorded, error) < 0)
-		return -1;
+	if (!tar_get_number(tar, PAX_SIZE, &recorded))
+		return fail_with(error, "the size is not a number");
 	if (recorded < 0)
 		return fail_with(error, "the size is negative");
 	if ((values[PAX_SPARSE_MAJOR].bytes && !pax_integer(values[PAX_SPARSE_MAJOR], &major)) ||
@@ -82,11 +82,15 @@ static int get_sparse_map(struct tar *tar, struct member *member, struct error *
 
 static int describe_file_data(struct tar *tar, struct member *member, struct error *error)
 {
-	const la_int64_t size = archive_entry_size(tar->parser.entry);
+	la_int64_t size = archive_entry_size(tar->parser.entry);
 	uint64_t stored;
 
 	if (stored_size(tar, &stored, error) < 0)
 		return -1;
+	/* libarchive reads a sparse file's size from any GNU header, whatever a writer left there.
+	 */
+	if (!is_sparse(tar) && !tar->has_pax_header)
+		size = (la_int64_t)stored;
 	if (size < 0 || (is_sparse(tar) ? stored > (uint64_t)size : stored != (uint64_t)size))
 		return is_sparse(tar) ? fail_sparse_map(error)
 		                      : fail_with(error, "the headers disagree on the size");

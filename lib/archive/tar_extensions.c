@@ -5,6 +5,7 @@
 #include <string.h>
 
 #include "archive/tar.h"
+#include "base/bytes.h"
 
 static bool describes_next_header(char type)
 {
@@ -29,13 +30,23 @@ static int take_extension(struct tar *tar, char type, struct substring body, str
 		tar->long_link = (struct substring){body.bytes, strnlen(body.bytes, body.length)};
 		return 0;
 	case 'A':
-		return fail_with(error, "it holds a Solaris ACL, which is not supported");
+		tar->solaris_acl = body;
+		return 0;
 	default: /* a volume's label */
 		return 0;
 	}
 }
 
-/* Sets tar->header, unless the bytes end before it. `start` is where they lie in the input. */
+static bool awaits_member(const struct tar *tar)
+{
+	return tar->has_pax_header || tar->long_path.bytes || tar->long_link.bytes ||
+	       tar->solaris_acl.bytes;
+}
+
+/*
+ * Sets tar->header, unless the bytes end before it. `start` is where they lie in the input. Returns
+ * 1 at an end marker, and otherwise 0 or -1.
+ */
 static int walk_headers(struct tar *tar, uint64_t start, struct error *error)
 {
 	const struct input *input = tar->input;
@@ -47,6 +58,8 @@ static int walk_headers(struct tar *tar, uint64_t start, struct error *error)
 		const uint64_t offset = start + at;
 		int64_t size;
 
+		if (!awaits_member(tar) && is_all_zero(header, TAR_BLOCK_SIZE))
+			return 1;
 		if (!is_tar_header(bytes + at, TAR_BLOCK_SIZE) ||
 		    !tar_number(header->size, sizeof(header->size), &size) || size < 0)
 			return fail_with(error, "the tar header at %s is damaged",
@@ -71,31 +84,37 @@ static int walk_headers(struct tar *tar, uint64_t start, struct error *error)
 	return 0;
 }
 
-int tar_read_headers(struct tar *tar, struct error *error)
+enum header_result tar_read_headers(struct tar *tar, struct error *error)
 {
 	const uint64_t start = tar->input->offset;
 	int status;
 
 	tar->header = NULL;
 	tar->has_pax_header = false;
-	tar->long_path = tar->long_link = (struct substring){0};
+	tar->long_path = tar->long_link = tar->solaris_acl = (struct substring){0};
 	pax_begin(&tar->pax);
-	if (parser_next_header(&tar->parser, &status, error) < 0 ||
-	    walk_headers(tar, start, error) < 0)
+	if (parser_next_header(&tar->parser, &status, error) < 0)
 		return -1;
+
+	const int walked = walk_headers(tar, start, error);
+
+	if (walked != 0)
+		return walked < 0 ? HEADER_FAILED : FOUND_END_MARKER;
 	pax_end(&tar->pax);
 
-	/* Warnings are about pax records, and each record that matters is checked again here. */
+	/* Warnings are about pax records and ACLs, and all of them that matter are checked again.
+	 */
 	if (tar->header &&
-	    (status == ARCHIVE_OK || (status == ARCHIVE_WARN && tar->has_pax_header)))
-		return 0;
+	    (status == ARCHIVE_OK ||
+	     (status == ARCHIVE_WARN && (tar->has_pax_header || tar->solaris_acl.bytes))))
+		return FOUND_MEMBER;
 	if (tar->parser.hit_end)
 		return fail_truncated(tar->input, error);
 	return fail_with(error, "the tar header at %s is damaged: %s",
 	                 input_offset_text(tar->input, start).text, parser_message(&tar->parser));
 }
 
-int tar_get_number(const struct tar *tar, enum pax_key key, int64_t *value, struct error *error)
+bool tar_get_number(const struct tar *tar, enum pax_key key, int64_t *value)
 {
 	const struct tar_header *header = tar->header;
 	const struct substring record = tar->pax.values[key];
@@ -104,7 +123,5 @@ int tar_get_number(const struct tar *tar, enum pax_key key, int64_t *value, stru
 	                                     : header->gid;
 	const size_t size = key == PAX_SIZE ? sizeof(header->size) : sizeof(header->uid);
 
-	if (record.bytes ? pax_integer(record, value) : tar_number(field, size, value))
-		return 0;
-	return fail_with(error, "the %s is not a number", key == PAX_SIZE ? "size" : "owner");
+	return record.bytes ? pax_integer(record, value) : tar_number(field, size, value);
 }

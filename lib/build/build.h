@@ -58,6 +58,7 @@ struct loaded_tree {
 	bool was_tried;
 	struct error failure; /* a pipe cannot be read twice, so a failure to load is final */
 	struct tree tree;
+	const char *oci_config; /* of the last container image, in the tree's arena; or NULL */
 	struct absent_entries left_out; /* the outputs of the last plan */
 };
 
@@ -81,6 +82,7 @@ struct build {
 	struct next_source next_source;
 	struct source_options source_options;
 	const char *spool_directory; /* for when the output's directory will not do */
+	const char *oci_config_path; /* in the image, normalized; or NULL */
 	struct rules rules;
 	struct {
 		ARRAY_OF(struct input_file);

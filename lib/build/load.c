@@ -1,5 +1,30 @@
 #include "build/load.h"
 
+#include "source/archive/archive.h"
+#include "source/container/config.h"
+#include "source/container/container.h"
+
+static int check_oci_config(const struct build *build, struct error *error)
+{
+	if (!build->oci_config_path)
+		return 0;
+	for (size_t i = 0; i < build->sources.count; i++)
+		if (is_container_source(&build->sources.items[i]))
+			return 0;
+	return fail_usage(error, "--oci-config needs a container image among the sources");
+}
+
+static int take_oci_config(struct build *build, struct source_context *context, struct error *error)
+{
+	if (!context->oci_config)
+		return 0;
+	build->loaded.oci_config = oci_config_as_json(context, error);
+	if (!build->loaded.oci_config)
+		return -1;
+	return build->oci_config_path ? store_oci_config(context, build->oci_config_path, error)
+	                              : 0;
+}
+
 static int read_sources(struct build *build, struct spool_options spool, struct error *error)
 {
 	struct source_context context = {.tree = &build->loaded.tree,
@@ -10,8 +35,14 @@ static int read_sources(struct build *build, struct spool_options spool, struct 
 	                                 .spool_options = spool};
 	int result = monitor_begin(&build->monitor, STAGE_READING, 0, error);
 
-	for (size_t i = 0; result == 0 && i < build->sources.count; i++)
+	for (size_t i = 0; result == 0 && i < build->sources.count; i++) {
+		context.more_follows = i + 1 < build->sources.count;
 		result = source_read(&context, &build->sources.items[i], error);
+	}
+	if (result == 0)
+		result = take_oci_config(build, &context, error);
+	if (result == 0)
+		result = finish_archives(&context, error);
 	source_context_free(&context);
 	return result;
 }
@@ -35,7 +66,7 @@ struct tree *build_load(struct build *build, struct spool_options spool, struct 
 {
 	struct loaded_tree *loaded = &build->loaded;
 
-	if (build_refuse_next_source(build, error) < 0)
+	if (build_refuse_next_source(build, error) < 0 || check_oci_config(build, error) < 0)
 		return NULL;
 	if (!loaded->was_tried) {
 		loaded->was_tried = true;

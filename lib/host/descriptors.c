@@ -6,10 +6,6 @@
 
 #include "host/identity.h"
 
-enum {
-	MOST_HELD = 64
-};
-
 const char *trade_for_path(int fd, size_t held, struct arena *arena)
 {
 	char link[sizeof("/proc/self/fd/2147483647")];
@@ -19,7 +15,7 @@ const char *trade_for_path(int fd, size_t held, struct arena *arena)
 
 	snprintf(link, sizeof(link), "/proc/self/fd/%d", fd);
 
-	const ssize_t length = held > MOST_HELD ? readlink(link, target, sizeof(target)) : -1;
+	const ssize_t length = held > MOST_HELD_FILES ? readlink(link, target, sizeof(target)) : -1;
 	const char *path = length > 0 ? arena_copy(arena, target, (size_t)length) : NULL;
 
 	if (!path || fstat(fd, &opened) < 0 || stat(path, &named) < 0 ||

@@ -3,6 +3,10 @@
 
 #include "base/arena.h"
 
+enum {
+	MOST_HELD_FILES = 64
+};
+
 /*
  * An open file survives being renamed or deleted, so the first few stay open. Once `held` are, this
  * closes the descriptor and returns the file's absolute path. It returns NULL if it stays open.

@@ -21,6 +21,14 @@ static int read_memory(void *state, const struct content *content, uint64_t offs
 	return 0;
 }
 
+struct content memory_content(const void *data, uint64_t size)
+{
+	static const struct content_methods methods = {.read = read_memory};
+	static const struct content_origin memory = {&methods};
+
+	return (struct content){.size = size, .origin = data ? &memory : NULL, .pointer = data};
+}
+
 /* The content's pointer is the file's path. */
 static int read_callback(void *state, const struct content *content, uint64_t offset, void *buffer,
                          size_t size, struct error *error)
@@ -38,13 +46,9 @@ static int read_callback(void *state, const struct content *content, uint64_t of
 static int set_content(struct tree *tree, struct node *node, const struct entry_call *call,
                        struct error *error)
 {
-	static const struct content_methods memory_methods = {.read = read_memory};
 	static const struct content_methods callback_methods = {.read = read_callback};
-	static const struct content_origin memory = {&memory_methods};
 
-	node->content = (struct content){.size = call->file.size,
-	                                 .origin = call->file.data ? &memory : NULL,
-	                                 .pointer = call->file.data};
+	node->content = memory_content(call->file.data, call->file.size);
 	if (!call->file.function)
 		return 0;
 

@@ -39,3 +39,6 @@ struct entry_list {
 
 /* Its details are a struct entry_list from malloc(). The tree will point to the calls' data. */
 extern const struct source_type MEMORY_SOURCE;
+
+/* The data must outlive the tree. NULL stands for zeros. */
+struct content memory_content(const void *data, uint64_t size);

@@ -57,4 +57,8 @@ void source_context_free(struct source_context *context)
 {
 	spool_free(context->spool);
 	context->spool = NULL;
+	for (size_t i = 0; i < MAX_LAYER_DECODERS; i++) {
+		spool_free(context->layer_spools[i]);
+		context->layer_spools[i] = NULL;
+	}
 }

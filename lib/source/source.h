@@ -17,7 +17,19 @@ struct source_options {
 /* Pipes and compressed archives can be read only once, so their file data is copied to a spool. */
 struct spool_options {
 	const char *directories[2]; /* tried in order; either may be NULL */
-	uint64_t limit;             /* in bytes, or 0 */
+	uint64_t limit;             /* the image's size in bytes, or 0 */
+};
+
+enum {
+	MAX_LAYER_DECODERS = 4 /* each holds its buffers and a window */
+};
+
+/* What archives hold and an image cannot. */
+struct archive_losses {
+	struct loss trailers;
+	struct loss flags;
+	struct loss types;
+	struct loss global_xattrs;
 };
 
 /* What the sources of one tree share while they are read. */
@@ -29,9 +41,17 @@ struct source_context {
 	const struct selection *selection; /* what it omits need not be read; may be NULL */
 
 	struct spool_options spool_options;
-	struct spool *spool;    /* made on first use */
-	uint64_t input_bytes;   /* that archives have stored so far */
-	uint64_t spooled_bytes; /* those of them that are in a spool */
+	struct spool *spool; /* made on first use, as are the next */
+	struct spool *layer_spools[MAX_LAYER_DECODERS];
+	uint64_t input_bytes;     /* that archives have stored so far */
+	uint64_t spooled_bytes;   /* those of them that count against the spool's limit */
+	bool more_follows;        /* a later source or layer may remove what is read now */
+	size_t deferred_archives; /* see source/archive/deferred.h */
+	struct archive_losses losses;
+
+	/* The configuration of the last container image, in the tree's arena; or NULL. */
+	const char *oci_config;
+	size_t oci_config_size;
 };
 
 struct source {

@@ -27,14 +27,25 @@ static void close_reader(void *state)
 	reader->store = NULL;
 }
 
+static int reopen(const struct store *store)
+{
+	return open_as_owner(AT_FDCWD, store->path, O_RDONLY | O_CLOEXEC | O_NOCTTY | O_NONBLOCK);
+}
+
+int store_open(const struct store *store, struct error *error)
+{
+	const int fd = store->path ? reopen(store) : fcntl(store->fd, F_DUPFD_CLOEXEC, 0);
+
+	return fd < 0 ? fail_errno(error, errno, "cannot open again") : fd;
+}
+
 static int descriptor_of(struct store_reader *reader, const struct store *store)
 {
 	if (!store->path)
 		return store->fd;
 	if (reader->store != store) {
 		close_reader(reader);
-		reader->fd = open_as_owner(AT_FDCWD, store->path,
-		                           O_RDONLY | O_CLOEXEC | O_NOCTTY | O_NONBLOCK);
+		reader->fd = reopen(store);
 		reader->store = reader->fd < 0 ? NULL : store;
 	}
 	return reader->fd;

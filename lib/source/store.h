@@ -29,6 +29,9 @@ struct segment_map {
 const struct store *store_add(struct tree *tree, int fd, const char *name, bool can_change,
                               struct error *error);
 
+/* A new descriptor of the file, for the caller to close; or -1. Errors do not name it. */
+int store_open(const struct store *store, struct error *error);
+
 struct content stored_content(const struct store *store, uint64_t offset, uint64_t size);
 /* The map must last as long as the tree. */
 struct content stored_sparse_content(const struct store *store, const struct segment_map *map,

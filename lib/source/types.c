@@ -27,7 +27,7 @@ static int read_unprefixed(struct source_context *context, const struct source *
 	if (host_is_directory(fd, source->name, &is_directory, error) < 0 ||
 	    (is_directory ? DIRECTORY_SOURCE : ARCHIVE_SOURCE).read(context, source, fd, error) < 0)
 		return -1;
-	return refuse_unprefixed_container(context->tree, source->name, is_directory, error);
+	return refuse_unprefixed_container(context, source->name, is_directory, error);
 }
 
 const struct source_type UNPREFIXED_SOURCE = {.read = read_unprefixed};

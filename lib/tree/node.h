@@ -51,6 +51,12 @@ struct directory {
 	bool is_implied; /* no source has given it metadata */
 };
 
+/* What is wrong with a node's source. It fails the build only if the node reaches the image. */
+struct defect {
+	unsigned advice_length; /* as in struct error */
+	char message[];
+};
+
 /* One inode. Hard links are entries that share a node. */
 struct node {
 	uint16_t mode; /* type and permissions, as in stat(2) */
@@ -62,6 +68,7 @@ struct node {
 	uint32_t source; /* counts from 1 in the tree's list of sources; 0 for none */
 	struct timestamp mtime;
 	const struct xattr_set *xattrs; /* NULL if there are none */
+	const struct defect *defect;    /* or NULL */
 	/* Once sealed: the directory of its first name. The root's is itself. */
 	struct node *parent;
 	union {

@@ -20,6 +20,7 @@ static void give_metadata(struct tree *tree, struct node *to, const struct node 
 	to->source = from->source;
 	to->mtime = from->mtime;
 	to->xattrs = from->xattrs;
+	to->defect = from->defect;
 	to->directory.is_implied = false;
 }
 

@@ -37,6 +37,14 @@ bool name_is_dot_dot(struct name name)
 	return name.length == 2 && name.bytes[0] == '.' && name.bytes[1] == '.';
 }
 
+bool path_has_dot_dot(const char *path)
+{
+	for (const char *rest = strstr(path, "..") ? path : ""; *rest;)
+		if (name_is_dot_dot(path_next_name(&rest)))
+			return true;
+	return false;
+}
+
 int check_depth(size_t depth, struct error *error)
 {
 	if (depth >= MAX_TREE_DEPTH)
@@ -190,9 +198,8 @@ int path_resolve(struct tree *tree, const char *path, unsigned flags, struct pla
 {
 	struct resolution state = {.tree = tree, .place = place, .error = error};
 
-	for (const char *rest = strstr(path, "..") ? path : ""; *rest;)
-		if (name_is_dot_dot(path_next_name(&rest)))
-			return fail_with(error, "'..' is not allowed in a path");
+	if (path_has_dot_dot(path))
+		return fail_with(error, "'..' is not allowed in a path");
 	*place = top_place(tree);
 	return resolve(&state, path, flags);
 }

@@ -38,6 +38,7 @@ int place_link(struct tree *tree, const struct place *place, struct node *node,
 struct name path_next_name(const char **path);
 
 bool name_is_dot_dot(struct name name);
+bool path_has_dot_dot(const char *path);
 
 /* Fails if entries may not lie in a directory this far down. */
 int check_depth(size_t depth, struct error *error);

@@ -1,5 +1,6 @@
 #include <stdlib.h>
 
+#include "tree/defect.h"
 #include "tree/directory.h"
 #include "tree/foreign_xattrs.h"
 #include "tree/limits.h"
@@ -36,6 +37,8 @@ static int seal_node(void *context, struct visit *visit, struct error *error)
 	struct node *node = visit->node;
 
 	(void)context;
+	if (node->defect)
+		return fail_defect(node->defect, error);
 	if (S_ISLNK(node->mode))
 		node->mode = S_IFLNK | 0777;
 	if (S_ISFIFO(node->mode) || S_ISSOCK(node->mode))

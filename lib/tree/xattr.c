@@ -27,8 +27,7 @@ const struct xattr *node_find_xattr(const struct node *node, const char *name)
 	return node->xattrs ? find(node->xattrs->items, node->xattrs->count, name) : NULL;
 }
 
-/* Maps trusted.SGI_ACL_* to system.posix_acl_*. NULL for any other name. */
-static const char *acl_name_for(const char *xfs_name)
+const char *acl_name_for(const char *xfs_name)
 {
 	if (strcmp(xfs_name, "trusted." ACCESS_ACL_NAME) == 0)
 		return ACCESS_ACL_XATTR;

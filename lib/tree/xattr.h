@@ -23,6 +23,9 @@ int node_put_xattr(struct arena *arena, struct node *node, struct xattr xattr, s
 int node_put_xattrs(struct arena *arena, struct node *node, struct xattr *items, size_t count,
                     struct error *error);
 
+/* Maps trusted.SGI_ACL_* to system.posix_acl_*. NULL for any other name. */
+const char *acl_name_for(const char *xfs_name);
+
 /* The node's xattr of this name, or NULL. */
 const struct xattr *node_find_xattr(const struct node *node, const char *name);
 

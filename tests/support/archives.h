@@ -164,10 +164,12 @@ static inline int read_bytes(void)
 	f.size = 0;
 	assert_int_equal(tree_begin_source(&f.tree, NULL, &f.error), 0);
 
+	f.context.losses = (struct archive_losses){0};
+
 	const int result = source_add_archive(&f.context, fd, "input", &f.error);
 
 	close(fd);
-	return result;
+	return result < 0 ? -1 : finish_archives(&f.context, &f.error);
 }
 
 static inline void assert_read(void)
@@ -194,6 +196,23 @@ static inline void assert_tar_refused(const char *text)
 {
 	put_end();
 	assert_refused(text);
+}
+
+/* The archive is read, and only sealing refuses it. Starts again with an empty tree. */
+static inline void assert_defective(const char *text)
+{
+	assert_read();
+	assert_int_equal(tree_seal(&f.tree, &f.error), -1);
+	if (!strstr(f.error.message, text))
+		fail_msg("'%s' lacks '%s'", f.error.message, text);
+	tear_down(NULL);
+	set_up(NULL);
+}
+
+static inline void assert_tar_defective(const char *text)
+{
+	put_end();
+	assert_defective(text);
 }
 
 static inline struct node *find(const char *path)

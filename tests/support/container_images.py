@@ -4,6 +4,7 @@ Usage: container_images.py KIND DIRECTORY. Most images hold one file, "which", t
 Usage: container_images.py of_files DIRECTORY LAYER... takes layers from files.
 """
 
+import base64
 import gzip
 import hashlib
 import io
@@ -100,6 +101,48 @@ def tags():
 def unusual_layers():
     layers = [b"", bytes(1024), layer("unterminated")[:524]]
     publish(manifest(config(layers), [blob("layer.v1.tar", data, "sha512") for data in layers]))
+
+
+def take(descriptor):
+    """Removes the blob from the layout, and returns it."""
+    data = (ROOT / path_of(descriptor)).read_bytes()
+    (ROOT / path_of(descriptor)).unlink()
+    return data
+
+
+def partial():
+    absent = [for_platform("linux/amd64"), index(for_platform("linux/arm64"))]
+    for descriptor in absent:
+        take(descriptor)
+    publish(index(*absent, for_platform("linux/amd64/v3")))
+
+
+def copies():
+    """The second copy's layer is absent, so only the first can be read."""
+    second = blob("layer.v1.tar+zstd", b"not read")
+    take(second)
+    publish(index(image("first"), manifest(config([layer("first")]), [second])))
+
+
+def embed(descriptor):
+    return {**descriptor, "data": base64.b64encode(take(descriptor)).decode()}
+
+
+def embedded():
+    data = layer("embedded")
+    publish(embed(manifest(embed(config([data])), [embed(blob("layer.v1.tar", data))])))
+
+
+def wrongly_embedded():
+    right, wrong = (embed(blob("layer.v1.tar", layer(text))) for text in "ab")
+    publish(manifest(config([layer("a")]), [{**right, "data": wrong["data"]}]))
+
+
+def configured():
+    settings = {"Entrypoint": ["/which"], "Env": ['ODD="\\\0\x1b\x9b\u202e\U0001f600']}
+    document = {"config": settings, "rootfs": {"diff_ids": [digest(layer("a"))]}}
+    text = json.dumps(document, ensure_ascii=False, indent=1).encode()
+    publish(manifest(blob("config.v1+json", text), [blob("layer.v1.tar", layer("a"))]))
 
 
 def of_files():

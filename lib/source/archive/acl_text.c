@@ -78,6 +78,8 @@ static int parse_entry(struct parser *parser, char *text, struct error *error)
 
 	if (parser->is_default && text && is_word(kind, "default"))
 		kind = next_field(&text);
+	else if (parser->is_default && starts_with(kind, "default"))
+		kind += strlen("default"); /* Solaris writes "defaultuser" */
 
 	/* Solaris leaves the empty name out of "mask::rwx" and "other::rwx". */
 	char *name = text && strchr(text, ':') ? next_field(&text) : NULL;

@@ -3,9 +3,10 @@
 #include <errno.h>
 #include <unistd.h>
 
+#include "base/arithmetic.h"
 #include "host/io.h"
+#include "source/archive/deferred.h"
 #include "source/archive/loader.h"
-#include "source/spool.h"
 #include "tree/layer.h"
 
 static int load_members(struct archive_loader *loader, struct error *error)
@@ -34,53 +35,53 @@ static int overlay_tree(struct archive_loader *loader, struct error *error)
 	if (load_members(loader, error) < 0 ||
 	    (request->has_whiteouts && layer_end(tree, error) < 0))
 		return -1;
-	/* A layer may be a tar with no members, but an input of no bytes is more likely a mistake.
-	 */
-	if (loader->member_count > 0 || request->may_be_empty ||
-	    (request->has_whiteouts && member_reader_met_padding(loader->reader)))
-		return 0;
-	return fail_with(error, "the archive is empty");
-}
 
-/* The spool points into the reader's buffer until it is flushed. */
-static int flush_spool(void *context, const uint8_t *chunk, size_t size, struct error *error)
-{
-	(void)chunk, (void)size;
-	return spool_flush(((struct source_context *)context)->spool, error);
+	const char *trailer = member_reader_trailer(loader->reader);
+
+	if (trailer)
+		loss_add(&loader->context->losses.trailers, "those of %s from %s on", request->name,
+		         trailer);
+	/* A tar may have no members, but an input of no bytes is one that was cut short. */
+	if (loader->member_count > 0 || request->may_be_empty ||
+	    member_reader_met_end(loader->reader))
+		return 0;
+	return fail_with(error, "the input is empty, and lacks even an end marker");
 }
 
 int load_archive(struct source_context *context, const struct archive_request *request,
                  struct error *error)
 {
-	const struct file_range *range = request->range;
-	struct input *input = range ? input_open_range(range->fd, range->start, range->size,
-	                                               context->monitor, error)
-	                            : input_open_pipe(request->pipe, context->monitor, error);
+	struct archive_loader loader;
+	int result = loader_open(&loader, context, request, error);
 
-	if (!input)
-		return -1;
-	input->observers = request->stored;
-	input->is_decoded = request->spooled_in != NULL;
-
-	struct input_observer borrower = {.observe = flush_spool, .context = context};
-	const struct member_reader_options options = {
-		.use_thread = context->jobs > 1,
-		.may_lack_end = request->may_lack_end,
-		.missing_end_advice = "if it is whole, use --allow-unterminated",
-		.decompressed = request->decompressed,
-		.borrower = &borrower,
-	};
-	struct archive_loader loader = {.context = context,
-	                                .request = request,
-	                                .reader = member_reader_open(input, &options, error),
-	                                .store = request->spooled_in};
-	const int result = loader.reader ? overlay_tree(&loader, error) : -1;
-
-	if (result < 0 && context->spool)
-		spool_drop(context->spool);
-	member_reader_close(loader.reader);
-	input_close(input);
+	if (result == 0)
+		result = overlay_tree(&loader, error);
+	if (result == 0 && loader.deferred)
+		result = finish_deferring(&loader, error);
+	loader_close(&loader);
 	return result;
+}
+
+int finish_archives(struct source_context *context, struct error *error)
+{
+	const struct archive_losses *losses = &context->losses;
+	const struct {
+		const struct loss *loss;
+		const char *subject;
+		const char *verb;
+	} kinds[] = {
+		{&losses->trailers, "bytes after the end of an archive", "dropped"},
+		{&losses->flags, "file flags other than immutable, append-only, nodump and noatime",
+	         "dropped"},
+		{&losses->types, "members of unknown type", "stored as regular files"},
+		{&losses->global_xattrs, "xattrs in global pax headers", "dropped"},
+	};
+
+	for (size_t i = 0; i < COUNT_OF(kinds); i++)
+		if (loss_report(kinds[i].loss, kinds[i].subject, kinds[i].verb, context->monitor,
+		                error) < 0)
+			return -1;
+	return fetch_deferred_data(context, error);
 }
 
 int source_add_archive(struct source_context *context, int fd, const char *name,
@@ -90,7 +91,7 @@ int source_add_archive(struct source_context *context, int fd, const char *name,
 	                                  .pipe = fd,
 	                                  .has_whiteouts = context->options.whiteouts,
 	                                  .may_lack_end = context->options.allow_unterminated};
-	struct file_range range = {.fd = fd, .can_change = true};
+	struct input_range range = {.fd = fd, .can_change = true};
 	struct stat status;
 
 	if (fstat(fd, &status) < 0)

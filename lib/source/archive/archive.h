@@ -6,7 +6,7 @@
 #include "source/store.h"
 
 /* Some bytes of a regular file. */
-struct file_range {
+struct input_range {
 	int fd;
 	uint64_t start;
 	uint64_t size;
@@ -15,7 +15,7 @@ struct file_range {
 
 struct archive_request {
 	const char *name;
-	const struct file_range *range; /* NULL for a pipe */
+	const struct input_range *range; /* NULL for a pipe */
 	int pipe;
 	const struct store *spooled_in; /* the spool that the range was decompressed to, or NULL */
 	bool has_whiteouts;             /* it is a container layer */
@@ -31,6 +31,9 @@ extern const struct source_type ARCHIVE_SOURCE;
 /* Overlays the tree with the archive. Errors do not repeat its name. */
 int load_archive(struct source_context *context, const struct archive_request *request,
                  struct error *error);
+
+/* After the last source: reports what was dropped, and fetches the data that was deferred. */
+int finish_archives(struct source_context *context, struct error *error);
 
 /* Reads an archive from the descriptor's position on. The caller keeps the descriptor. */
 int source_add_archive(struct source_context *context, int fd, const char *name,

@@ -1,35 +1,26 @@
 /*
  * Where the data of members stays until the image is written. A plain archive in a regular file can
- * be read again, so its data stays in place. Any other data is copied to the spool.
+ * be read again, so its data stays in place. Any other data is copied to the spool, unless it may
+ * not be needed and can be deferred.
  */
 #include <errno.h>
 #include <fcntl.h>
 
+#include "base/arithmetic.h"
 #include "base/text.h"
+#include "source/archive/deferred.h"
 #include "source/archive/loader.h"
 #include "source/spool.h"
 
 static bool stays_in_place(const struct archive_loader *loader, const struct member *member)
 {
-	return loader->request->range && !member->is_compressed;
+	return loader->can_read_again && !member->is_compressed;
 }
 
-static bool takes_spool_space(const struct archive_loader *loader, const struct member *member)
+int keep_archive_open(struct archive_loader *loader, struct error *error)
 {
-	return !stays_in_place(loader, member) || loader->request->spooled_in;
-}
-
-int prepare_store(struct archive_loader *loader, const struct member *member, struct error *error)
-{
-	struct source_context *context = loader->context;
 	const struct archive_request *request = loader->request;
 
-	if (!stays_in_place(loader, member)) {
-		if (!context->spool)
-			context->spool =
-				spool_new(context->tree, context->spool_options.directories, error);
-		return context->spool ? 0 : -1;
-	}
 	if (loader->store)
 		return 0;
 
@@ -37,9 +28,21 @@ int prepare_store(struct archive_loader *loader, const struct member *member, st
 
 	if (fd < 0)
 		return fail_errno(error, errno, "cannot keep the file open");
-	loader->store =
-		store_add(context->tree, fd, request->name, request->range->can_change, error);
+	loader->store = store_add(loader->context->tree, fd, request->name,
+	                          request->range->can_change, error);
 	return loader->store ? 0 : -1;
+}
+
+int prepare_store(struct archive_loader *loader, const struct member *member, struct error *error)
+{
+	struct source_context *context = loader->context;
+
+	if (stays_in_place(loader, member))
+		return keep_archive_open(loader, error);
+	if (!context->spool)
+		context->spool =
+			spool_new(context->tree, context->spool_options.directories, error);
+	return context->spool ? 0 : -1;
 }
 
 static int count_input(struct source_context *context, uint64_t size, struct error *error)
@@ -52,21 +55,52 @@ static int count_input(struct source_context *context, uint64_t size, struct err
 	return 0;
 }
 
-/*
- * Stops the spool from outgrowing the image. Data in place needs no such check: it costs nothing to
- * pass over, and planning can then say what size is needed.
- */
-static int count_spooled(struct source_context *context, uint64_t size, struct error *error)
+int check_fits_image(const struct source_context *context, uint64_t size, struct error *error)
 {
 	const uint64_t limit = context->spool_options.limit;
 
-	context->spooled_bytes += size;
-	if (!limit || context->spooled_bytes <= limit)
+	if (!limit || size <= limit)
 		return 0;
 	return fail_as(
 		error, ERROR_TOO_SMALL,
 		"the archives store more than --size, which is %s; raise it, or leave it out",
 		size_text(limit).text);
+}
+
+/* The size of the file that the member is about to replace, if that is of the same source. */
+static uint64_t replaced_size(struct tree *tree, const struct member *member)
+{
+	struct node *old;
+	struct error ignored;
+
+	if (tree_find(tree, member->path, &old, &ignored) < 0 || !old)
+		return 0;
+	return S_ISREG(old->mode) && old->source == tree->sources.count ? old->content.size : 0;
+}
+
+/*
+ * Refuses an archive as soon as its data outgrows the image. A later source may still remove that
+ * data, so then the refusal waits if it can. Data in place needs no such check: it costs nothing to
+ * pass over, and planning can then say what size is needed.
+ */
+static int count_kept(struct archive_loader *loader, const struct member *member,
+                      const struct content *old, struct error *error)
+{
+	struct source_context *context = loader->context;
+
+	if (!context->spool_options.limit || (context->more_follows && loader->can_read_again))
+		return 0;
+	loader->kept_bytes -=
+		min_u64(loader->kept_bytes, old->size + replaced_size(context->tree, member));
+	loader->kept_bytes += member->data_size;
+	return check_fits_image(context, loader->kept_bytes, error);
+}
+
+static bool has_spool_room(const struct source_context *context, uint64_t size)
+{
+	const uint64_t limit = context->spool_options.limit;
+
+	return !limit || context->spooled_bytes + size <= limit;
 }
 
 static int copy_to_spool(struct archive_loader *loader, struct error *error)
@@ -113,19 +147,10 @@ int skip_data(struct archive_loader *loader, const struct member *member, struct
 	return member_reader_finish(loader->reader, error);
 }
 
-int keep_data(struct archive_loader *loader, const struct member *member, struct content *content,
-              struct error *error)
+int store_data(struct archive_loader *loader, const struct member *member, struct content *content,
+               struct error *error)
 {
 	struct source_context *context = loader->context;
-
-	*content = (struct content){.size = member->size};
-	if (member->data_size == 0)
-		return skip_data(loader, member, error);
-	if (count_input(context, member->stored_size, error) < 0 ||
-	    (takes_spool_space(loader, member) &&
-	     count_spooled(context, member->data_size, error) < 0))
-		return -1;
-
 	const bool in_place = stays_in_place(loader, member);
 	const struct store *store = in_place ? loader->store : spool_store(context->spool);
 	const uint64_t start = in_place ? loader->request->range->start + member->data_offset
@@ -135,4 +160,27 @@ int keep_data(struct archive_loader *loader, const struct member *member, struct
 	    (!in_place && copy_to_spool(loader, error) < 0))
 		return -1;
 	return member_reader_finish(loader->reader, error);
+}
+
+int keep_data(struct archive_loader *loader, const struct member *member, struct content *content,
+              struct error *error)
+{
+	struct source_context *context = loader->context;
+	const bool is_wanted = loader->fate == FATE_MAY_STAY;
+	const bool needs_spool = !stays_in_place(loader, member);
+
+	if (member->data_size == 0) {
+		*content = (struct content){.size = member->size};
+		return skip_data(loader, member, error);
+	}
+	if (count_input(context, member->stored_size, error) < 0 ||
+	    (is_wanted && (needs_spool || loader->request->spooled_in) &&
+	     count_kept(loader, member, content, error) < 0))
+		return -1;
+	if (needs_spool && loader->can_read_again &&
+	    !(is_wanted && has_spool_room(context, member->data_size)))
+		return defer_data(loader, member, content, error);
+	if (needs_spool && is_wanted)
+		context->spooled_bytes += member->data_size;
+	return store_data(loader, member, content, error);
 }

@@ -88,7 +88,7 @@ static int learn_platforms(struct catalog *catalog, const struct catalog_format 
 	for (size_t i = 0; i < catalog->images.count; i++) {
 		struct container_image *image = &catalog->images.items[i];
 
-		if (image->platform.architecture[0])
+		if (image->platform.architecture[0] || image->is_absent)
 			continue;
 		if (format->load(catalog, image, error) < 0)
 			return -1;
@@ -108,7 +108,9 @@ static struct name_list list_platforms(const struct catalog *catalog)
 	struct name_list list = {0};
 
 	for (size_t i = 0; i < catalog->images.count; i++)
-		name_list_add(&list, platform_text(&catalog->images.items[i].platform).text);
+		if (!catalog->images.items[i].is_absent)
+			name_list_add(&list,
+			              platform_text(&catalog->images.items[i].platform).text);
 	return list;
 }
 
@@ -117,6 +119,7 @@ static int narrow_to_platform(struct catalog *catalog, const struct platform *wa
                               struct error *error)
 {
 	struct container_image *images = catalog->images.items;
+	const struct name_list offered = list_platforms(catalog);
 	size_t count = 0;
 	int best = 0;
 
@@ -127,7 +130,8 @@ static int narrow_to_platform(struct catalog *catalog, const struct platform *wa
 	}
 	if (best == 0)
 		return fail_with(error, "no image is for %s; there is %s",
-		                 platform_text(wanted).text, list_platforms(catalog).text);
+		                 platform_text(wanted).text,
+		                 offered.text[0] ? offered.text : "none at all");
 	for (size_t i = 0; i < catalog->images.count; i++)
 		if (platform_fit(wanted, &images[i].platform) == best)
 			images[count++] = images[i];
@@ -153,19 +157,57 @@ static void narrow_to_exact_tag(struct catalog *catalog)
 		catalog->images.count = count;
 }
 
+/* Comes last, so that no other image stands in for an absent one that was asked for. */
+static int narrow_to_present(struct catalog *catalog, struct error *error)
+{
+	struct container_image *images = catalog->images.items;
+	size_t count = 0;
+
+	for (size_t i = 0; i < catalog->images.count; i++)
+		if (!images[i].is_absent)
+			images[count++] = images[i];
+	catalog->images.count = count;
+	return count ? 0
+	             : fail_with(error, "the image lacks its manifest %s, which the index lists",
+	                         images[0].identity);
+}
+
+/*
+ * Returns 1, 0 or -1. The configuration names the layers by their content, so copies of one image
+ * in several compressions share it.
+ */
+static int are_copies(struct catalog *catalog, const struct catalog_format *format,
+                      struct container_image *first, struct container_image *second,
+                      struct error *error)
+{
+	struct error fault = {0};
+
+	if (strcmp(first->identity, second->identity) == 0)
+		return 1;
+	if ((first->config.path || format->load(catalog, first, &fault) == 0) &&
+	    format->load(catalog, second, &fault) == 0)
+		return strcmp(first->config.path, second->config.path) == 0;
+	/* What cannot be loaded is another image, and the user must choose. */
+	if (fault.kind == ERROR_FAILED)
+		return 0;
+	*error = fault;
+	return -1;
+}
+
 static int check_single(struct catalog *catalog, const struct catalog_format *format,
                         struct error *error)
 {
-	const struct container_image *images = catalog->images.items;
-	bool is_single = true;
+	struct container_image *images = catalog->images.items;
+	int is_single = 1;
 	bool tags_differ = false;
 
 	for (size_t i = 1; i < catalog->images.count; i++) {
-		is_single &= strcmp(images[i].identity, images[0].identity) == 0;
+		if (is_single > 0)
+			is_single = are_copies(catalog, format, &images[0], &images[i], error);
 		tags_differ |= !has_name(&images[i], images[0].tag);
 	}
-	if (is_single)
-		return 0;
+	if (is_single != 0)
+		return is_single < 0 ? -1 : 0;
 	if (tags_differ)
 		return fail_with(error,
 		                 "there are several images; add a colon and one of the tags %s",
@@ -189,7 +231,7 @@ static int narrow(struct catalog *catalog, const struct catalog_format *format,
 	if (platform && (learn_platforms(catalog, format, error) < 0 ||
 	                 narrow_to_platform(catalog, platform, error) < 0))
 		return -1;
-	return check_single(catalog, format, error);
+	return narrow_to_present(catalog, error) < 0 ? -1 : check_single(catalog, format, error);
 }
 
 const struct container_image *catalog_choose(struct catalog *catalog,
@@ -197,7 +239,7 @@ const struct container_image *catalog_choose(struct catalog *catalog,
                                              const struct platform *platform, struct error *error)
 {
 	const json_t *index =
-		catalog_read(catalog, &(struct blob){format->index_path, NULL, -1}, error);
+		catalog_read(catalog, &(struct blob){format->index_path, .size = -1}, error);
 
 	if (!index || format->list(catalog, index, error) < 0 ||
 	    narrow(catalog, format, platform, error) < 0)

@@ -14,6 +14,7 @@ struct container_image {
 	const char *identity; /* equal for two listings of the same image */
 	struct platform platform;
 	const json_t *listing; /* the format's own entry for it */
+	bool is_absent;        /* it is listed, but was not copied with the index */
 
 	/* Once it is loaded. */
 	struct blob config;

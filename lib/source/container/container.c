@@ -23,6 +23,7 @@ static int add_layers(struct source_context *context, struct container_files *fi
                       const char *reference, const struct container_image *image,
                       const json_t *diff_ids, struct error *error)
 {
+	const bool more_sources_follow = context->more_follows;
 	struct unpacked_layer *unpacked =
 		allocate_zeroed(image->layer_count, sizeof(*unpacked), error);
 	int result =
@@ -31,6 +32,7 @@ static int add_layers(struct source_context *context, struct container_files *fi
 	for (size_t i = 0; result == 0 && i < image->layer_count; i++) {
 		char *name = NULL;
 
+		context->more_follows = more_sources_follow || i + 1 < image->layer_count;
 		if (asprintf(&name, "%s: layer %zu", reference, i + 1) < 0) {
 			result = fail_memory(error);
 			break;
@@ -68,6 +70,18 @@ static const json_t *read_diff_ids(struct catalog *catalog, const struct contain
 	return NULL;
 }
 
+static int keep_config(struct source_context *context, struct container_files *files,
+                       const struct blob *blob, struct error *error)
+{
+	char *text = container_read_text(files, blob, &context->oci_config_size, error);
+
+	if (!text)
+		return -1;
+	context->oci_config = arena_copy(&context->tree->arena, text, context->oci_config_size);
+	free(text);
+	return context->oci_config ? 0 : fail_memory(error);
+}
+
 static const struct container_image *choose_image(struct catalog *catalog,
                                                   const struct source_type *type,
                                                   const struct platform *platform,
@@ -96,7 +110,7 @@ static int add_image(struct source_context *context, struct catalog *catalog,
 	const struct container_image *image = choose_image(catalog, source->type, platform, error);
 	const json_t *diff_ids = image ? read_diff_ids(catalog, image, error) : NULL;
 
-	if (!diff_ids)
+	if (!diff_ids || keep_config(context, catalog->files, &image->config, error) < 0)
 		return fail_in(error, "%s", reference);
 	if (add_layers(context, catalog->files, reference, image, diff_ids, error) < 0)
 		return -1;
@@ -123,6 +137,11 @@ static int read_container(struct source_context *context, const struct source *s
 	catalog_free(&catalog);
 	container_close(&files);
 	return result;
+}
+
+bool is_container_source(const struct source *source)
+{
+	return source->type->read == read_container;
 }
 
 const struct source_type OCI_SOURCE = {"oci:", .takes_tag = true, .read = read_container};

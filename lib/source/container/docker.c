@@ -16,7 +16,7 @@ static int describe_blob(struct catalog *catalog, const char *path, bool is_conf
 
 	if (!path)
 		return fail_with(error, "manifest.json: an image lacks the path of a file");
-	*blob = (struct blob){path, NULL, -1};
+	*blob = (struct blob){path, .size = -1};
 	if (strncmp(path, "blobs/", strlen("blobs/")) == 0) {
 		snprintf(digest, sizeof(digest), "%s", path + strlen("blobs/"));
 		if (strchr(digest, '/'))

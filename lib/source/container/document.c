@@ -12,7 +12,7 @@
 
 static const char BYTE_ORDER_MARK[] = "\xef\xbb\xbf";
 
-static int read_checked(const struct file_range *range, const char *expected, char *text,
+static int read_checked(const struct input_range *range, const char *expected, char *text,
                         struct error *error)
 {
 	const ssize_t count = read_fully_at(range->fd, text, (size_t)range->size, range->start);
@@ -63,23 +63,35 @@ json_t *parse_json(const char *text, size_t size, struct error *error)
 	return NULL;
 }
 
-json_t *container_read_json(struct container_files *files, const struct blob *blob,
-                            struct error *error)
+char *container_read_text(struct container_files *files, const struct blob *blob, size_t *size,
+                          struct error *error)
 {
-	struct file_range range;
-	json_t *document = NULL;
+	struct input_range range;
 	char *text = NULL;
 
 	if (container_open_blob(files, blob, &range, error) < 0)
 		return NULL;
+	*size = (size_t)range.size;
 	if (range.size > MAX_JSON_SIZE)
 		fail_with(error, "the document passes the JSON limit of %s",
 		          size_text(MAX_JSON_SIZE).text);
 	else
-		text = allocate_zeroed((size_t)range.size, 1, error);
+		text = allocate_zeroed(*size, 1, error);
 	if (text && read_checked(&range, blob->digest, text, error) == 0)
-		document = parse_json(text, (size_t)range.size, error);
-	if (!document)
+		return text;
+	fail_in(error, "%s", blob->path);
+	free(text);
+	return NULL;
+}
+
+json_t *container_read_json(struct container_files *files, const struct blob *blob,
+                            struct error *error)
+{
+	size_t size;
+	char *text = container_read_text(files, blob, &size, error);
+	json_t *document = text ? parse_json(text, size, error) : NULL;
+
+	if (text && !document)
 		fail_in(error, "%s", blob->path);
 	free(text);
 	return document;

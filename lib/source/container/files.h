@@ -1,4 +1,4 @@
-/* The files of a container image, in a directory or in an archive. No path leads outside it. */
+/* The files of a container image, in a directory or in an archive. */
 #pragma once
 
 #include <jansson.h>
@@ -13,10 +13,12 @@ struct container_files {
 	int directory;       /* -1 for an archive */
 	struct tree members; /* of an archive */
 	int open_fd;         /* of the directory's file that was opened last, or -1 */
+	const struct source_context *context;
+	struct spool *copies; /* of blobs that no file holds in one piece; made on first use */
 };
 
 /* The caller keeps the descriptor open meanwhile. Close the files also after a failure. */
-int container_open(struct container_files *files, const struct source_context *context, int fd,
+int container_open(struct container_files *files, struct source_context *context, int fd,
                    const char *path, bool is_archive, struct error *error);
 void container_close(struct container_files *files);
 
@@ -27,13 +29,18 @@ struct blob {
 	const char *path;   /* within the image */
 	const char *digest; /* NULL if it is not known */
 	int64_t size;       /* -1 if it is not known */
+	const char *data;   /* the base64 that its descriptor embeds, or NULL */
 };
+
+bool container_has_blob(struct container_files *files, const struct blob *blob);
 
 /* Checks the size. The range lasts until the next call. Errors begin with the blob's path. */
 int container_open_blob(struct container_files *files, const struct blob *blob,
-                        struct file_range *range, struct error *error);
+                        struct input_range *range, struct error *error);
 
-/* Reads a JSON document, and checks its digest as well. The caller releases it. */
+/* These read a JSON document, and check its digest as well. The caller releases it. */
+char *container_read_text(struct container_files *files, const struct blob *blob, size_t *size,
+                          struct error *error);
 json_t *container_read_json(struct container_files *files, const struct blob *blob,
                             struct error *error);
 

@@ -11,7 +11,7 @@
 int find_layer_compression(const struct stored_layer *layer, const struct compression **compression,
                            struct error *error)
 {
-	const struct file_range *range = &layer->range;
+	const struct input_range *range = &layer->range;
 	uint8_t start[ARCHIVE_PROBE_SIZE];
 	const ssize_t size = read_fully_at(
 		range->fd, start, (size_t)min_u64(range->size, sizeof(start)), range->start);
@@ -22,7 +22,7 @@ int find_layer_compression(const struct stored_layer *layer, const struct compre
 	return 0;
 }
 
-static int check_digest(const struct file_range *range, const char *expected, const char *role,
+static int check_digest(const struct input_range *range, const char *expected, const char *role,
                         struct monitor *monitor, struct error *error)
 {
 	struct digest digest;
@@ -43,7 +43,7 @@ static int check_digest(const struct file_range *range, const char *expected, co
 	return result < 0 ? -1 : digest_check(&digest, role, error);
 }
 
-static struct archive_request layer_request(const struct file_range *range, const char *name)
+static struct archive_request layer_request(const struct input_range *range, const char *name)
 {
 	/* The digests prove that a layer is whole, and umoci for one writes no end marker. */
 	return (struct archive_request){.name = name,
@@ -57,7 +57,7 @@ static struct archive_request layer_request(const struct file_range *range, cons
 static int read_layer(struct source_context *context, const struct stored_layer *layer,
                       const char *name, struct error *error)
 {
-	const struct file_range *range = &layer->range;
+	const struct input_range *range = &layer->range;
 	const char *digest = layer->digest;
 	const struct compression *compression;
 	struct archive_request request = layer_request(range, name);
@@ -99,7 +99,7 @@ int apply_layer(struct source_context *context, const struct stored_layer *layer
 int apply_unpacked_layer(struct source_context *context, const struct unpacked_layer *layer,
                          const char *name, struct error *error)
 {
-	const struct file_range range = {layer->store->fd, layer->start, layer->size, false};
+	const struct input_range range = {layer->store->fd, layer->start, layer->size, false};
 	struct archive_request request = layer_request(&range, name);
 
 	request.spooled_in = layer->store;

@@ -5,7 +5,7 @@
 #include "source/archive/archive.h"
 
 struct stored_layer {
-	struct file_range range;
+	struct input_range range;
 	const char *digest;  /* of the range, or NULL */
 	const char *diff_id; /* of what it holds once decompressed */
 };

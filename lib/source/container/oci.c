@@ -38,7 +38,7 @@ static int describe_blob(struct catalog *catalog, const json_t *descriptor, stru
 	snprintf(path, sizeof(path), "blobs/%s", digest);
 	*strchr(path, ':') = '/';
 	*blob = (struct blob){arena_copy(&catalog->arena, path, strlen(path)), digest,
-	                      json_integer_value(size)};
+	                      json_integer_value(size), json_member_text(descriptor, "data")};
 	return blob->path ? 0 : fail_memory(error);
 }
 
@@ -66,14 +66,18 @@ static int add_images(struct catalog *catalog, const json_t *descriptor, const c
 	if (catalog_visit(catalog, error) < 0 ||
 	    describe_blob(catalog, descriptor, &blob, error) < 0)
 		return -1;
-	if (!is_index)
+
+	const bool is_absent = !container_has_blob(catalog->files, &blob);
+
+	if (!is_index || is_absent)
 		return array_append(
 			&catalog->images, error,
 			(struct container_image){
 				.tag = tag,
 				.identity = blob.digest,
 				.platform = platform_in(json_object_get(descriptor, "platform")),
-				.listing = descriptor});
+				.listing = descriptor,
+				.is_absent = is_absent});
 	if (depth == MAX_INDEX_DEPTH)
 		return fail_with(error, "indexes are nested deeper than the limit of %d",
 		                 MAX_INDEX_DEPTH);

@@ -2,14 +2,15 @@
 #include <stdlib.h>
 #include <string.h>
 
+#include "source/archive/deferred.h"
 #include "source/container/container.h"
 #include "source/container/files.h"
 #include "tree/path.h"
 
 /* What the current source put at this name in the root, if it has this type. */
-static const struct node *top_node(const struct tree *tree, const char *name, unsigned type)
+static struct node *top_node(const struct tree *tree, const char *name, unsigned type)
 {
-	const struct node *node =
+	struct node *node =
 		place_node(tree, &(struct place){tree->top.directory, 0, {name, strlen(name)}});
 
 	return node && (node->mode & S_IFMT) == type && node->source == tree->sources.count ? node
@@ -22,12 +23,14 @@ static bool holds_oci_image(const struct tree *tree)
 }
 
 /* Returns 1, 0 or -1. Many other things are called manifest.json, so its content decides. */
-static int holds_docker_image(const struct tree *tree, struct error *error)
+static int holds_docker_image(struct source_context *context, struct error *error)
 {
-	const struct node *manifest = top_node(tree, "manifest.json", S_IFREG);
+	struct node *manifest = top_node(context->tree, "manifest.json", S_IFREG);
 
 	if (!manifest || manifest->content.size > MAX_JSON_SIZE)
 		return 0;
+	if (fetch_deferred_file(context, &manifest->content, error) < 0)
+		return -1;
 
 	char *text = content_read_all(&manifest->content, error);
 
@@ -45,14 +48,14 @@ static int holds_docker_image(const struct tree *tree, struct error *error)
 	return fault.kind == ERROR_MEMORY ? fail_memory(error) : is_listing;
 }
 
-int refuse_unprefixed_container(const struct tree *tree, const char *name, bool is_directory,
+int refuse_unprefixed_container(struct source_context *context, const char *name, bool is_directory,
                                 struct error *error)
 {
-	const int is_docker = holds_docker_image(tree, error);
+	const int is_docker = holds_docker_image(context, error);
 
 	if (is_docker < 0)
 		return -1;
-	if (!is_docker && !holds_oci_image(tree))
+	if (!is_docker && !holds_oci_image(context->tree))
 		return 0;
 
 	const char *transport = is_directory ? "oci" : is_docker ? "docker-archive" : "oci-archive";

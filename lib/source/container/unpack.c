@@ -12,8 +12,7 @@
 #define SMALLEST_LAYER (256 * KiB)
 
 enum {
-	MAX_LAYERS = 64,  /* each keeps a descriptor open */
-	MAX_DECODERS = 4, /* each holds its buffers and a window */
+	MAX_LAYERS = 64, /* each keeps a descriptor open */
 	/* If one layer is more of the image than this, parsing it as it is decoded is faster. */
 	MAX_PERCENT_IN_ONE = 80,
 };
@@ -28,8 +27,8 @@ struct unpacking {
 	struct monitor *monitor;
 	struct job jobs[MAX_LAYERS];
 	size_t count;
-	struct spool *spools[MAX_DECODERS];
-	uint64_t limit; /* keeps the spools within the user's limits */
+	struct spool **spools; /* one for each decoder */
+	uint64_t limit;        /* keeps the spools within the user's limits */
 	_Atomic uint64_t total;
 };
 
@@ -76,7 +75,7 @@ static int decode(struct unpacking *unpacking, const struct job *job, struct inp
 static int unpack(struct unpacking *unpacking, const struct job *job, struct spool *spool,
                   struct error *error)
 {
-	const struct file_range *range = &job->layer.range;
+	const struct input_range *range = &job->layer.range;
 	const char *expected = job->layer.digest;
 	struct digest stored;
 
@@ -115,7 +114,7 @@ static void plan_job(struct unpacking *unpacking, struct container_files *files,
                      const struct blob *blob, const char *diff_id, struct unpacked_layer *result)
 {
 	struct job job = {.layer = {.digest = blob->digest, .diff_id = diff_id}, .result = result};
-	struct file_range *range = &job.layer.range;
+	struct input_range *range = &job.layer.range;
 	struct error ignored;
 
 	if (container_open_blob(files, blob, range, &ignored) < 0 || range->size < SMALLEST_LAYER ||
@@ -145,21 +144,18 @@ static bool is_worth_it(const struct unpacking *unpacking)
 static int run_jobs(struct unpacking *unpacking, struct source_context *context,
                     struct error *error)
 {
-	const uint64_t wanted = min_u64(min_u32(context->jobs, MAX_DECODERS), unpacking->count);
+	const uint64_t wanted =
+		min_u64(min_u32(context->jobs, MAX_LAYER_DECODERS), unpacking->count);
 	struct error ignored;
 	unsigned decoders = 0;
-	int result = 0;
 
-	while (decoders < wanted &&
-	       (unpacking->spools[decoders] =
-	                spool_new(context->tree, context->spool_options.directories, &ignored)))
-		decoders++;
-	if (decoders > 1)
-		result = run_tasks(decoders, unpacking->count, run_job, unpacking, context->monitor,
-		                   error);
-	for (unsigned i = 0; i < decoders; i++)
-		spool_free(unpacking->spools[i]);
-	return result;
+	for (struct spool **spool = context->layer_spools; decoders < wanted; decoders++, spool++)
+		if (!*spool && !(*spool = spool_new(context->tree,
+		                                    context->spool_options.directories, &ignored)))
+			break;
+	return decoders > 1 ? run_tasks(decoders, unpacking->count, run_job, unpacking,
+	                                context->monitor, error)
+	                    : 0;
 }
 
 int unpack_layers(struct source_context *context, struct container_files *files,
@@ -167,13 +163,17 @@ int unpack_layers(struct source_context *context, struct container_files *files,
                   struct unpacked_layer *unpacked, struct error *error)
 {
 	struct unpacking unpacking = {.monitor = context->monitor,
+	                              .spools = context->layer_spools,
 	                              .limit = context->options.max_input - context->input_bytes};
+	const uint64_t size = context->spool_options.limit;
 
-	if (context->jobs < 2)
+	/* A layer is spooled whole here, so with what the rules exclude. */
+	if (context->jobs < 2 ||
+	    (context->selection && !selection_keeps_all_paths(context->selection)))
 		return 0;
-	if (context->spool_options.limit)
-		unpacking.limit = min_u64(unpacking.limit,
-		                          context->spool_options.limit - context->spooled_bytes);
+	if (size)
+		unpacking.limit =
+			min_u64(unpacking.limit, size - min_u64(size, context->spooled_bytes));
 	for (size_t i = 0; i < image->layer_count && unpacking.count < MAX_LAYERS; i++)
 		plan_job(&unpacking, files, &image->layers[i],
 		         json_text(json_array_get(diff_ids, i)), &unpacked[i]);
@@ -181,7 +181,9 @@ int unpack_layers(struct source_context *context, struct container_files *files,
 
 	const int result = is_worth_it(&unpacking) ? run_jobs(&unpacking, context, error) : 0;
 
-	for (size_t i = 0; i < unpacking.count; i++)
+	for (size_t i = 0; i < unpacking.count; i++) {
 		close(unpacking.jobs[i].layer.range.fd);
+		context->spooled_bytes += unpacking.jobs[i].result->size;
+	}
 	return result;
 }

@@ -26,14 +26,19 @@ setup() {
 	assert_contains "$output" build-path
 }
 
-@test "microvm.sh turns a container into a qcow2 disk with a first process" {
+@test "microvm.sh turns a container into a qcow2 disk that runs its entry point" {
 	umoci init --layout layout
 	umoci new --image layout:sample
 	umoci insert --rootless --image layout:sample samples/rootfs /
+	# shellcheck disable=SC2016
+	umoci config --image layout:sample --config.env "WORD=it's \$HOME" --config.workingdir /etc \
+		--config.entrypoint sh --config.entrypoint -c --config.cmd 'echo "$WORD in $PWD"'
 	chmod -R a+rX layout
 	unprivileged samples/microvm.sh oci:layout:sample disk.qcow2
 	qemu-img convert -f qcow2 disk.qcow2 disk.raw
 	assert_sound disk.raw
 	grub-fstest disk.raw cmp '(loop0)/etc/motd' samples/rootfs/etc/motd
 	assert_equal "$(db_field disk.raw 'path /sbin/microvm-init' core.mode)" 0100755
+	xfspack cat disk.raw sbin/microvm-init >init
+	assert_equal "$(sh init)" "it's \$HOME in /etc"
 }

@@ -166,7 +166,7 @@ describe() (
 	END
 }
 
-@test "no blob is read from outside the image" {
+@test "only what a digest pins is read from outside the image" {
 	make_image digest_outside
 	assert_refused 1 "is not a SHA-256 or SHA-512 digest" xfspack plan oci:digest_outside
 	for kind in docker_with_path_outside docker_with_link_outside; do
@@ -180,7 +180,15 @@ describe() (
 	make_image single
 	mv single/blobs elsewhere
 	ln -s ../elsewhere single/blobs
-	assert_refused 1 "blobs is a symlink" xfspack plan oci:single
+	assert_chooses linux/s390x oci:single
+	for blob in elsewhere/sha256/*; do
+		mv "$blob" .
+		ln -s "$PWD/${blob##*/}" "$blob"
+	done
+	assert_chooses linux/s390x oci:single
+	mv single/index.json .
+	ln -s ../index.json single/index.json
+	assert_refused 1 "index.json is a symlink" xfspack plan oci:single
 	rm single/index.json
 	mkfifo single/index.json
 	assert_refused 1 "index.json: this is not a regular file" xfspack plan oci:single
@@ -232,4 +240,87 @@ describe() (
 	xfspack plan site
 	echo '[not json' >site/manifest.json
 	xfspack plan site
+}
+
+@test "an index may list manifests that were not copied" {
+	make_image partial
+	assert_chooses linux/amd64/v3 oci:partial
+	assert_chooses linux/amd64/v3 --platform linux/amd64/v3 oci:partial
+	assert_refused 1 "the image lacks its manifest sha256:" \
+		xfspack plan --platform linux/amd64 oci:partial
+}
+
+@test "of two compressions of one image, the first is read" {
+	make_image copies
+	assert_chooses first oci:copies
+	assert_chooses first --platform linux/s390x oci:copies
+}
+
+@test "a descriptor may embed its blob, whose digest is checked" {
+	make_image embedded
+	assert_equal "$(find embedded/blobs -type f)" ''
+	assert_chooses embedded oci:embedded
+	make_image wrongly_embedded
+	assert_refused 1 "does not match its digest" xfspack plan oci:wrongly_embedded
+}
+
+@test "an archive may store its blobs sparse" {
+	head -c 1M /dev/zero >zeros
+	tar -cf layer.tar zeros
+	python3 "$SUPPORT/container_images.py" of_files image layer.tar
+	find image/blobs -size +1000k -exec fallocate --dig-holes {} \;
+	tar --sparse -C image -cf sparse.tar .
+	(($(stat -c %s sparse.tar) < 100000))
+	pack layer.img layer.tar
+	assert_packs_as layer.img oci-archive:sparse.tar
+}
+
+@test "a thousand container images and compressed archives need few descriptors" {
+	make_image single
+	make_image docker_with_link
+	tar -C docker_with_link -czf docker.tar.gz .
+	printf '%s\n' 'gone data=x' 'kept link=gone' | python3 "$SUPPORT/tar_of.py" | gzip >linked.gz
+	local sources=()
+	for _ in {1..300}; do
+		sources+=(oci:single docker-archive:docker.tar.gz linked.gz)
+	done
+	(ulimit -n 128 && pack many.img --exclude gone "${sources[@]}" "${sources[@]:0:102}")
+	assert_equal "$(xfspack cat many.img which) $(xfspack cat many.img kept)" 'linked x'
+}
+
+@test "--oci-config stores the configuration of the last container image" {
+	make_image single
+	make_image configured
+	config=$(grep -l Entrypoint configured/blobs/sha256/*)
+	mkdir -p overlay/var
+	SOURCE_DATE_EPOCH=5 pack root.img --oci-config etc/c.json oci:single oci:configured \
+		--chown 7:7 overlay
+	xfspack cat root.img etc/c.json | cmp - "$config"
+	assert_equal "$(xfspack ls -l root.img etc | cut -d ' ' -f 1)" -rw-r--r--
+	assert_equal "$(db_field root.img 'path /etc/c.json' core.uid)" 0
+	SOURCE_DATE_EPOCH=5 xfspack verify --oci-config etc/c.json root.img oci:single oci:configured \
+		--chown 7:7 overlay
+
+	pack ruled.img --oci-config /c.json --subdir /var --owner 3:4 oci:configured overlay
+	assert_equal "$(db_field ruled.img 'path /c.json' core.uid)" 3
+	pack plain.img oci:configured
+	assert_packs_as plain.img --oci-config /c.json --exclude '*.json' oci:configured
+
+	assert_refused 2 "needs a container image" xfspack plan --oci-config /c.json overlay
+	assert_refused 2 "must name a file" xfspack plan --oci-config /etc/ oci:single
+	assert_refused 1 "--oci-config /var: this is a directory" \
+		xfspack plan --oci-config /var oci:single overlay
+}
+
+@test "the JSON summary holds the configuration, in printable ASCII" {
+	make_image configured
+	mkdir overlay
+	xfspack plan --json oci:configured >plan.json
+	xfspack build --json -o root.img oci:configured overlay >build.json
+	for summary in plan.json build.json; do
+		assert_equal "$(jq -c .oci_config $summary)" \
+			"$(jq -c . "$(grep -l Entrypoint configured/blobs/sha256/*)")"
+		assert_equal "$(LC_ALL=C tr -d '\n -~' <$summary)" ''
+	done
+	assert_equal "$(xfspack plan --json overlay | jq .oci_config)" null
 }

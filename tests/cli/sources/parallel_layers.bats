@@ -106,9 +106,15 @@ assert_refused_alike() {
 	truncate -s 20M more.tree/replaced
 	make_layer more gzip other
 	make_image one more two
-	assert_refused_alike 'layer 2: ' --size 36M oci:image
+	pack serial.img -j1 --size 36M oci:image
+	assert_packs_as serial.img -j3 --size 36M oci:image
 	assert_refused 1 'raise --max-input' \
 		prlimit --fsize=3000000 xfspack plan -j3 --max-input 2M oci:image
+
+	truncate -s 40M more.tree/replaced
+	make_layer more gzip other
+	make_image two four more
+	assert_refused_alike 'layer 3: ./replaced: the archives store more' --size 36M oci:image
 }
 
 @test "failing calls give the right image or an error" {

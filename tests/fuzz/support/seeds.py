@@ -96,6 +96,10 @@ def archives():
     yield tar([member("\xe9", pax={"LIBARCHIVE.xattr.user.a%3Db": "AAEC", "SCHILY.fflags": "nodump",
                                    "RHT.security.selinux": "a:b:c", "hdrcharset": "BINARY"}),
                member("d/.wh.gone"), member("d/.wh..wh..opq")])
+    yield tar([member("a", pax={"SCHILY.acl.ace": "owner@:rw::allow,user:b:r::deny:7"}),
+               member("acl", b"A", b"1000003\0user::rw-,group::r--,other:---\0"), member("a", b"Q")])
+    yield tar([member("a")]) + b"a signature"
+    yield tar([member("a")]) + bytes.fromhex("a64c322ed614aedb") + b"a" + bytes(18)
     for compress in lambda data: gzip.compress(data, mtime=0), bz2.compress, lzma.compress:
         yield compress(tar(small_files()[:2]))
     for compressor in "zstd", "lz4":

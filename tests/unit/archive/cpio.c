@@ -113,7 +113,7 @@ static void damage_is_not_skipped(void **state)
 	}
 	put_member("a", 0644, 1, 1, NULL);
 	put_trailer();
-	assert_refused("no known file type");
+	assert_defective("no known file type");
 }
 
 static void long_names_are_refused_unread(void **state)

@@ -70,13 +70,13 @@ static void doubtful_xattrs_are_refused(void **state)
 	RECORD("LIBARCHIVE.xattr.user.a=eA");
 	put_pax("SCHILY.xattr.user.a=y");
 	put_file("a", "");
-	assert_tar_refused("a: xattr user.a has two different values");
+	assert_tar_defective("a: xattr user.a has two different values");
 	put_pax("LIBARCHIVE.xattr.user.a=!!");
 	put_file("a", "");
-	assert_tar_refused("wrongly encoded");
+	assert_tar_defective("wrongly encoded");
 	put_pax("LIBARCHIVE.xattr.user.a%00b=eA");
 	put_file("a", "");
-	assert_tar_refused("wrongly encoded");
+	assert_tar_defective("wrongly encoded");
 }
 
 static void selinux_labels_end_with_a_nul(void **state)
@@ -125,18 +125,63 @@ static void acl_names_resolve_in_the_image(void **state)
 	ASSERT_XATTR("both", ACCESS_ACL_XATTR, ACL_WITH_USER("\5\0\0\0"));
 }
 
+static void put_solaris_acl(const char *number, const char *text)
+{
+	char body[TAR_BLOCK_SIZE];
+
+	put_body('A', "acl", "", body, sprintf(body, "%s%c%s", number, 0, text) + 1);
+}
+
 static void acls_are_never_dropped(void **state)
 {
 	(void)state;
 	put_pax("SCHILY.acl.access=user::rw-,nonsense,group::r--,other::---");
 	put_file("a", "");
-	assert_tar_refused("input: a: ");
-	put_pax("SCHILY.acl.ace=owner@:rw::allow");
+	assert_tar_defective("a: ACL entry 2 is malformed");
+	put_pax("SCHILY.acl.ace=owner@:rw::allow,user:ann:w::deny:7");
 	put_file("a", "");
-	assert_tar_refused("NFSv4");
-	put_body('A', "a", "", "01000001\0user::rw-", 19);
+	assert_tar_defective("a: it has an NFSv4 ACL");
+	put_solaris_acl("3000001", "user:ann:-w------------:-------:deny:7");
 	put_file("a", "");
-	assert_tar_refused("Solaris ACL");
+	assert_tar_defective("a: it has an NFSv4 ACL");
+}
+
+static void trivial_nfs4_acls_are_counted(void **state)
+{
+	(void)state;
+	put_pax("SCHILY.acl.ace=owner@:rw::allow,group@:r::allow,everyone@:r::allow");
+	put_file("a", "");
+	put_solaris_acl("3000001", "owner@:rw------------:-------:allow");
+	put_file("b", "");
+	assert_tar_read();
+	assert_int_equal(tree_seal(&f.tree, &f.error), 0);
+	assert_int_equal(f.tree.dropped_xattrs.count, 2);
+	assert_null(node_at("a")->xattrs);
+}
+
+static void posix_acls_of_solaris_are_kept(void **state)
+{
+	(void)state;
+	put_solaris_acl("1000012", "user::rw-,user:lp:rwx:5,group::r--,mask:rwx,other:---,"
+	                           "defaultuser::rw-,defaultuser:bin:rwx:2,defaultgroup::r--,"
+	                           "defaultmask:rwx,defaultother:---");
+	put_header('5', "d", "", 0);
+	put_file("plain", "");
+	assert_tar_read();
+	ASSERT_XATTR("d", ACCESS_ACL_XATTR, ACL_WITH_USER("\5\0\0\0"));
+	ASSERT_XATTR("d", DEFAULT_ACL_XATTR, ACL_WITH_USER("\2\0\0\0"));
+	assert_null(node_at("plain")->xattrs);
+}
+
+static void global_xattrs_are_dropped(void **state)
+{
+	(void)state;
+	RECORD("SCHILY.xattr.user.all=x");
+	put_records('g');
+	put_file("a", "");
+	assert_tar_read();
+	assert_null(node_at("a")->xattrs);
+	assert_non_null(strstr(f.warning, "xattrs in global pax headers are dropped"));
 }
 
 static void flags_are_kept_or_reported(void **state)
@@ -153,7 +198,7 @@ static void flags_are_kept_or_reported(void **state)
 	assert_int_equal(node_at("b")->flags, NODE_APPEND_ONLY | NODE_NO_ATIME);
 	assert_int_equal(node_at("c")->flags, NODE_IMMUTABLE);
 	assert_int_equal(f.warning_count, 1);
-	assert_non_null(strstr(f.warning, "input: b: file flag 'nocow'"));
+	assert_non_null(strstr(f.warning, "(2 in all), such as 'nocow' of b in input"));
 }
 
 int main(void)
@@ -166,6 +211,9 @@ int main(void)
 		ARCHIVE_TEST(acl_text_sets_the_mask_and_keeps_setgid),
 		ARCHIVE_TEST(acl_names_resolve_in_the_image),
 		ARCHIVE_TEST(acls_are_never_dropped),
+		ARCHIVE_TEST(trivial_nfs4_acls_are_counted),
+		ARCHIVE_TEST(posix_acls_of_solaris_are_kept),
+		ARCHIVE_TEST(global_xattrs_are_dropped),
 		ARCHIVE_TEST(flags_are_kept_or_reported),
 	};
 

@@ -172,17 +172,28 @@ static void archives_may_follow_each_other(void **state)
 	assert_file("BZh91AY&SY", "first");
 	assert_file("b", "second");
 	assert_file("c", "third");
-	put_file("a", "");
-	put_end();
-	put("junk", 4);
-	assert_refused("data follows the archive at offset 1536");
+}
+
+static void an_archive_may_have_no_members(void **state)
+{
+	(void)state;
+	assert_tar_read();
+	put_header('V', "label", "", 0);
+	assert_tar_read();
+	RECORD("comment=a commit");
+	put_records('g');
+	assert_tar_read();
+	assert_int_equal(f.tree.root->directory.count, 0);
+	put_pax("path=lost");
+	assert_tar_refused("the tar header at offset 1024 is damaged");
 }
 
 static void other_content_is_refused(void **state)
 {
 	(void)state;
-	assert_refused("input: the archive is empty");
-	assert_tar_refused("input: the archive is empty");
+	assert_refused("input: the input is empty");
+	put(NULL, TAR_BLOCK_SIZE - 1);
+	assert_refused("input: the input is empty");
 	put("etc/passwd\n", 11);
 	assert_refused("input: this is not a tar or cpio archive");
 	put("PK\3\4", 4);
@@ -225,6 +236,7 @@ int main(void)
 		ARCHIVE_TEST(unterminated_archives_may_lack_only_padding),
 		ARCHIVE_TEST(damaged_headers_are_named_by_offset),
 		ARCHIVE_TEST(archives_may_follow_each_other),
+		ARCHIVE_TEST(an_archive_may_have_no_members),
 		ARCHIVE_TEST(other_content_is_refused),
 		ARCHIVE_TEST(limits_are_named),
 	};

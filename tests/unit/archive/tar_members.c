@@ -58,15 +58,15 @@ static void bad_names_are_refused(void **state)
 	put_file("../x", "");
 	assert_tar_refused("input: ../x: ");
 	put_file("", "");
-	assert_tar_refused("the member at offset 0: the name is empty");
+	assert_tar_refused(".: the root must be a directory");
 	RECORD("path=a\0b");
 	put_records('x');
 	put_file("a", "");
 	assert_tar_refused("NUL");
 	put_file("directory/", "data");
-	assert_tar_refused("the member has data");
+	assert_tar_refused("the tar header at offset 512 is damaged");
 	put_header('2', "link", "", 0);
-	assert_tar_refused("link: the symlink has no target");
+	assert_tar_defective("link: the symlink has no target");
 }
 
 static void hard_links_share_the_node_of_that_moment(void **state)
@@ -96,12 +96,12 @@ static void hard_links_need_a_file_in_the_tree(void **state)
 {
 	(void)state;
 	put_header('1', "a", "/etc/passwd", 0);
-	assert_tar_refused("a: the hard link's target /etc/passwd is not among");
+	assert_tar_defective("a: the hard link's target /etc/passwd is not among");
 	put_header('1', "a", "../x", 0);
-	assert_tar_refused("a: hard link to ../x");
+	assert_tar_defective("a: hard link to ../x");
 	put_header('5', "d", "", 0);
 	put_header('1', "a", "d", 0);
-	assert_tar_refused("is a directory");
+	assert_tar_defective("is a directory");
 }
 
 static void types_are_checked(void **state)
@@ -115,9 +115,29 @@ static void types_are_checked(void **state)
 	assert_true(S_ISDIR(node_at("dump")->mode));
 	assert_file("contiguous", "data");
 	put_body('M', "rest", "", "data", 4);
-	assert_tar_refused("another volume");
-	put_header('Q', "odd", "", 0);
-	assert_tar_refused("unknown type 'Q'");
+	assert_tar_defective("another volume");
+	put_body('Q', "odd", "", "data", 4);
+	assert_tar_read();
+	assert_file("odd", "data");
+	assert_non_null(strstr(f.warning, "such as odd in input, of type 'Q'"));
+}
+
+static void quirks_of_old_writers_are_read(void **state)
+{
+	(void)state;
+	put_header('5', "", "", 0);
+	put_header('\0', "sized/", "", 1);
+
+	/* Where GNU tar keeps the size of a sparse file, star keeps times. */
+	struct tar_header *header = put_file("mixed", "data");
+
+	memcpy(header->magic, GNU_TAR_MAGIC, sizeof(header->magic));
+	strcpy((char *)header + 476, "12130404200");
+	seal(header);
+	assert_tar_read();
+	assert_int_equal(f.tree.root->uid, 1);
+	assert_true(S_ISDIR(node_at("sized")->mode));
+	assert_file("mixed", "data");
 }
 
 static void assert_time(const char *path, int64_t seconds, uint32_t nanoseconds)
@@ -150,15 +170,13 @@ static void times_are_decimal_fractions(void **state)
 	assert_time("e", -1, 0);
 	put_pax("mtime=noon");
 	put_file("a", "");
-	assert_tar_refused("a: the time is not a number");
+	assert_tar_defective("a: the time is not a number");
 }
 
 static void owners_are_checked(void **state)
 {
-	static const char *const cases[][2] = {{"uid=-1", "out of range"},
-	                                       {"gid=4294967296", "out of range"},
-	                                       {"uid=root", "not a number"},
-	                                       {"uid=99999999999999999999", "not a number"}};
+	static const char *const cases[] = {"uid=-1", "gid=4294967296", "uid=root",
+	                                    "uid=99999999999999999999"};
 	struct tar_header *header;
 
 	(void)state;
@@ -173,11 +191,11 @@ static void owners_are_checked(void **state)
 	header = put_file("a", "");
 	memcpy(header->uid, "\x80\0\0\1\0\0\0\0", sizeof(header->uid));
 	seal(header);
-	assert_tar_refused("owner 4294967296:2 is out of range");
+	assert_tar_defective("a: owner is 4294967295:2");
 	for (size_t i = 0; i < COUNT_OF(cases); i++) {
-		put_pax(cases[i][0]);
+		put_pax(cases[i]);
 		put_file("a", "");
-		assert_tar_refused(cases[i][1]);
+		assert_tar_defective("but ids end at 4294967294");
 	}
 }
 
@@ -219,6 +237,7 @@ int main(void)
 		ARCHIVE_TEST(hard_links_share_the_node_of_that_moment),
 		ARCHIVE_TEST(hard_links_need_a_file_in_the_tree),
 		ARCHIVE_TEST(types_are_checked),
+		ARCHIVE_TEST(quirks_of_old_writers_are_read),
 		ARCHIVE_TEST(times_are_decimal_fractions),
 		ARCHIVE_TEST(owners_are_checked),
 		ARCHIVE_TEST(global_headers_apply_until_changed),

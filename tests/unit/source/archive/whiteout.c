@@ -36,7 +36,7 @@ static void whiteouts_hide_earlier_layers_only(void **state)
 	for (size_t i = 0; i < COUNT_OF(absent); i++)
 		assert_null(find(absent[i]));
 	assert_tar_read(); /* a layer may be empty, but not absent */
-	assert_refused("the archive is empty");
+	assert_refused("the input is empty");
 	put_file("d/.wh...", "");
 	assert_tar_refused("names no file");
 	put_file("d/.wh.", "");
