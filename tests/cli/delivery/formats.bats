@@ -36,6 +36,7 @@ assert_all_match_raw() {
 		[[ $variant != simg ]] || unit=4096
 		assert_equal "$variant $(stat -c %s unwrapped)" "$variant $((($(stat -c %s raw) + unit - 1) / unit * unit))"
 		qemu-img compare -q -f raw -F raw raw unwrapped
+		xfspack verify -q wrapped "$TREE"
 	done
 }
 
@@ -54,7 +55,7 @@ with open(sys.argv[1], "rb") as file:
     assert at == blocks and file.tell() == file.seek(0, 2)' "$1"
 }
 
-@test "each holds the raw image" {
+@test "each holds the raw image, and is read back" {
 	assert_all_match_raw
 }
 
@@ -67,6 +68,7 @@ with open(sys.argv[1], "rb") as file:
 	for suffix in vmdk simg zst; do
 		xfspack build -q --size 100G -l size=16m -o big.$suffix "$TREE"
 		(($(stat -c %s big.$suffix) < 32 << 20))
+		xfspack verify -q big.$suffix "$TREE"
 	done
 	qemu-img check -q big.vmdk
 }
@@ -92,6 +94,7 @@ with open(sys.argv[1], "rb") as file:
 		xfspack "${disk[@]}" -j1 --force --format "${words[@]}" -o wrapped
 		unwrap wrapped "${words[0]}"
 		cmp raw unwrapped
+		xfspack verify -q --partition 2 wrapped
 		xfspack "${disk[@]}" -j3 --format "${words[@]}" -o - | cmp - wrapped
 	done
 }
