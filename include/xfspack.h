@@ -463,8 +463,8 @@ int xfspack_reader_set_partition(xfspack_reader *reader, unsigned number);
 
 /*
  * Before opening: if the disk is partitioned, and no offset or partition is set, open it as a whole
- * and no filesystem in it. It then has no summary, and serves only xfspack_reader_disk() and
- * xfspack_reader_verify().
+ * and no filesystem in it. It then has no summary, and serves only xfspack_reader_disk(),
+ * xfspack_reader_verify() and xfspack_reader_compare_sources().
  */
 int xfspack_reader_set_whole_disk(xfspack_reader *reader, bool whole);
 
@@ -745,15 +745,22 @@ typedef int xfspack_finding_function(void *context, const struct xfspack_finding
 typedef int xfspack_difference_function(void *context, const struct xfspack_difference *difference);
 
 /*
- * Checks all metadata; of a whole disk, the table and each XFS partition. Here and in the two
- * comparisons, `function` may be NULL.
+ * Checks all metadata; of a whole disk, the table and each XFS, FAT and verity partition. Here
+ * and below, `function` may be NULL.
  */
 int xfspack_reader_verify(xfspack_reader *reader, xfspack_finding_function *function,
                           void *context);
 
 /*
- * Compares the image's files with the tree that `sources` would build. Errors are stored in
- * `reader`.
+ * Checks a dm-verity hash tree, and every block of the filesystem against it. If all is well and
+ * `root_hash` is not NULL, that gets the root hash in hex, with a NUL.
+ */
+int xfspack_reader_verify_verity(xfspack_reader *reader, const char *path, char root_hash[65],
+                                 xfspack_finding_function *function, void *context);
+
+/*
+ * Compares the image's files with the tree that `sources` would build, or each partition of a whole
+ * disk with the one that `sources` asks for. Errors are stored in `reader`.
  */
 int xfspack_reader_compare_sources(xfspack_reader *reader, xfspack *sources,
                                    xfspack_difference_function *function, void *context);

@@ -119,8 +119,7 @@ enum status open_image(struct session *session, int index, xfspack_reader **read
 
 	*reader = xfspack_reader_new();
 	xfspack_reader_set_jobs(*reader, (unsigned)session->jobs);
-	xfspack_reader_set_whole_disk(*reader,
-	                              session->takes_whole_disk && session->operands.count == 1);
+	xfspack_reader_set_whole_disk(*reader, session->takes_whole_disk);
 	if (session->place_count > 0 && set_place(*reader, &session->places[place]) < 0)
 		return check_reader(*reader, -1);
 

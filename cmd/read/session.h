@@ -20,7 +20,7 @@ struct session {
 	xfspack_reader *reader;
 	struct operands operands;
 
-	bool takes_whole_disk; /* if it is the only operand */
+	bool takes_whole_disk;
 	bool has_second_image;
 	struct image_place places[MAX_IMAGES]; /* one for all images, or one for each */
 	int place_count;

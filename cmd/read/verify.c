@@ -3,19 +3,23 @@
 
 #include "commands.h"
 #include "common/progress.h"
+#include "options/disk.h"
 #include "options/rules.h"
 #include "options/sources.h"
 #include "read/differences.h"
 #include "read/disk.h"
 
-/* Where rule_options stands among the bindings. */
+/* Where these options stand among the bindings. */
 enum {
-	RULES_BINDING = 3
+	RULES_BINDING = 3,
+	DISK_BINDING = 5,
 };
 
 struct verification {
 	struct session session;
 	struct source_choice sources;
+	const char *hash_tree; /* of --verity, or NULL */
+	char root_hash[65];
 	bool is_quiet;
 	uint64_t findings;
 };
@@ -27,10 +31,20 @@ static enum status set_quiet(void *context, const char *value)
 	return STATUS_DONE;
 }
 
-static const struct option_group quiet_options = {
+static enum status set_verity(void *context, const char *value)
+{
+	struct verification *verification = context;
+
+	verification->hash_tree = value;
+	verification->session.takes_whole_disk = false;
+	return STATUS_DONE;
+}
+
+static const struct option_group verify_options = {
 	NULL,
 	(const struct option_spec[]){
 		{'q', "quiet", NULL, "print nothing if all is well", set_quiet},
+		{0, "verity", "FILE", "also check this dm-verity hash tree", set_verity},
 		{0},
 	},
 };
@@ -84,6 +98,12 @@ static void write_unchecked(struct json *json, const struct xfspack_disk *disk)
 	json_end_array(json);
 }
 
+static bool has_sources(const struct session *session)
+{
+	return session->operands.count > 1 ||
+	       (session->operands.used_bindings & 1U << DISK_BINDING);
+}
+
 static enum status give_verdict(const struct verification *verification, uint64_t differences)
 {
 	const struct session *session = &verification->session;
@@ -101,9 +121,10 @@ static enum status give_verdict(const struct verification *verification, uint64_
 		                name, differences, differences == 1 ? "" : "s");
 	if (!session->wants_json && !verification->is_quiet) {
 		print_name(name);
-		printf(": sound%s",
-		       session->operands.count > 1 ? ", and equal to its sources" : "");
+		printf(": sound%s", has_sources(session) ? ", and equal to its sources" : "");
 		print_unchecked(session);
+		if (verification->hash_tree)
+			printf("root hash %s\n", verification->root_hash);
 	}
 	return STATUS_DONE;
 }
@@ -129,17 +150,16 @@ static enum status verify(struct session *session, void *context)
 {
 	struct verification *verification = context;
 	struct json *json = &session->json;
-	const int source_count = session->operands.count - 1;
 	struct difference_printer printer = {.session = session,
 	                                     .keys = {"image", "source"},
 	                                     .names = {"the image", "the source"}};
-	const enum status status = source_count || verification->sources.option_count
+	const enum status status = has_sources(session) || verification->sources.option_count
 	                                   ? add_sources(&verification->sources, 1)
 	                                   : STATUS_DONE;
 
 	if (status != STATUS_DONE)
 		return status;
-	if (source_count == 0 && (session->operands.used_bindings & 1U << RULES_BINDING))
+	if (!has_sources(session) && (session->operands.used_bindings & 1U << RULES_BINDING))
 		return complain(STATUS_USAGE, "the options for sources and rules check nothing "
 		                              "without a SOURCE; name the sources after the image");
 	show_progress(verification->sources.image, true);
@@ -150,13 +170,19 @@ static enum status verify(struct session *session, void *context)
 
 	int result = xfspack_reader_verify(session->reader, print_finding, verification);
 
+	if (result == 0 && verification->hash_tree)
+		result = xfspack_reader_verify_verity(session->reader, verification->hash_tree,
+		                                      verification->root_hash, print_finding,
+		                                      verification);
 	if (session->wants_json) {
 		json_end_array(json);
 		json_bool(json, "sound", result == 0);
+		if (*verification->root_hash)
+			json_text(json, "root_hash", verification->root_hash);
 		if (whole_disk(session))
 			write_unchecked(json, whole_disk(session));
 	}
-	if (result == 0 && source_count > 0)
+	if (result == 0 && has_sources(session))
 		result = compare_sources(verification, &printer);
 	if (session->wants_json) {
 		json_text(json, "error", result < 0 ? xfspack_reader_error(session->reader) : NULL);
@@ -174,10 +200,11 @@ enum status run_verify(const struct command *command, int argc, char **argv)
 		.sources = {xfspack_new(), .operands = &verification.session.operands}};
 	const struct option_binding bindings[] = {
 		{&json_options, &verification.session},
-		{&quiet_options, &verification},
+		{&verify_options, &verification},
 		{&place_options, &verification.session},
 		[RULES_BINDING] = {&rule_options, verification.sources.image},
 		{&next_source_options, &verification.sources},
+		[DISK_BINDING] = {&disk_options, verification.sources.image},
 		{0}};
 	const enum status status = run_session(command, bindings, argc, argv, &verification.session,
 	                                       verify, &verification);

@@ -146,6 +146,12 @@ const struct tree *sources_tree(xfspack *sources, const struct stat *image, stru
 	const uint64_t identity = file_identity(image);
 	const struct surroundings surroundings = {.outputs = {&identity, 1}};
 
+	if (sources->build.disk.is_wanted) {
+		fail_usage(
+			error,
+			"the options are those of a whole disk, but the image is one filesystem");
+		return NULL;
+	}
 	if (refuse_outputs_as_inputs(&sources->build, surroundings.outputs, error) < 0)
 		return NULL;
 	return build_tree_for(&sources->build, &surroundings, 0, error);

@@ -11,6 +11,12 @@ static inline bool starts_with(const char *text, const char *prefix)
 	return strncmp(text, prefix, strlen(prefix)) == 0;
 }
 
+static inline bool ends_with(const char *text, const char *suffix)
+{
+	return strlen(text) >= strlen(suffix) &&
+	       strcmp(text + strlen(text) - strlen(suffix), suffix) == 0;
+}
+
 static inline bool is_decimal(const char *text)
 {
 	return *text && text[strspn(text, "0123456789")] == '\0';

@@ -1,15 +1,8 @@
 #include "build/disk_results.h"
 
-#include <stdio.h>
-#include <uuid.h>
-
-#include "format/partition_types.h"
-
 struct described_part {
 	struct xfspack_part fields;
-	char type[UUID_STR_LEN];
-	char uuid[UUID_STR_LEN];
-	char partuuid[UUID_STR_LEN];
+	struct part_texts texts;
 };
 
 static uint64_t free_bytes_of(const struct part *part)
@@ -21,31 +14,19 @@ static uint64_t free_bytes_of(const struct part *part)
 
 static void describe_part(const struct part *part, struct described_part *described)
 {
-	static const char *const contents[] = {[PART_XFS] = "xfs",
-	                                       [PART_FAT] = "vfat",
-	                                       [PART_IMAGE] = "image",
-	                                       [PART_EMPTY] = "empty",
-	                                       [PART_VERITY] = "verity"};
 	const struct part_options *options = &part->options;
-	const uint8_t *uuid = options->uuid.bytes;
-	const char *type_name = partition_type_name(part->type);
 
-	uuid_unparse_lower(part->type.bytes, described->type);
-	uuid_unparse_lower(options->partuuid.bytes, described->partuuid);
-	uuid_unparse_lower(uuid, described->uuid);
-	if (options->kind == PART_FAT)
-		snprintf(described->uuid, sizeof(described->uuid), "%02X%02X-%02X%02X", uuid[0],
-		         uuid[1], uuid[2], uuid[3]);
+	described->texts = part_texts(part);
 	described->fields = (struct xfspack_part){
 		.offset = part->span.offset,
 		.size = part->span.length,
 		.free = free_bytes_of(part),
-		.content = contents[options->kind],
+		.content = described->texts.content,
 		.path = options->path && !*options->path ? "/" : options->path,
-		.type = type_name ? type_name : described->type,
+		.type = described->texts.type,
 		.label = part->label,
-		.uuid = options->has_uuid ? described->uuid : NULL,
-		.partuuid = options->has_partuuid ? described->partuuid : NULL,
+		.uuid = options->has_uuid ? described->texts.uuid : NULL,
+		.partuuid = options->has_partuuid ? described->texts.partuuid : NULL,
 		.root_hash = *part->root_hash.text ? part->root_hash.text : NULL,
 	};
 }

@@ -8,6 +8,7 @@
 
 #include "base/text.h"
 #include "disk/types.h"
+#include "format/partition_types.h"
 #include "tree/path.h"
 #include "tree/split.h"
 
@@ -183,6 +184,30 @@ uint32_t verity_block_size(const struct geometry *geometry)
 uint32_t part_verity_block_size(const struct part *part)
 {
 	return part->options.kind == PART_XFS ? verity_block_size(&part->layout.geometry) : 4 * KiB;
+}
+
+struct part_texts part_texts(const struct part *part)
+{
+	static const char *const contents[] = {[PART_XFS] = "xfs",
+	                                       [PART_FAT] = "vfat",
+	                                       [PART_IMAGE] = "image",
+	                                       [PART_EMPTY] = "empty",
+	                                       [PART_VERITY] = "verity"};
+	struct part_texts texts = {.content = contents[part->options.kind]};
+	const uint8_t *uuid = part->options.uuid.bytes;
+	const char *type_name = partition_type_name(part->type);
+
+	if (type_name)
+		snprintf(texts.type, sizeof(texts.type), "%s", type_name);
+	else
+		uuid_unparse_lower(part->type.bytes, texts.type);
+	if (part->options.kind == PART_FAT)
+		snprintf(texts.uuid, sizeof(texts.uuid), "%02X%02X-%02X%02X", uuid[0], uuid[1],
+		         uuid[2], uuid[3]);
+	else
+		uuid_unparse_lower(uuid, texts.uuid);
+	uuid_unparse_lower(part->options.partuuid.bytes, texts.partuuid);
+	return texts;
 }
 
 void disk_free(struct disk *disk)

@@ -1,6 +1,8 @@
 /* A planned disk: its partitions, where each lies, and what it holds. */
 #pragma once
 
+#include <uuid.h>
+
 #include "disk/options.h"
 #include "disk/ready_image.h"
 #include "disk/verity.h"
@@ -51,6 +53,16 @@ int disk_share_out(struct disk *disk, const struct tree *tree, struct error *err
 uint64_t part_volume_size(const struct part *part);
 uint32_t verity_block_size(const struct geometry *geometry);
 uint32_t part_verity_block_size(const struct part *part);
+
+/* As blkid(8) prints them, but the type by its name if it has one. */
+struct part_texts {
+	const char *content;
+	char type[UUID_STR_LEN];
+	char uuid[UUID_STR_LEN];
+	char partuuid[UUID_STR_LEN];
+};
+
+struct part_texts part_texts(const struct part *part);
 
 /* Puts "partition 2 (/var)" before the error's message. Returns -1. */
 int fail_in_part(struct error *error, const struct disk *disk, const struct part *part);

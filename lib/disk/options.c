@@ -82,9 +82,14 @@ static int parse_free(const char *const *values, struct part_options *part, stru
 	return 0;
 }
 
+static bool is_random(const char *text)
+{
+	return text && strcasecmp(text, "random") == 0;
+}
+
 static int parse_uuid(const char *text, struct uuid *uuid, struct error *error)
 {
-	if (strcasecmp(text, "random") == 0)
+	if (is_random(text))
 		uuid_generate_random(uuid->bytes);
 	else if (uuid_parse(text, uuid->bytes) != 0 || uuid_is_null(uuid->bytes))
 		return fail_usage(error,
@@ -96,7 +101,7 @@ static int parse_uuid(const char *text, struct uuid *uuid, struct error *error)
 
 static int parse_serial(const char *text, struct uuid *uuid, struct error *error)
 {
-	if (strcasecmp(text, "random") == 0)
+	if (is_random(text))
 		return parse_uuid(text, uuid, error);
 	if (strspn(text, HEX_DIGITS) != 4 || text[4] != '-' || strspn(text + 5, HEX_DIGITS) != 4 ||
 	    text[9])
@@ -160,7 +165,9 @@ static int parse_part(struct part_options *part, char *text, struct arena *arena
 	part->type = values[KEY_TYPE];
 	part->verity = values[KEY_VERITY];
 	part->has_uuid = values[KEY_UUID];
+	part->is_uuid_random = is_random(values[KEY_UUID]);
 	part->has_partuuid = values[KEY_PARTUUID];
+	part->is_partuuid_random = is_random(values[KEY_PARTUUID]);
 	if (parse_what(part, arena, error) < 0 ||
 	    parse_bytes(values, KEY_SIZE, &part->size, error) < 0 ||
 	    parse_bytes(values, KEY_GROW_TO, &part->grow_to, error) < 0 ||

@@ -29,7 +29,9 @@ struct part_options {
 	const char *type;
 	bool has_uuid;
 	struct uuid uuid; /* FAT's serial number is its first four bytes */
+	bool is_uuid_random;
 	bool has_partuuid;
+	bool is_partuuid_random;
 	struct uuid partuuid;
 	bool verity;
 };

@@ -2,10 +2,16 @@
 
 #include <string.h>
 
+#include "base/text.h"
 #include "read/check/verify.h"
+#include "read/check/verity.h"
+#include "read/fat/scan.h"
 
 struct disk_check {
 	const struct medium *disk;
+	struct disk_summary *summary;
+	unsigned jobs;
+	size_t index;       /* in the table */
 	unsigned partition; /* that is being checked, or 0 */
 	unsigned findings;
 	xfspack_finding_function *function;
@@ -43,12 +49,62 @@ static int check_xfs(struct disk_check *check, struct medium content, struct err
 	return verify_filesystem(&fs, pass_finding, check, error) < 0 ? -1 : 0;
 }
 
+static int check_fat(struct disk_check *check, struct medium content, struct error *error)
+{
+	return verify_fat(content, pass_finding, check, error) < 0 ? -1 : 0;
+}
+
+static bool has_uuid(const struct partition *partition, const uint8_t *uuid)
+{
+	return memcmp(partition->uuid.bytes, uuid, sizeof(partition->uuid)) == 0;
+}
+
+/* The halves of the root hash are the UUIDs of the data's partition and of the tree's. */
+static int check_pair(struct disk_check *check, const struct hash_tree *tree, struct error *error)
+{
+	const struct partition_table *table = &check->summary->table;
+	const bool is_named_so =
+		has_uuid(&table->partitions.items[check->index], tree->root + sizeof(struct uuid));
+
+	for (size_t i = 0; is_named_so && i < table->partitions.count; i++)
+		if (has_uuid(&table->partitions.items[i], tree->root))
+			return hash_tree_check(
+				tree, partition_medium(check->disk, &table->partitions.items[i]),
+				check->jobs, error);
+	error_set(error, ERROR_FAILED, 0,
+	          "its root hash does not give the UUIDs of a pair of partitions");
+	return 1;
+}
+
+static int check_verity(struct disk_check *check, struct medium content, struct error *error)
+{
+	struct hash_tree tree;
+	int result = hash_tree_open(&tree, content, error);
+
+	if (result == 0)
+		result = check_pair(check, &tree, error);
+	return result > 0 ? report(check, "hash tree", error->message, error) : result;
+}
+
+/* Only its type or its name says that a hash tree is paired by UUID. */
+static const char *content_to_check(const struct xfspack_partition *fields)
+{
+	const bool is_paired =
+		ends_with(fields->type, "-verity") || ends_with(fields->label, "verity");
+
+	if (strcmp(fields->content, "verity") == 0)
+		return is_paired ? "verity" : "";
+	return fields->content;
+}
+
 /* Each reports its findings, and fails only if it cannot finish. */
 static const struct {
 	const char *content;
 	int (*run)(struct disk_check *check, struct medium content, struct error *error);
 } CHECKS[] = {
 	{"xfs", check_xfs},
+	{"vfat", check_fat},
+	{"verity", check_verity},
 };
 
 static int check_partition(struct disk_check *check, const struct partition *partition,
@@ -56,7 +112,7 @@ static int check_partition(struct disk_check *check, const struct partition *par
 {
 	check->partition = partition->number;
 	for (size_t i = 0; i < COUNT_OF(CHECKS); i++) {
-		if (strcmp(fields->content, CHECKS[i].content) != 0)
+		if (strcmp(content_to_check(fields), CHECKS[i].content) != 0)
 			continue;
 		if (CHECKS[i].run(check, partition_medium(check->disk, partition), error) < 0)
 			return fail_in(error, "partition %u", partition->number);
@@ -65,19 +121,23 @@ static int check_partition(struct disk_check *check, const struct partition *par
 	return 0;
 }
 
-int verify_disk(const struct medium *disk, struct disk_summary *summary,
+int verify_disk(const struct medium *disk, struct disk_summary *summary, unsigned jobs,
                 xfspack_finding_function *function, void *context, struct error *error)
 {
 	const struct partition_table *table = &summary->table;
-	struct disk_check check = {.disk = disk, .function = function, .context = context};
+	struct disk_check check = {.disk = disk,
+	                           .summary = summary,
+	                           .jobs = jobs,
+	                           .function = function,
+	                           .context = context};
 
 	for (unsigned i = 0; i < table->flaw_count; i++)
 		if (report(&check, "partition table", table->flaws[i], error) < 0)
 			return -1;
-	for (size_t i = 0; i < table->partitions.count && check.findings < XFSPACK_MAX_FINDINGS;
-	     i++)
-		if (check_partition(&check, &table->partitions.items[i],
-		                    &summary->partitions[i].fields, error) < 0)
+	for (; check.index < table->partitions.count && check.findings < XFSPACK_MAX_FINDINGS;
+	     check.index++)
+		if (check_partition(&check, &table->partitions.items[check.index],
+		                    &summary->partitions[check.index].fields, error) < 0)
 			return -1;
 	return check.findings > 0;
 }

@@ -4,5 +4,5 @@
 #include "read/disk_summary.h"
 
 /* Returns as verify_filesystem() does, and marks the partitions that it has checked. */
-int verify_disk(const struct medium *disk, struct disk_summary *summary,
+int verify_disk(const struct medium *disk, struct disk_summary *summary, unsigned jobs,
                 xfspack_finding_function *function, void *context, struct error *error);

@@ -74,7 +74,7 @@ linux-generic xfs two $(blkid -p -O 49M -o value -s UUID disk)
 		assert_as_sfdisk "$file"
 		assert_equal "$(xfspack cat --partition 4 "$file" two)" two
 		assert_equal "$(xfspack cat --offset 9M "$file" one)" one
-		assert_equal "$(xfspack verify "$file")" "$file: sound (not checked: partition 1, partition 5)"
+		assert_equal "$(xfspack verify "$file")" "$file: sound (not checked: partition 5)"
 	done
 }
 
@@ -156,7 +156,7 @@ linux-generic xfs two $(blkid -p -O 49M -o value -s UUID disk)
 	spoil $(((49 << 20) + 4096 + 300))
 	run -1 --separate-stderr xfspack verify --json disk
 	assert_equal "$(jq -c '[([.findings[].partition] | unique), .sound, .unchecked_partitions]' <<<"$output")" \
-		'[[2,4],false,[1,5]]'
+		'[[2,4],false,[5]]'
 	verify_finds disk 'partition 4: AG 0: AGF: wrong checksum'
 }
 

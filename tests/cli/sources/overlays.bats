@@ -134,7 +134,8 @@ assert_in_any_order() {
 		ln -s d tree/was_link
 		sleep 0.02 # tar compares times
 		tar --format="$format" -g snapshot -C tree -cf 0.tar .
-		rm -r tree/{gone,was_file,was_directory,was_link,d/deep/gone}
+		# Kept, since tar takes a reused inode number for a renamed directory.
+		mkdir trash && mv --backup=numbered tree/{gone,was_file,was_directory,was_link,d/deep/gone} trash
 		make_files tree/{was_file/c,was_directory,was_link/e}
 		mv tree/old_name tree/d/new_name
 		mv tree/x tree/swap && mv tree/y tree/x && mv tree/swap tree/y
