@@ -249,7 +249,12 @@ uint64_t xfspack_geometry_value(const xfspack *image, const char *name);
 
 /* Identity and data */
 
-/* At most 12 bytes. */
+/*
+ * Makes the image an update of the one at this path, which gives the geometry, the size, the UUID
+ * and the label, and the place of all that is unchanged. NULL, the default, for none.
+ */
+int xfspack_set_base(xfspack *image, const char *path);
+/* At most 12 bytes. NULL for the default, which is empty or the base's. */
 int xfspack_set_label(xfspack *image, const char *label);
 /* A UUID as text, "random", or NULL to derive it from the content, which is the default. */
 int xfspack_set_uuid(xfspack *image, const char *uuid);

@@ -153,6 +153,13 @@ static const struct option_spec options[] = {
 
 const struct option_group output_options = {"Output", options};
 
+static enum status set_base(void *context, const char *value)
+{
+	xfspack *image = ((struct output_choice *)context)->image;
+
+	return check(image, xfspack_set_base(image, value));
+}
+
 const struct option_group filesystem_output_options = {
 	NULL,
 	(const struct option_spec[]){
@@ -161,6 +168,8 @@ const struct option_group filesystem_output_options = {
 		{0, "partition", "N", "write into this partition of an existing disk",
                  set_partition},
 		{0, "verity", "FILE", "also write a dm-verity hash tree", set_verity},
+		{0, "base", "IMAGE", "keep all that is unchanged where this image has it",
+                 set_base},
 		{0},
 	},
 };

@@ -52,6 +52,21 @@ int xfspack_set_jobs(xfspack *image, unsigned jobs)
 	return 0;
 }
 
+int xfspack_set_base(xfspack *image, const char *path)
+{
+	if (!image)
+		return -1;
+	if (path && !*path)
+		return fail_usage(&image->error, "the base's name is empty");
+
+	const char *copy = path ? arena_copy(&image->arguments, path, strlen(path)) : NULL;
+
+	if (path && !copy)
+		return fail_memory(&image->error);
+	image->build.image.base = copy;
+	return 0;
+}
+
 int xfspack_set_label(xfspack *image, const char *label)
 {
 	if (!image)
@@ -63,6 +78,7 @@ int xfspack_set_label(xfspack *image, const char *label)
 		return fail_usage(&image->error, "label '%s' is %zu bytes; XFS holds at most %d",
 		                  label, length, LABEL_SIZE);
 	memset(image->build.image.label, 0, sizeof(image->build.image.label));
+	image->build.image.has_label = label != NULL;
 	if (length)
 		memcpy(image->build.image.label, label, length);
 	return 0;

@@ -3,6 +3,7 @@
 #include <stdlib.h>
 
 #include "base/workers.h"
+#include "build/base_image.h"
 
 void build_init(struct build *build)
 {
@@ -13,6 +14,8 @@ void build_init(struct build *build)
 
 void build_drop_plan(struct build *build)
 {
+	base_image_close(build->base);
+	build->base = NULL;
 	if (!build->planned)
 		return;
 	layout_free(&build->planned->layout);

@@ -23,6 +23,8 @@ struct input_file {
 
 /* What the image is called, and how its data is stored. */
 struct image_options {
+	const char *base; /* the path of the image to update, or NULL */
+	bool has_label;
 	char label[LABEL_SIZE + 1];
 	bool has_uuid;
 	struct uuid uuid;
@@ -96,6 +98,7 @@ struct build {
 
 	struct loaded_tree loaded;
 	struct planned_image *planned; /* or NULL */
+	struct base_image *base;       /* of that plan, or NULL */
 	struct delivery delivery;
 };
 

@@ -2,6 +2,7 @@
 
 #include <uuid.h>
 
+#include "build/base_image.h"
 #include "build/disk_results.h"
 #include "build/outputs.h"
 #include "build/own_files.h"
@@ -67,13 +68,16 @@ static int write_volumes(struct build *build, struct outputs *outputs,
 
 static struct write_options write_options_of(struct build *build)
 {
-	return (struct write_options){
+	struct write_options options = {
 		.label = build->image.label,
 		.uuid = build->image.has_uuid ? &build->image.uuid : NULL,
 		.stamp_log = !build->geometry.zeroed_log,
 		.jobs = build->jobs,
 		.monitor = &build->monitor,
 	};
+
+	base_image_apply(build, &options);
+	return options;
 }
 
 static struct uuid identify_filesystem(const void *sections)

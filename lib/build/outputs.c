@@ -5,6 +5,7 @@
 #include <unistd.h>
 
 #include "base/text.h"
+#include "build/base_image.h"
 #include "build/disk_plan.h"
 #include "build/own_files.h"
 #include "host/identity.h"
@@ -194,6 +195,8 @@ static int plan_for(struct build *build, struct outputs *outputs, const struct t
 	for (int role = 0; role < OUTPUT_ROLES; role++) {
 		const struct target *output = &outputs->of[role];
 
+		if (refuse_overwriting_base(build, output, role == OUTPUT_DATA, error) < 0)
+			return -1;
 		if (output->exists &&
 		    (S_ISREG(output->status.st_mode) || S_ISBLK(output->status.st_mode)))
 			identities[surroundings.outputs.count++] = file_identity(&output->status);

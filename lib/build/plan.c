@@ -3,8 +3,10 @@
 #include <inttypes.h>
 #include <uuid.h>
 
+#include "build/base_image.h"
 #include "build/load.h"
 #include "build/own_files.h"
+#include "geometry/existing.h"
 #include "plan/plan.h"
 #include "tree/reservation.h"
 
@@ -33,13 +35,15 @@ int build_request(struct build *build, const struct geometry_options *options,
 		.jobs = build->jobs,
 		.monitor = &build->monitor,
 	};
-	if (geometry_prepare(options, topology, &request->prepared, error) < 0)
+	if ((build->image.base
+	             ? base_image_open(build, request, error)
+	             : geometry_prepare(options, topology, &request->prepared, error)) < 0)
 		return -1;
 	if (request->dedupe && !request->prepared.features.reflink)
 		return fail_usage(error,
 		                  "--dedupe shares blocks through reflink, which is switched off");
-	return geometry_fixed_size(options, topology, &request->prepared, &request->fixed_size,
-	                           error);
+	return (request->base ? geometry_fixed_growth : geometry_fixed_size)(
+		options, topology, &request->prepared, &request->fixed_size, error);
 }
 
 /* A source's time is clamped, but one that the user asks for is given or refused. */
@@ -78,16 +82,21 @@ int build_plan(struct build *build, const struct surroundings *surroundings, str
 
 	/* Sharing blocks can make an image far smaller than what its archives store. */
 	struct tree *tree =
-		build_tree_for(build, surroundings, request.dedupe ? 0 : request.fixed_size, error);
+		build_tree_for(build, surroundings,
+	                       request.dedupe || request.base ? 0 : request.fixed_size, error);
 
-	if (!tree || !(build->planned = allocate_zeroed(1, sizeof(*build->planned), error)))
+	if (!tree || base_image_finish(build->base, error) < 0 ||
+	    !(build->planned = allocate_zeroed(1, sizeof(*build->planned), error)))
 		return -1;
 	tree_size_reservations(tree, request.prepared.block_size, request.prepared.sector_unit);
 	if (build_layout(build, tree, &request, &build->planned->layout, error) < 0) {
 		build_drop_plan(build);
 		return -1;
 	}
-	if (build->image.has_uuid)
-		uuid_unparse_lower(build->image.uuid.bytes, build->planned->uuid);
+
+	const struct uuid *uuid = build_known_uuid(build);
+
+	if (uuid)
+		uuid_unparse_lower(uuid->bytes, build->planned->uuid);
 	return 0;
 }

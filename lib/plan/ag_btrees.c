@@ -105,20 +105,25 @@ static int keep_records(struct ag_planner *planner, struct ag_plan *plan)
 	return keep_ag_records(records, plan, &planner->layout->arena, planner->error);
 }
 
-int keep_own_blocks(struct ag_plan *plan, const uint64_t *blocks, size_t count, struct arena *arena,
-                    struct error *error)
+void set_own_blocks(struct ag_plan *plan, const uint64_t *blocks, size_t count)
 {
-	uint64_t *copy = arena_allocate(arena, count * sizeof(*blocks));
-
-	if (!copy)
-		return fail_memory(error);
-	plan->own_blocks = memcpy(copy, blocks, count * sizeof(*blocks));
+	plan->own_blocks = blocks;
 	for (enum btree_kind kind = 0; kind < AG_BTREE_COUNT; kind++) {
 		plan->values.trees[kind].blocks = plan->own_blocks + plan->btree_blocks;
 		plan->btree_blocks += plan->values.trees[kind].shape.blocks;
 	}
 	plan->values.free_list = plan->own_blocks + plan->btree_blocks;
 	plan->values.free_list_count = (uint32_t)count - plan->btree_blocks;
+}
+
+static int keep_blocks(struct ag_planner *planner, struct ag_plan *plan)
+{
+	const size_t size = planner->blocks.count * sizeof(uint64_t);
+	uint64_t *copy = arena_allocate(&planner->layout->arena, size);
+
+	if (!copy)
+		return fail_memory(planner->error);
+	set_own_blocks(plan, memcpy(copy, planner->blocks.items, size), planner->blocks.count);
 	return 0;
 }
 
@@ -139,9 +144,7 @@ static int plan_ag(struct ag_planner *planner, uint32_t number)
 	while (planner->blocks.count < blocks_needed(planner))
 		if (take_block(planner) < 0)
 			return -1;
-	if (keep_own_blocks(plan, planner->blocks.items, planner->blocks.count, &layout->arena,
-	                    planner->error) < 0 ||
-	    keep_records(planner, plan) < 0)
+	if (keep_blocks(planner, plan) < 0 || keep_records(planner, plan) < 0)
 		return -1;
 	return ag_is_viable(&layout->geometry, planner->ag) ? 0 : broken_budget(planner);
 }

@@ -7,5 +7,4 @@
 int plan_ag_btrees(struct layout *layout, struct error *error);
 
 /* Gives the AG's shaped trees their blocks, in order of kind. Those left over form the AGFL. */
-int keep_own_blocks(struct ag_plan *plan, const uint64_t *blocks, size_t count, struct arena *arena,
-                    struct error *error);
+void set_own_blocks(struct ag_plan *plan, const uint64_t *blocks, size_t count);

@@ -144,18 +144,27 @@ static int compare_with_leader(struct scan_worker *worker, void *context, size_t
 	return 0;
 }
 
+/* The hash starts from the group, which keeps the groups apart. */
+static int list_candidates(const struct layout *layout, group_function *group_of,
+                           const void *context, struct candidates *list, struct error *error)
+{
+	for (uint32_t slot = FIRST_CHILD_SLOT; slot < layout->slot_count; slot++) {
+		const uint64_t group = group_of ? group_of(context, slot) : 1;
+		const struct node *node = group ? layout_node(layout, slot) : NULL;
+
+		if (node && S_ISREG(node->mode) && !content_is_reserved(&node->content) &&
+		    layout_file_blocks(layout, slot) > 0 &&
+		    array_append(list, error,
+		                 (struct candidate){node->content.size, {group, 0}, slot, slot}) <
+		            0)
+			return -1;
+	}
+	return 0;
+}
+
 static int link_copies(struct layout *layout, const struct plan_request *request,
                        struct candidates *list, struct error *error)
 {
-	for (uint32_t slot = FIRST_CHILD_SLOT; slot < layout->slot_count; slot++) {
-		const struct node *node = layout_node(layout, slot);
-
-		if (S_ISREG(node->mode) && !content_is_reserved(&node->content) &&
-		    layout_file_blocks(layout, slot) > 0 &&
-		    array_append(list, error,
-		                 (struct candidate){node->content.size, {0}, slot, slot}) < 0)
-			return -1;
-	}
 	keep_groups(list);
 	if (scan_files(layout, request, list->count, hash_file, list->items, error) < 0)
 		return -1;
@@ -168,11 +177,13 @@ static int link_copies(struct layout *layout, const struct plan_request *request
 	return 0;
 }
 
-int find_duplicates(struct layout *layout, const struct plan_request *request, struct error *error)
+int find_duplicates(struct layout *layout, const struct plan_request *request,
+                    group_function *group_of, const void *context, struct error *error)
 {
 	struct candidates list = {0};
-	const int result = link_copies(layout, request, &list, error);
+	const bool failed = list_candidates(layout, group_of, context, &list, error) < 0 ||
+	                    link_copies(layout, request, &list, error) < 0;
 
 	free(list.items);
-	return result;
+	return failed ? -1 : 0;
 }

@@ -9,6 +9,7 @@
 #include "format/directory.h"
 #include "format/inode.h"
 #include "format/records.h"
+#include "survey/survey.h"
 #include "tree/tree.h"
 
 /*
@@ -122,6 +123,7 @@ struct layout {
 	struct link *links;
 
 	/* These are NULL without a base. */
+	const struct survey *base;
 	uint32_t *by_number;                     /* the slots, by ascending inode number */
 	const struct arrangement **arrangements; /* by slot; NULL for most */
 

@@ -7,6 +7,31 @@
 #include "plan/measure.h"
 #include "plan/sizing.h"
 
+static int plan_afresh(struct layout *layout, const struct plan_request *request,
+                       struct error *error)
+{
+	if (request->dedupe && find_duplicates(layout, request, NULL, NULL, error) < 0)
+		return -1;
+	if (measure_inodes(layout, error) < 0 || settle_size(layout, request, NULL, error) < 0 ||
+	    list_inode_chunks(layout, error) < 0)
+		return -1;
+	return plan_ag_btrees(layout, error);
+}
+
+static int plan_update(struct layout *layout, const struct plan_request *request,
+                       struct error *error)
+{
+	struct update update;
+	const bool failed = update_begin(&update, layout, request, error) < 0 ||
+	                    update_find_duplicates(&update, error) < 0 ||
+	                    measure_inodes(layout, error) < 0 ||
+	                    update_arrange_directories(&update, error) < 0 ||
+	                    settle_size(layout, request, &update, error) < 0;
+
+	update_end(&update);
+	return failed ? -1 : 0;
+}
+
 int plan_layout(struct layout *layout, const struct tree *tree, const struct plan_request *request,
                 struct error *error)
 {
@@ -19,10 +44,5 @@ int plan_layout(struct layout *layout, const struct tree *tree, const struct pla
 		return -1;
 	if (request->sparse && find_holes(layout, request, error) < 0)
 		return -1;
-	if (request->dedupe && find_duplicates(layout, request, error) < 0)
-		return -1;
-	if (measure_inodes(layout, error) < 0 || settle_size(layout, request, error) < 0 ||
-	    list_inode_chunks(layout, error) < 0)
-		return -1;
-	return plan_ag_btrees(layout, error);
+	return (request->base ? plan_update : plan_afresh)(layout, request, error);
 }

@@ -13,10 +13,13 @@ struct plan_request {
 	double free_percent;
 	bool sparse;
 	bool dedupe;
+	/* For an update. `prepared` is then the base's whole geometry. */
+	const struct survey *base;
+	uint64_t quota_inodes[QUOTA_KINDS]; /* as its superblock names them */
 	unsigned jobs;
 	struct monitor *monitor;
 };
 
-/* The caller frees the layout, also after a failure. The tree must outlive it. */
+/* The caller frees the layout, also after a failure. The tree and the base must outlive it. */
 int plan_layout(struct layout *layout, const struct tree *tree, const struct plan_request *request,
                 struct error *error);

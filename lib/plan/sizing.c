@@ -14,12 +14,15 @@
  *
  * Fitting is not quite monotonic: at 300 MiB, for example, the log jumps to 64 MiB. So a fixed size
  * is simply tested, and if it fails, the size to suggest is sought from there upwards.
+ *
+ * An update climbs from the size of its base, and tests each size by growing the base to it.
  */
 #include "plan/sizing.h"
 
 #include <stdlib.h>
 
 #include "base/text.h"
+#include "geometry/existing.h"
 #include "plan/inode_chunks.h"
 #include "plan/placement.h"
 #include "plan/reserves.h"
@@ -37,6 +40,7 @@ enum {
 struct sizing {
 	struct layout *layout;
 	const struct plan_request *request;
+	struct update *update; /* or NULL */
 	struct error *error;
 	/* About the last size that was too small: */
 	bool tree_too_large; /* false if the geometry itself was impossible */
@@ -70,10 +74,9 @@ static uint64_t blocks_to_leave(const struct sizing *sizing)
  * Linux allocates no inodes beyond imaxpct. If the tree reaches it, raise it; if the user fixed it,
  * ask for a larger image instead.
  */
-static int allow_inodes(struct sizing *sizing)
+static int allow_inodes(struct sizing *sizing, uint64_t blocks)
 {
 	struct geometry *geometry = &sizing->layout->geometry;
-	const uint64_t blocks = blocks_of_all_inodes(sizing->layout);
 	const uint64_t percent = blocks * 100 / geometry->data_blocks;
 
 	if (geometry->inode_percent == 0 || percent < geometry->inode_percent)
@@ -98,7 +101,7 @@ static int fill(struct sizing *sizing, struct space *space)
 
 	if (space->total_room < at_least)
 		return too_small(sizing, at_least - space->total_room);
-	if (allow_inodes(sizing) < 0)
+	if (allow_inodes(sizing, blocks_of_all_inodes(layout)) < 0)
 		return -1;
 	free(layout->ags);
 	layout->ags =
@@ -112,6 +115,33 @@ static int fill(struct sizing *sizing, struct space *space)
 	return space->total_room < leave ? too_small(sizing, leave - space->total_room) : 0;
 }
 
+static uint64_t smallest_size(const struct sizing *sizing)
+{
+	const struct geometry *base = &sizing->request->prepared;
+
+	return sizing->update ? base->data_blocks * base->block_size : SMALLEST;
+}
+
+static int fill_update(struct sizing *sizing, uint64_t bytes)
+{
+	struct layout *layout = sizing->layout;
+	uint64_t missing;
+
+	if (geometry_grow(&layout->geometry, bytes, sizing->error) < 0)
+		return -1;
+	/* A file that lacks one block is missing as a whole, so only the first count is a guide. */
+	if (update_place(sizing->update, &missing, sizing->error) < 0)
+		return sizing->error->kind == ERROR_TOO_SMALL
+		               ? too_small(sizing, bytes == smallest_size(sizing) ? missing : 0)
+		               : -1;
+
+	const uint64_t wanted = blocks_to_leave(sizing) - global_reserve(&layout->geometry);
+
+	if (layout->writable_blocks < wanted)
+		return too_small(sizing, wanted - layout->writable_blocks);
+	return allow_inodes(sizing, layout->inode_count / inodes_per_block(&layout->geometry));
+}
+
 static int try_size(struct sizing *sizing, uint64_t bytes)
 {
 	const struct plan_request *request = sizing->request;
@@ -121,6 +151,8 @@ static int try_size(struct sizing *sizing, uint64_t bytes)
 	sizing->tree_too_large = false;
 	sizing->shortfall = 0;
 	*geometry = request->prepared;
+	if (sizing->update)
+		return fill_update(sizing, bytes);
 
 	int result = geometry_complete(request->options, request->topology, bytes, geometry,
 	                               sizing->error);
@@ -192,7 +224,8 @@ static int refuse_size(struct sizing *sizing)
 	const char *what = request->free_bytes || request->free_percent > 0
 	                           ? "the tree with its free space"
 	                           : "the tree";
-	uint64_t size = max_u64(SMALLEST, round_down(request->fixed_size, STEP) + STEP);
+	uint64_t size =
+		max_u64(smallest_size(sizing), round_down(request->fixed_size, STEP) + STEP);
 
 	if (search(sizing, &size) < 0) {
 		*sizing->error = cause;
@@ -211,11 +244,13 @@ static int refuse_size(struct sizing *sizing)
 	               size_text_exact(size).text, size_text_exact(request->fixed_size).text);
 }
 
-int settle_size(struct layout *layout, const struct plan_request *request, struct error *error)
+int settle_size(struct layout *layout, const struct plan_request *request, struct update *update,
+                struct error *error)
 {
 	struct error attempt = {0};
-	struct sizing sizing = {.layout = layout, .request = request, .error = &attempt};
-	uint64_t size = SMALLEST;
+	struct sizing sizing = {
+		.layout = layout, .request = request, .update = update, .error = &attempt};
+	uint64_t size = smallest_size(&sizing);
 	int result = request->fixed_size ? try_size(&sizing, request->fixed_size)
 	                                 : search(&sizing, &size);
 

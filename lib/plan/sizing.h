@@ -1,6 +1,7 @@
 /* Settles the size of the image, and with it the geometry and the place of every extent. */
 #pragma once
 
-#include "plan/plan.h"
+#include "plan/update/update.h"
 
-int settle_size(struct layout *layout, const struct plan_request *request, struct error *error);
+int settle_size(struct layout *layout, const struct plan_request *request,
+                struct update *update /* or NULL */, struct error *error);

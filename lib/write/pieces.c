@@ -108,6 +108,45 @@ static int compare_pieces(const void *a, const void *b)
 	                   ((const struct xfs_piece *)b)->block);
 }
 
+static int add_zeros(struct xfs_pieces *pieces, uint64_t start, uint64_t end, struct error *error)
+{
+	for (uint32_t blocks; start < end; start += blocks) {
+		blocks = (uint32_t)min_u64(end - start, INT32_MAX);
+		if (array_append(pieces, error, (struct xfs_piece){start, blocks, 0, PIECE_ZEROS}) <
+		    0)
+			return -1;
+	}
+	return 0;
+}
+
+/*
+ * What the base had written and no piece replaces must be zeroed, also where the output is applied
+ * over the base: on a device, by a block map or from a sparse format. The pieces are sorted.
+ */
+static int list_vacated(struct xfs_pieces *pieces, const struct survey *base, struct error *error)
+{
+	const size_t count = pieces->count;
+	uint64_t done = 0;
+	size_t next = 0;
+
+	for (size_t i = 0; i < base->written.count; i++) {
+		const uint64_t end = base->written.items[i].block + base->written.items[i].length;
+
+		done = max_u64(done, base->written.items[i].block);
+		for (; next < count && pieces->items[next].block < end; next++) {
+			const struct xfs_piece piece = pieces->items[next];
+
+			if (add_zeros(pieces, done, piece.block, error) < 0)
+				return -1;
+			done = max_u64(done, piece.block + piece.blocks);
+		}
+		if (add_zeros(pieces, done, end, error) < 0)
+			return -1;
+	}
+	qsort(pieces->items, pieces->count, sizeof(*pieces->items), compare_pieces);
+	return 0;
+}
+
 int list_image_pieces(struct xfs_pieces *pieces, const struct layout *layout, bool stamp_log,
                       struct error *error)
 {
@@ -122,5 +161,5 @@ int list_image_pieces(struct xfs_pieces *pieces, const struct layout *layout, bo
 	                    error) < 0)
 		return -1;
 	qsort(pieces->items, pieces->count, sizeof(*pieces->items), compare_pieces);
-	return 0;
+	return layout->base ? list_vacated(pieces, layout->base, error) : 0;
 }

@@ -10,6 +10,7 @@
 #include <string.h>
 
 #include "base/workers.h"
+#include "write/base_blocks.h"
 #include "write/file_data.h"
 
 struct section {
@@ -23,6 +24,8 @@ struct xfs_volumes {
 	struct image image;
 	struct section sections[XFS_SECTIONS];
 	struct filler fillers[MAX_WORKERS];
+	struct base_blocks base; /* without a file if its blocks cannot be shared */
+	struct buffer scratch[MAX_WORKERS];
 
 	bool has_uuid;
 	/* For each piece of the data section. NULL if the UUID is given. */
@@ -55,10 +58,14 @@ static int find_file(struct volume *volume, size_t index, size_t count, unsigned
 {
 	const struct section *section = (struct section *)volume;
 	const struct xfs_piece *pieces = &section->pieces.items[index];
+	struct xfs_volumes *all = section->all;
 
-	if (pieces->kind != PIECE_DATA)
+	if (all->base.file && find_in_base(&all->base, &all->fillers[worker], pieces,
+	                                   &all->scratch[worker], found, error) < 0)
+		return -1;
+	if (pieces->kind != PIECE_DATA || found->span.length > 0)
 		return 0;
-	return find_host_file(&section->all->fillers[worker], pieces, count, found, error);
+	return find_host_file(&all->fillers[worker], pieces, count, found, error);
 }
 
 static int fingerprint_inode_piece(void *context, size_t index, unsigned worker,
@@ -112,7 +119,8 @@ static int end_round(struct volume *volume, unsigned round, struct error *error)
 		if (content_finish(&all->fillers[i].reader, error) < 0)
 			return -1;
 	reset_fillers(all);
-	if (tree_check_origins(all->image.layout->tree, error) < 0)
+	if (tree_check_origins(all->image.layout->tree, error) < 0 ||
+	    check_base_unchanged(&all->base, error) < 0)
 		return -1;
 	return round < volume->final_round ? derive_uuid(all, error) : 0;
 }
@@ -137,7 +145,9 @@ static int describe_pieces(struct section *section, uint64_t block_size, struct 
 			.is_zeros = piece->kind == PIECE_ZEROS,
 			/* The headers of AG 0 start with the primary superblock. */
 			.goes_last = i == 0 && piece->kind == PIECE_HEADERS,
-			.continues = i > 0 && continues_extent(piece, block_size),
+			/* Each piece is compared with the base on its own. */
+			.continues = i > 0 && !section->all->base.file &&
+		                     continues_extent(piece, block_size),
 		};
 
 		if (array_append(&volume->pieces, error, described) < 0)
@@ -218,6 +228,9 @@ struct xfs_volumes *xfs_volumes_new(const struct layout *layout,
 	all->has_uuid = options->uuid != NULL;
 	if (all->has_uuid)
 		all->image.encoding.uuid = all->image.encoding.public_uuid = *options->uuid;
+	if (options->metadata_uuid)
+		all->image.encoding.uuid = *options->metadata_uuid;
+	all->base.file = shareable_base(options->base_file);
 	reset_fillers(all);
 	if (make_sections(all, error) == 0)
 		return all;
@@ -234,6 +247,8 @@ void xfs_volumes_free(struct xfs_volumes *volumes)
 		free(volumes->sections[i].volume.pieces.items);
 		free(volumes->sections[i].pieces.items);
 	}
+	for (size_t i = 0; i < MAX_WORKERS; i++)
+		free(volumes->scratch[i].bytes);
 	free(volumes->fingerprints);
 	free(volumes);
 }

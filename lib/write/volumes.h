@@ -15,6 +15,9 @@ enum xfs_section {
 struct write_options {
 	const char *label;       /* LABEL_SIZE bytes, padded with NULs */
 	const struct uuid *uuid; /* NULL to derive it from the content */
+	/* For an update, which must give `uuid` too; else NULL. */
+	const struct uuid *metadata_uuid;
+	const struct surveyed_file *base_file;
 	bool stamp_log;
 	unsigned jobs;
 	struct monitor *monitor;

@@ -259,9 +259,9 @@ def use_mounted(tree, changes):
         raise Failure("the kernel disagrees:\n" + "\n".join(problems[:10] + complaints))
 
 
-def try_seed(seed, settings):
+def try_seed(kind, seed, settings):
     """Returns the traits of the case, and the report of its failure or None."""
-    case, directory = Case(seed, settings), tempfile.mkdtemp(prefix=f"xfspack-{seed}-")
+    case, directory = kind(seed, settings), tempfile.mkdtemp(prefix=f"xfspack-{seed}-")
     report = None
     os.chdir(directory)
     try:
@@ -282,8 +282,8 @@ def try_job(job):
     return try_seed(*job)
 
 
-def main():
-    parser = argparse.ArgumentParser(description=__doc__)
+def main(kind, description):
+    parser = argparse.ArgumentParser(description=description)
     parser.add_argument("--seed", type=int, default=1, help="of the first case")
     parser.add_argument("--cases", type=int, default=100)
     parser.add_argument("--jobs", type=int, default=len(os.sched_getaffinity(0)))
@@ -295,7 +295,8 @@ def main():
     os.environ.pop("SOURCE_DATE_EPOCH", None)
 
     counts = collections.Counter(failed=0, mounted=0)
-    jobs = [(seed, settings) for seed in range(settings.seed, settings.seed + settings.cases)]
+    jobs = [(kind, seed, settings)
+            for seed in range(settings.seed, settings.seed + settings.cases)]
     with multiprocessing.Pool(settings.jobs) as pool:
         for done, (traits, report) in enumerate(pool.imap_unordered(try_job, jobs), 1):
             counts.update(traits + ["failed"] * bool(report))
@@ -311,4 +312,4 @@ def main():
 
 
 if __name__ == "__main__":
-    sys.exit(main())
+    sys.exit(main(Case, __doc__))

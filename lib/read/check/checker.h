@@ -58,6 +58,7 @@ struct realtime_run {
 struct checker {
 	struct filesystem *fs;
 	struct block_owners owners;
+	const struct verify_observer *observer; /* or NULL */
 	struct arena arena;
 	struct error error;     /* of the current check */
 	struct error fatal;     /* why checking has stopped, if it has */

@@ -36,11 +36,22 @@ static int stop_if_fatal(const struct checker *checker, struct error *error)
 	return -1;
 }
 
+static bool is_observed(const struct checker *checker)
+{
+	return checker->observer && checker->findings.count == 0 && checker_goes_on(checker);
+}
+
 static int on_inode(void *context, const struct inode *inode, const struct extent_map *maps,
                     struct error *error)
 {
-	verify_inode(context, inode, maps);
-	return stop_if_fatal(context, error);
+	struct checker *checker = context;
+
+	verify_inode(checker, inode, maps);
+	if (is_observed(checker))
+		checker_note(checker, SUBJECT_INODE, inode->number,
+		             checker->observer->on_inode(checker->observer->context, inode, maps,
+		                                         &checker->error));
+	return stop_if_fatal(checker, error);
 }
 
 static int on_failure(void *context, uint32_t ag, uint64_t inode, struct error *error)
@@ -69,6 +80,11 @@ static void verify_metadata(struct checker *checker)
 		verify_ag(checker, ag);
 		verify_ownership(checker, ag);
 		verify_reverse_mappings(checker, ag);
+		if (is_observed(checker))
+			checker_note(checker, SUBJECT_AG, ag,
+			             checker->observer->on_ag(checker->observer->context, ag,
+			                                      &checker->owners.ags.items[ag],
+			                                      &checker->error));
 	}
 	verify_counters(checker);
 	verify_realtime(checker);
@@ -146,10 +162,11 @@ static int deliver(const struct checker *checker, const struct finding *finding,
 	return answer ? fail_cancelled(error) : 0;
 }
 
-int verify_filesystem(struct filesystem *fs, xfspack_finding_function *function, void *context,
-                      struct error *error)
+int verify_observed(struct filesystem *fs, const struct verify_observer *observer,
+                    xfspack_finding_function *function, void *context, struct error *error)
 {
 	struct checker checker = {.fs = fs,
+	                          .observer = observer,
 	                          .owners = {.fs = fs,
 	                                     .on_inode = on_inode,
 	                                     .on_failure = on_failure,
@@ -171,4 +188,10 @@ int verify_filesystem(struct filesystem *fs, xfspack_finding_function *function,
 	free(checker.parent_pointers.items);
 	free(checker.realtime.items);
 	return result;
+}
+
+int verify_filesystem(struct filesystem *fs, xfspack_finding_function *function, void *context,
+                      struct error *error)
+{
+	return verify_observed(fs, NULL, function, context, error);
 }

@@ -1,0 +1,28 @@
+/* The base of an update (--base): opens and checks it, and hands it to the planner and the writer.
+ */
+#pragma once
+
+#include "build/build.h"
+#include "plan/plan.h"
+#include "write/volumes.h"
+
+/* Fails if the target is the base, unless a new image replaces it as a file. */
+int refuse_overwriting_base(const struct build *build, const struct target *target, bool is_image,
+                            struct error *error);
+
+/*
+ * Opens build->image.base, fills in the request's geometry from it, and begins to check
+ * it. That runs beside the caller until base_image_finish(). build_drop_plan() closes it.
+ */
+int base_image_open(struct build *build, struct plan_request *request, struct error *error);
+
+/* Fails if the base is not sound. Accepts NULL. */
+int base_image_finish(struct base_image *base, struct error *error);
+
+/* The UUID that was given, or else the base's. NULL if it is to be derived. */
+const struct uuid *build_known_uuid(const struct build *build);
+
+/* Adds what the base contributes to the writing, if there is one. */
+void base_image_apply(const struct build *build, struct write_options *options);
+
+void base_image_close(struct base_image *base);
