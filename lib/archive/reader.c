@@ -190,11 +190,10 @@ static int end_archive(struct member_reader *reader, bool has_end_marker, struct
 	const struct input_observer *borrower = reader->options.borrower;
 
 	if (!has_end_marker && !reader->options.may_lack_end)
-		return fail_with(
-			error,
-			"the archive stops at %s with no end marker, so it may be truncated; %s",
-			input_offset_text(input, input->offset).text,
-			reader->options.missing_end_advice);
+		return fail_advising(
+			error, reader->options.missing_end_advice,
+			"the archive stops at %s with no end marker, so it may be truncated",
+			input_offset_text(input, input->offset).text);
 	/* Next the input may be closed, or passed to a decoder's thread. */
 	if (reader->is_lending &&
 	    borrower->observe(borrower->context, input->chunk, input->chunk_size, error) < 0)

@@ -11,6 +11,7 @@
 #include "source/archive/deferred.h"
 #include "source/archive/loader.h"
 #include "source/spool.h"
+#include "tree/path.h"
 
 static bool stays_in_place(const struct archive_loader *loader, const struct member *member)
 {
@@ -48,9 +49,9 @@ int prepare_store(struct archive_loader *loader, const struct member *member, st
 static int count_input(struct source_context *context, uint64_t size, struct error *error)
 {
 	if (size > context->options.max_input - context->input_bytes)
-		return fail_with(error,
-		                 "the archives store more than the limit of %s; raise --max-input",
-		                 size_text(context->options.max_input).text);
+		return fail_advising(error, "raise --max-input",
+		                     "the archives store more than the limit of %s",
+		                     size_text(context->options.max_input).text);
 	context->input_bytes += size;
 	return 0;
 }
@@ -78,6 +79,24 @@ static uint64_t replaced_size(struct tree *tree, const struct member *member)
 	return S_ISREG(old->mode) && old->source == tree->sources.count ? old->content.size : 0;
 }
 
+/* Below a symlink, the rules will judge the member by another path than its own. */
+static bool may_be_excluded_later(const struct source_context *context, const char *path)
+{
+	struct tree *tree = context->tree;
+	struct place place = {.directory = tree->top.directory};
+
+	if (!context->selection || selection_keeps_all_paths(context->selection))
+		return false;
+	while ((place.name = path_next_name(&path)).length) {
+		struct node *node = place_node(tree, &place);
+
+		if (!node || !S_ISDIR(node->mode))
+			return tree->top.is_redirected || (node && S_ISLNK(node->mode));
+		place.directory = node;
+	}
+	return tree->top.is_redirected;
+}
+
 /*
  * Refuses an archive as soon as its data outgrows the image. A later source may still remove that
  * data, so then the refusal waits if it can. Data in place needs no such check: it costs nothing to
@@ -88,7 +107,8 @@ static int count_kept(struct archive_loader *loader, const struct member *member
 {
 	struct source_context *context = loader->context;
 
-	if (!context->spool_options.limit || (context->more_follows && loader->can_read_again))
+	if (!context->spool_options.limit || (context->more_follows && loader->can_read_again) ||
+	    may_be_excluded_later(context, member->path))
 		return 0;
 	loader->kept_bytes -=
 		min_u64(loader->kept_bytes, old->size + replaced_size(context->tree, member));

@@ -90,6 +90,17 @@ make_large_tree() {
 		with_small_spool xfspack plan --size 32M --subdir /usr in.zst
 }
 
+@test "data that a symlink leads out of --subdir does not count against --size" {
+	make_large_tree
+	mkdir -p base/{var,opt}
+	ln -s opt base/usr
+	tar -C tree --zstd -cf in.zst usr/large
+	with_small_spool xfspack plan --size 32M --subdir /var base in.zst
+	xfspack plan --size 32M --subdir /var base - < <(cat in.zst)
+	assert_refused 1 'usr/large: the archives store more than --size' \
+		with_small_spool xfspack plan --size 32M --subdir /opt base in.zst
+}
+
 @test "data that a later layer removes does not count against --size" {
 	make_large_tree
 	tar -C tree --zstd -cf in.zst .

@@ -97,7 +97,8 @@ def archives():
                                    "RHT.security.selinux": "a:b:c", "hdrcharset": "BINARY"}),
                member("d/.wh.gone"), member("d/.wh..wh..opq")])
     yield tar([member("a", pax={"SCHILY.acl.ace": "owner@:rw::allow,user:b:r::deny:7"}),
-               member("acl", b"A", b"1000003\0user::rw-,group::r--,other:---\0"), member("a", b"Q")])
+               member("acl", b"A", b"1000003\0user::rw-,group::r--,other:---\0"),
+               member("a", b"Q")])
     yield tar([member("a")]) + b"a signature"
     yield tar([member("a")]) + bytes.fromhex("a64c322ed614aedb") + b"a" + bytes(18)
     for compress in lambda data: gzip.compress(data, mtime=0), bz2.compress, lzma.compress:
