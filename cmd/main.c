@@ -13,7 +13,7 @@ static const struct command commands[] = {
 	{"disk", "-o DISK SOURCE...", "Build a GPT disk with XFS and FAT partitions", 0, -1,
          run_disk},
 	{"plan", "SOURCE...", "Show what build would make, and write nothing", 1, -1, run_plan},
-	{"info", "IMAGE", "Show geometry, features, usage and fragmentation", 1, 1, run_info},
+	{"info", "IMAGE", "Show geometry, features and usage, or partitions", 1, 1, run_info},
 	{"ls", "IMAGE [PATH]", "List a directory", 1, 2, run_ls},
 	{"stat", "IMAGE PATH", "Show a file's fields, extents and attributes", 2, 2, run_stat},
 	{"cat", "IMAGE PATH", "Write a file to standard output", 2, 2, run_cat},

@@ -105,9 +105,11 @@ static int open_qcow2(struct backend *backend, struct error *error)
 
 static struct span place_of_compressed(const struct backend *backend, uint64_t entry)
 {
-	const unsigned offset_bits = 70U - log2_up(backend->unit_size);
-	const uint64_t offset = entry & ((UINT64_C(1) << offset_bits) - 1);
-	const uint64_t more_sectors = (entry & (QCOW2_COMPRESSED - 1)) >> offset_bits;
+	/* The count above the offset has room for the sectors of two clusters. */
+	const uint64_t counts = 2 * backend->unit_size / QCOW2_SECTOR_SIZE;
+	const uint64_t offsets = QCOW2_COMPRESSED / counts;
+	const uint64_t offset = entry % offsets;
+	const uint64_t more_sectors = entry / offsets % counts;
 	const uint64_t last_sector =
 		round_down(offset, QCOW2_SECTOR_SIZE) + more_sectors * QCOW2_SECTOR_SIZE;
 	uint64_t end = last_sector + QCOW2_SECTOR_SIZE;

@@ -21,6 +21,10 @@ replay() {
 	replay fat 300
 }
 
+@test "image formats and partition tables with changed bytes are read or refused" {
+	replay medium 50
+}
+
 @test "archives" {
 	replay archive 0
 }

@@ -30,6 +30,37 @@ seekable() {
 	python3 "$SUPPORT/seekable_zstd.py" "$@"
 }
 
+@test "every command reads what we write" {
+	local format options command
+	while read -r format options; do
+		# shellcheck disable=SC2086 # a list of words
+		xfspack build -q --size 40M --log-fill zero --format "$format" $options -o a "$TREE"
+		assert_reads a "$format" || fail "with $format $options"
+		for command in 'ls -lR' export manifest; do
+			read -ra words <<<"$command"
+			cmp <(xfspack "${words[@]}" a) <(xfspack "${words[@]}" "$RAW")
+		done
+		xfspack extract a out
+		diff -r out "$TREE"
+		rm -r out
+	done <<-'EOF'
+		qcow2
+		qcow2 --compress zlib
+		qcow2 --compress zstd
+		vhd
+		vmdk
+		simg
+		zstd
+	EOF
+}
+
+@test "diff skips the free space of a large image in any format" {
+	xfspack build -q --size 1T --log-fill zero -o a.zst "$TREE"
+	xfspack build -q --size 1T --log-fill zero -o a.vmdk "$TREE"
+	ASAN_OPTIONS=detect_leaks=0 strace -o calls -e trace=pread64 xfspack diff a.zst a.vmdk
+	(($(wc -l <calls) < 50000))
+}
+
 @test "qcow2 from qemu-img: both versions, all cluster sizes, plain and compressed" {
 	while read -ra options; do
 		qemu-img convert -O qcow2 "${options[@]}" "$RAW" a

@@ -176,8 +176,39 @@ def options():
     yield b"c -\n[metadata]\nbigtime=0\n# comment\n[inode]\nsparse=0\n"
 
 
+def partitioned(path, script):
+    """A tiny disk. The checksums of a GPT are zero, as the target computes them."""
+    path.write_bytes(bytes(24 * 512))
+    subprocess.run(["sfdisk", "-q", path], input=script.encode(), check=True, capture_output=True)
+    data = bytearray(path.read_bytes())
+    for header in (512, len(data) - 512):
+        if data[header:header + 8] == b"EFI PART":
+            data[header + 16:header + 20] = data[header + 88:header + 92] = bytes(4)
+    path.write_bytes(data)
+    return bytes(data)
+
+
+def media():
+    with tempfile.TemporaryDirectory() as scratch:
+        disk, out = Path(scratch, "disk"), Path(scratch, "out")
+        yield partitioned(disk, "label: dos\n1,2\n4,18,5\n6,2\n12,4\n")
+        yield partitioned(disk, "label: gpt\ntable-length: 4\nfirst-lba: 3\n"
+                          "start=4,size=4,name=é𝄞\nstart=8,size=8,type=uefi\n")
+        for options in ("qcow2 -o cluster_size=512,compat=0.10", "qcow2 -c -o cluster_size=1k",
+                        "qcow2 -c -o cluster_size=1k,compression_type=zstd",
+                        "vpc -o subformat=fixed,force_size", "vmdk -o subformat=streamOptimized"):
+            subprocess.run(["qemu-img", "convert", "-O", *options.split(), disk, out], check=True)
+            yield out.read_bytes()
+        for options in ("qcow2 --compress zlib", "qcow2 --compress zstd", "vmdk", "simg", "zstd"):
+            subprocess.run(["xfspack", "build", "-qf", "--size", "32M", "--log-fill", "zero",
+                            "--format", *options.split(), "-o", out, "-"],
+                           input=tar(small_files()), check=True)
+            yield out.read_bytes()
+
+
 TARGETS = {"image": images, "archive": archives, "container": containers, "protofile": protofiles,
            "device_table": device_tables, "options": options, "fat": fat_filesystems,
+           "medium": media,
            "mtree": manifests}
 
 Path(sys.argv[2]).mkdir(parents=True, exist_ok=True)
