@@ -55,8 +55,9 @@ static int write_plainly(const struct mtree_lines *lines, struct plain_text *tex
 {
 	const size_t keywords_size = 512; /* their values were checked, and are short */
 
-	for (const struct mtree_line *line = lines->items; line < lines->items + lines->count;
-	     line++) {
+	for (size_t i = 0; i < lines->count; i++) {
+		const struct mtree_line *line = &lines->items[i];
+
 		if (!line->name)
 			continue;
 		if (array_reserve(text, MTREE_ESCAPE_SIZE * strlen(line->name) + keywords_size,

@@ -116,7 +116,7 @@ refused() {
 	echo "./f type=file sha256=$(sha256sum <f | cut -c-64)" >spec
 	mkfifo later
 	# The FIFO opens only once the manifest has been read.
-	{ echo DATA >f && tar -cf - spec; } >later 3>&- &
+	timeout 30 sh -c '{ echo DATA >f && tar -cf - spec; } >later' 3>&- &
 	assert_refused 1 'changed while' xfspack build -o out.img mtree:spec later
 	[[ ! -e out.img ]]
 }
