@@ -19,5 +19,5 @@ struct unit_output {
 };
 
 /* Fails unless the result has a size within the bounds. What follows the stream is ignored. */
-int decode_unit(enum unit_codec codec, uint8_t *packed, size_t packed_size, struct unit_output out,
-                struct error *error);
+int decode_unit(enum unit_codec codec, const uint8_t *packed, size_t packed_size,
+                struct unit_output out, struct error *error);
