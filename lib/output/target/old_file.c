@@ -7,11 +7,20 @@
 #include "host/file_users.h"
 #include "medium/partitions.h"
 
+/* A format that cannot be read shows no partitions. */
+static int open_old_disk(struct medium *disk, int fd, struct error *error)
+{
+	if (medium_open(disk, fd, error) == 0)
+		return 0;
+	medium_close(disk);
+	return error->kind == ERROR_MEMORY ? -1 : medium_open_flat(disk, fd, error);
+}
+
 static int refuse_partitioned(int fd, struct error *error)
 {
 	struct medium disk;
 	struct partition_table table = {0};
-	const bool failed = medium_open_flat(&disk, fd, error) < 0 ||
+	const bool failed = open_old_disk(&disk, fd, error) < 0 ||
 	                    partition_table_read(&disk, &table, error) < 0;
 	const size_t count = table.partitions.count;
 

@@ -27,6 +27,7 @@ PARTS=(--part '/efi,size=40M' --part / --part 'empty,size=2M' --part /var)
 	xfspack disk -q -o disk.qcow2 "${PARTS[@]}" tree
 	qemu-img check -q disk.qcow2
 	qemu-img compare -q -f raw -F qcow2 disk.img disk.qcow2
+	assert_refused 1 'it is a partitioned disk' xfspack build -o disk.qcow2 tree
 }
 
 @test "a device gives the size and the sectors, and Linux is told of the table" {
