@@ -90,7 +90,9 @@ struct uuid fingerprint_to_uuid(struct fingerprint sum, const struct layout *lay
 
 	memcpy(values.label, label, sizeof(values.label));
 	describe_superblock(&(struct encoding){.geometry = &layout->geometry}, &values, &super);
-	fingerprint_add(&sum, PART_SUPERBLOCK, 0, 0, &super, sizeof(super));
+	/* The fields of metadir follow from those before them. */
+	fingerprint_add(&sum, PART_SUPERBLOCK, 0, 0, &super,
+	                offsetof(struct disk_superblock, metadata_root_inode));
 	fingerprint_add(&sum, PART_INHERITANCE, 0, 0, words, sizeof(words));
 
 	const be64 halves[] = {to_be64(sum.high), to_be64(sum.low)};

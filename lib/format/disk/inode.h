@@ -49,7 +49,34 @@ enum {
 	INODE2_COW_EXTENT_SIZE = 1 << 2,
 	INODE2_BIGTIME = 1 << 3,
 	INODE2_NREXT64 = 1 << 4,
+	INODE2_METADATA = 1 << 5, /* in the metadata directory tree */
 };
+
+/* The `flags` that an inode with INODE2_METADATA must have. Its ids and permissions are 0. */
+enum {
+	METADATA_FILE_FLAGS = INODE_IMMUTABLE | INODE_SYNCHRONOUS | INODE_NO_ATIME | INODE_NO_DUMP |
+	                      INODE_NO_DEFRAG,
+	METADATA_DIRECTORY_FLAGS = METADATA_FILE_FLAGS | INODE_NO_SYMLINKS,
+};
+
+enum metatype {
+	METATYPE_NONE,
+	METATYPE_DIRECTORY,
+	METATYPE_USER_QUOTA,
+	METATYPE_GROUP_QUOTA,
+	METATYPE_PROJECT_QUOTA,
+	METATYPE_REALTIME_BITMAP,
+	METATYPE_REALTIME_SUMMARY,
+	METATYPE_REALTIME_RMAP,
+	METATYPE_REALTIME_REFCOUNT,
+};
+
+/* Names in the metadata directory tree. The quota files lie in the first. */
+#define METADIR_QUOTAS "quota"
+#define METADIR_REALTIME_GROUPS "rtgroups"
+#define METADIR_USER_QUOTA "user"
+#define METADIR_GROUP_QUOTA "group"
+#define METADIR_PROJECT_QUOTA "project"
 
 /* Times are biased nanoseconds with INODE2_BIGTIME, else 32-bit seconds and nanoseconds. */
 struct disk_inode {
@@ -57,7 +84,7 @@ struct disk_inode {
 	be16 mode;
 	uint8_t version;
 	uint8_t data_format;
-	be16 unused;
+	be16 metatype; /* 0 without INODE2_METADATA */
 	be32 uid;
 	be32 gid;
 	be32 links;

@@ -69,10 +69,13 @@ enum {
 enum {
 	QUOTA_USER_ACCOUNTED = 0x0001,
 	QUOTA_USER_ENFORCED = 0x0002,
+	QUOTA_USER_CHECKED = 0x0004, /* the dquots hold the usage, so a mount need not count it */
 	QUOTA_PROJECT_ACCOUNTED = 0x0008,
 	QUOTA_GROUP_ACCOUNTED = 0x0040,
 	QUOTA_GROUP_ENFORCED = 0x0080,
+	QUOTA_GROUP_CHECKED = 0x0100,
 	QUOTA_PROJECT_ENFORCED = 0x0200,
+	QUOTA_PROJECT_CHECKED = 0x0400,
 };
 
 struct disk_superblock {
@@ -131,6 +134,13 @@ struct disk_superblock {
 	be64 project_quota_inode;
 	be64 lsn;
 	struct uuid metadata_uuid;
+
+	/* With INCOMPAT_METADIR, which replaces the five inode numbers other than the root's. */
+	be64 metadata_root_inode;
+	be32 realtime_group_count;
+	be32 realtime_group_extents;
+	uint8_t realtime_group_blocks_log;
+	uint8_t padding[7];
 };
-static_assert(sizeof(struct disk_superblock) == 264, "on-disk size");
+static_assert(sizeof(struct disk_superblock) == 288, "on-disk size");
 static_assert(offsetof(struct disk_superblock, crc) == 224, "on-disk offset");

@@ -58,7 +58,7 @@ static int check_core(const struct inode *inode, struct error *error)
 	                                 ? from_be16(core->attr_extents)
 	                                 : from_be64(core->large_data_extents);
 
-	if (padding != 0 || from_be16(core->unused) != 0)
+	if (padding != 0 || from_be16(core->metatype) != 0)
 		return fail_with(error, "its unused fields are not zero");
 	if (from_be32(core->next_unlinked) != NO_AG_INODE)
 		return fail_with(error, "it is on an unlinked list");

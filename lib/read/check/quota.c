@@ -1,28 +1,11 @@
 /* Checks the dquots of a quota file. Their usage counts are not compared with the inodes. */
 #include <stdlib.h>
 
+#include "format/disk/quota.h"
 #include "read/check/checker.h"
 
-enum {
-	QUOTA_MAGIC = 0x4451, /* DQ */
-	QUOTA_VERSION = 1,
-	QUOTA_BIGTIME = 0x80, /* in `type` */
-};
-
-struct disk_quota {
-	be16 magic;
-	uint8_t version;
-	uint8_t type;
-	be32 id;
-	uint8_t limits_and_usage[100];
-	le32 crc;
-	be64 lsn;
-	struct uuid uuid;
-};
-static_assert(sizeof(struct disk_quota) == 136, "on-disk size");
-
 static int check_block(struct filesystem *fs, const struct extent_map *map, uint64_t offset,
-                       uint8_t type, struct disk_quota *records, struct error *error)
+                       uint8_t type, struct disk_dquot *records, struct error *error)
 {
 	const size_t count = fs->block_size / sizeof(*records);
 	uint64_t position = 0;
@@ -30,14 +13,14 @@ static int check_block(struct filesystem *fs, const struct extent_map *map, uint
 	if (read_fork_blocks(fs, map, offset, 1, records, &position, error) < 0)
 		return -1;
 	for (size_t i = 0; i < count; i++) {
-		const struct disk_quota *record = &records[i];
+		const struct disk_dquot *record = &records[i];
 		const uint32_t id = (uint32_t)(offset * count + i);
 
-		if (expect_magic(from_be16(record->magic), QUOTA_MAGIC, error) < 0 ||
+		if (expect_magic(from_be16(record->magic), DQUOT_MAGIC, error) < 0 ||
 		    expect_v5_fields(fs, record, sizeof(*record), V5_FIELDS_OF(record), error) <
 		            0 ||
-		    expect_equal("its version", record->version, QUOTA_VERSION, error) < 0 ||
-		    expect_equal("its type", record->type & (QUOTA_BIGTIME - 1), type, error) < 0 ||
+		    expect_equal("its version", record->version, DQUOT_VERSION, error) < 0 ||
+		    expect_equal("its type", record->type & (DQUOT_BIGTIME - 1), type, error) < 0 ||
 		    expect_equal("its id", from_be32(record->id), id, error) < 0)
 			return fail_in(error, "quota record %u", id);
 	}
@@ -47,14 +30,14 @@ static int check_block(struct filesystem *fs, const struct extent_map *map, uint
 int check_quota_file(struct filesystem *fs, const struct extent_map *map, enum internal_inode which,
                      struct error *error)
 {
-	const uint8_t type = which == INTERNAL_USER_QUOTA      ? 1
-	                     : which == INTERNAL_PROJECT_QUOTA ? 2
-	                                                       : 4;
+	const uint8_t type = which == INTERNAL_USER_QUOTA      ? DQUOT_USER
+	                     : which == INTERNAL_PROJECT_QUOTA ? DQUOT_PROJECT
+	                                                       : DQUOT_GROUP;
 
 	if (map->is_realtime)
 		return fail_with(error, "a quota file lies on the realtime device");
 
-	struct disk_quota *records = malloc(fs->block_size);
+	struct disk_dquot *records = malloc(fs->block_size);
 	int result = records ? 0 : fail_memory(error);
 
 	for (uint64_t at = extent_map_next(map, 0); at != NO_BLOCK && result == 0;
