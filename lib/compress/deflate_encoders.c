@@ -1,6 +1,6 @@
 /*
- * libdeflate is about twice as fast as zlib, but its window is always 32 KiB. With either, level 4
- * takes at most half the time of zlib's default, for about 2% more bytes.
+ * libdeflate is about twice as fast as zlib, but its window is always 32 KiB. With either, level 3
+ * takes about half the time of zlib's default or less, for at most 3% more bytes.
  */
 #define ZLIB_CONST
 #include <libdeflate.h>
@@ -11,34 +11,59 @@
 #include "compress/encoder.h"
 
 enum {
-	DEFAULT_LEVEL = 4,
+	DEFAULT_LEVEL = 3,
 	SMALL_WINDOW_BITS = 12,
 	MEMORY_LEVEL =
 		7, /* a larger hash table only takes longer to slide over so small a window */
 };
 
+struct small_window {
+	z_stream stream;
+	int level;
+};
+
 static void *open_small_window(int level, struct error *error)
 {
-	z_stream *stream = allocate_zeroed(1, sizeof(*stream), error);
+	struct small_window *self = allocate_zeroed(1, sizeof(*self), error);
 
-	if (!stream || deflateInit2(stream, level, Z_DEFLATED, -SMALL_WINDOW_BITS, MEMORY_LEVEL,
-	                            Z_DEFAULT_STRATEGY) == Z_OK)
-		return stream;
-	free(stream);
+	if (!self)
+		return NULL;
+	self->level = level;
+	if (deflateInit2(&self->stream, level, Z_DEFLATED, -SMALL_WINDOW_BITS, MEMORY_LEVEL,
+	                 Z_DEFAULT_STRATEGY) == Z_OK)
+		return self;
+	free(self);
 	(void)fail_memory(error);
 	return NULL;
+}
+
+/* In so small a window, indexing longer matches and searching less is both faster and smaller. */
+static int restart(struct small_window *self)
+{
+	enum {
+		GOOD_LENGTH = 4,
+		LONGEST_INDEXED = 32,
+		NICE_LENGTH = 32,
+		LONGEST_CHAIN = 8
+	};
+	const int status = deflateReset(&self->stream);
+
+	if (status != Z_OK || self->level != DEFAULT_LEVEL)
+		return status;
+	return deflateTune(&self->stream, GOOD_LENGTH, LONGEST_INDEXED, NICE_LENGTH, LONGEST_CHAIN);
 }
 
 static int encode_small_window(void *state, const uint8_t *bytes, size_t size, uint8_t *out,
                                size_t *count, struct error *error)
 {
-	z_stream *stream = state;
+	struct small_window *self = state;
+	z_stream *stream = &self->stream;
 
 	stream->next_in = bytes;
 	stream->avail_in = (uInt)size;
 	stream->next_out = out;
 	stream->avail_out = (uInt)encoded_bound(size);
-	if (deflateReset(stream) != Z_OK || deflate(stream, Z_FINISH) != Z_STREAM_END)
+	if (restart(self) != Z_OK || deflate(stream, Z_FINISH) != Z_STREAM_END)
 		return fail_with(error, "internal error: zlib cannot compress %zu bytes", size);
 	*count = stream->total_out;
 	return 0;
@@ -46,7 +71,7 @@ static int encode_small_window(void *state, const uint8_t *bytes, size_t size, u
 
 static void close_small_window(void *state)
 {
-	deflateEnd(state);
+	deflateEnd(&((struct small_window *)state)->stream);
 	free(state);
 }
 
