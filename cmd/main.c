@@ -5,7 +5,7 @@
 #include "commands.h"
 #include "common/outcome.h"
 
-const char program_name[] = "xfspack";
+const char *program_name = "xfspack";
 
 static const struct command commands[] = {
 	{"build", "-o IMAGE SOURCE...",

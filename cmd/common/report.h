@@ -12,7 +12,7 @@ enum status {
 };
 
 /* Each command defines it. */
-extern const char program_name[];
+extern const char *program_name;
 
 /* Prints one line, with control bytes escaped, and returns the status. */
 enum status complain(enum status status, const char *format, ...)

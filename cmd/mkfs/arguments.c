@@ -1,9 +1,13 @@
 #include "mkfs/arguments.h"
 
 #include <getopt.h>
+#include <string.h>
+
+#include "common/values.h"
 
 enum {
 	OPTION_UNSUPPORTED = 256,
+	OPTION_LOG_FILL,
 	OPTION_HELP,
 };
 
@@ -17,15 +21,17 @@ static void print_usage(FILE *stream)
 	        "  -d agcount=N, agsize=SIZE, size=SIZE, file, name=PATH, sectsize=SIZE,\n"
 	        "     su=SIZE, sw=N, sunit=N, swidth=N, noalign, concurrency=N, extszinherit=N,\n"
 	        "     cowextsize=N, projinherit=N, rtinherit=0|1, daxinherit=0|1\n"
-	        "  -i size=N, perblock=N, maxpct=N, sparse=0|1, nrext64=0|1, exchange=0|1\n"
+	        "  -i size=N, perblock=N, maxpct=N, sparse=0|1, nrext64=0|1, exchange=0|1,\n"
+	        "     max_atomic_write=SIZE\n"
 	        "  -l size=SIZE, agnum=N, internal, logdev=PATH, file, name=PATH, su=SIZE,\n"
 	        "     sunit=N, sectsize=SIZE, concurrency=N\n"
 	        "  -m uuid=UUID, finobt=0|1, reflink=0|1, rmapbt=0|1, inobtcount=0|1,\n"
-	        "     bigtime=0|1, uquota, gquota, pquota, uqnoenforce, gqnoenforce, pqnoenforce\n"
+	        "     bigtime=0|1, uquota, gquota, pquota, uqnoenforce, gqnoenforce, pqnoenforce,\n"
+	        "     autofsck=none|check|optimize|repair\n"
 	        "  -n size=SIZE, parent=0|1\n"
 	        "  -r rtdev=PATH, size=SIZE, extsize=SIZE, file, name=PATH, noalign\n"
 	        "  -s size=SIZE\n\n"
-	        "  -p [file=]PATH[,slashes_are_spaces]\n"
+	        "  -p [file=]PATH[,atime][,slashes_are_spaces]\n"
 	        "                 fill it from a directory, an archive or a protofile\n"
 	        "  -L LABEL       at most 12 bytes\n"
 	        "  -f             write over an existing filesystem or partition table\n"
@@ -33,11 +39,31 @@ static void print_usage(FILE *stream)
 	        "  -N             print the geometry and write nothing\n"
 	        "  -q             do not print the geometry\n"
 	        "  -V             print the version\n"
+	        "  --log-fill stamp|zero\n"
+	        "                 zero is faster, and the default on a block device; stamp is\n"
+	        "                 safe to copy, and the default in a file\n"
 	        "  --unsupported  allow less than 300 MiB, a log below 64 MiB, and one AG\n"
 	        "  --help         print this text\n\n"
 	        "A SIZE is in bytes, or ends with s (sectors), b (blocks), k, m, g, t, p or e.\n"
-	        "See %s(8) for details.\n",
-	        program_name, program_name);
+	        "See " OWN_NAME "(8) for details.\n",
+	        program_name);
+}
+
+/* Callers of mkfs.xfs choose their options by the first line, so it tells whose defaults apply. */
+static void print_version(void)
+{
+	if (strcmp(program_name, STAND_IN_NAME) == 0)
+		puts(STAND_IN_NAME " version 6.1.0");
+	printf(OWN_NAME " version %s\n", xfspack_version());
+}
+
+static enum status set_log_fill(xfspack *image, const char *value, struct arguments *arguments)
+{
+	bool stamp;
+	const enum status status = parse_either("--log-fill", value, "stamp", "zero", &stamp);
+
+	arguments->has_log_fill = true;
+	return status ? status : check(image, xfspack_set_log_stamped(image, stamp));
 }
 
 static enum status refuse_option(int code, const char *word)
@@ -68,13 +94,15 @@ static enum status apply_option(xfspack *image, int code, char **argv, struct ar
 		arguments->quiet = true;
 		return STATUS_DONE;
 	case 'V':
-		printf("%s version %s\n", program_name, xfspack_version());
+		print_version();
 		arguments->answered = true;
 		return STATUS_DONE;
 	case OPTION_HELP:
 		print_usage(stdout);
 		arguments->answered = true;
 		return STATUS_DONE;
+	case OPTION_LOG_FILL:
+		return set_log_fill(image, optarg, arguments);
 	case OPTION_UNSUPPORTED:
 		return check(image, xfspack_set_rules(image, XFSPACK_RULES_MKFS_UNSUPPORTED));
 	case ':':
@@ -103,6 +131,7 @@ enum status parse_arguments(xfspack *image, int argc, char **argv, struct argume
 {
 	static const struct option long_options[] = {
 		{"unsupported", no_argument, NULL, OPTION_UNSUPPORTED},
+		{"log-fill", required_argument, NULL, OPTION_LOG_FILL},
 		{"help", no_argument, NULL, OPTION_HELP},
 		{"version", no_argument, NULL, 'V'},
 		{0},

@@ -3,9 +3,13 @@
 
 #include "common/report.h"
 
+#define OWN_NAME "mkfs.xfspack"
+#define STAND_IN_NAME "mkfs.xfs"
+
 /* What the handle does not keep. */
 struct arguments {
 	const char *device;
+	bool has_log_fill;
 	bool dry_run;
 	bool quiet;
 	bool answered; /* the help or the version was printed, and nothing is left to do */

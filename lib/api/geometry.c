@@ -74,6 +74,8 @@ const char *xfspack_geometry_option(const xfspack *image, char letter, const cha
 
 	if (!image || which == SUBOPTION_COUNT || !is_given(&image->build.geometry, which))
 		return NULL;
+	if (which == M_AUTOFSCK)
+		return geometry_options_autofsck(&image->build.geometry);
 	if (suboption_specs[which].kind == VALUE_SWITCH)
 		return is_on(&image->build.geometry, which) ? "1" : "0";
 	return image->build.geometry.values[which].text;

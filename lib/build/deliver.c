@@ -23,6 +23,9 @@ static int set_target_options(struct build *build, struct target *target, enum o
 		.flush_on_replace = !options->never_flush_on_replace,
 		/* A whole file is not discarded: its owner may have preallocated it on purpose. */
 		.discard = !options->never_discard && (is_part || S_ISBLK(target->status.st_mode)),
+		/* As mkfs.xfs does with its log. An image is made to be copied, so it gets them
+	           all. */
+		.allocates_zeros = follows_mkfs(&build->geometry) && build->geometry.zeroed_log,
 	};
 	if (target->kind != TARGET_DEVICE)
 		return 0;

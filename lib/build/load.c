@@ -35,6 +35,7 @@ static int read_sources(struct build *build, struct spool_options spool, struct 
 	                                 .spool_options = spool};
 	int result = monitor_begin(&build->monitor, STAGE_READING, 0, error);
 
+	context.options.keeps_atimes = is_on(&build->geometry, P_ATIME);
 	for (size_t i = 0; result == 0 && i < build->sources.count; i++) {
 		context.more_follows = i + 1 < build->sources.count;
 		result = source_read(&context, &build->sources.items[i], error);

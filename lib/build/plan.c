@@ -1,6 +1,7 @@
 #include "build/plan.h"
 
 #include <inttypes.h>
+#include <string.h>
 #include <uuid.h>
 
 #include "build/base_image.h"
@@ -9,6 +10,7 @@
 #include "geometry/existing.h"
 #include "plan/plan.h"
 #include "tree/reservation.h"
+#include "tree/xattr.h"
 
 struct tree *build_tree_for(struct build *build, const struct surroundings *surroundings,
                             uint64_t spool_limit, struct error *error)
@@ -62,10 +64,26 @@ static int report_times(const struct build *build, const struct layout *layout, 
 	                   "clamped", &build->monitor, error);
 }
 
-int build_layout(const struct build *build, const struct tree *tree,
-                 const struct plan_request *request, struct layout *layout, struct error *error)
+/* Properties are no part of a source, so no rule applies to them. */
+static int set_properties(const struct geometry_options *options, struct tree *tree,
+                          struct error *error)
 {
-	if (plan_layout(layout, tree, request, error) < 0 || report_times(build, layout, error) < 0)
+	const char *policy = geometry_options_autofsck(options);
+
+	if (!policy)
+		return 0;
+	return node_put_xattr(&tree->arena, tree->root,
+	                      (struct xattr){.name = AUTOFSCK_XATTR,
+	                                     .value = (const uint8_t *)policy,
+	                                     .size = (uint32_t)strlen(policy)},
+	                      error);
+}
+
+int build_layout(const struct build *build, struct tree *tree, const struct plan_request *request,
+                 struct layout *layout, struct error *error)
+{
+	if (set_properties(request->options, tree, error) < 0 ||
+	    plan_layout(layout, tree, request, error) < 0 || report_times(build, layout, error) < 0)
 		return -1;
 	geometry_warn(request->options, request->topology, &layout->geometry, &build->monitor);
 	return 0;

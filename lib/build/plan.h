@@ -19,8 +19,8 @@ struct tree *build_tree_for(struct build *build, const struct surroundings *surr
 int build_request(struct build *build, const struct geometry_options *options,
                   const struct topology *topology, struct plan_request *request,
                   struct error *error);
-int build_layout(const struct build *build, const struct tree *tree,
-                 const struct plan_request *request, struct layout *layout, struct error *error);
+int build_layout(const struct build *build, struct tree *tree, const struct plan_request *request,
+                 struct layout *layout, struct error *error);
 
 /* Sets build->planned. What can be refused without reading the sources is refused first. */
 int build_plan(struct build *build, const struct surroundings *surroundings, struct error *error);

@@ -28,6 +28,7 @@ struct log_geometry {
 	uint32_t blocks;
 	uint32_t sector_size;
 	uint32_t stripe_unit; /* bytes, or 0 */
+	bool as_from_mkfs;    /* its unmount record has the transaction id that mkfs.xfs gives it */
 };
 
 struct realtime_geometry {

@@ -65,6 +65,12 @@ static be64 encode_time(bool bigtime, int64_t seconds, uint32_t nanoseconds)
 	return to_be64((uint64_t)seconds << 32 | nanoseconds);
 }
 
+static be64 encode_clamped(bool bigtime, struct timestamp time)
+{
+	time = clamp_time(bigtime, time);
+	return encode_time(bigtime, time.seconds, time.nanoseconds);
+}
+
 /* Sets the fields that free inodes have too, and the checksum. */
 static void finish_inode(const struct encoding *encoding, uint64_t number, struct disk_inode *inode)
 {
@@ -92,7 +98,7 @@ void encode_inode(const struct encoding *encoding, const struct inode_values *va
 		.links = to_be32(values->links),
 		.project_low = to_be16((uint16_t)values->project),
 		.project_high = to_be16((uint16_t)(values->project >> 16)),
-		.atime = time,
+		.atime = values->atime ? encode_clamped(features->bigtime, *values->atime) : time,
 		.mtime = time,
 		.ctime = time,
 		.birth_time = time,

@@ -24,6 +24,7 @@ struct inode_values {
 	uint32_t cow_extent_size_hint;
 	int64_t seconds; /* of all four times */
 	uint32_t nanoseconds;
+	const struct timestamp *atime; /* if it is not that time; it is clamped */
 	uint64_t size;
 	uint64_t blocks;
 	uint8_t fork_offset;

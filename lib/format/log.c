@@ -20,8 +20,13 @@
 
 enum {
 	FILLER_BLOCKS = 256 * 1024 / BASIC_BLOCK_SIZE, /* the largest log record */
-	UNMOUNT_TRANSACTION = 1,
 };
+
+/* Linux ignores the id of an unmount record, but xfs_logprint shows it. */
+static uint32_t unmount_transaction(const struct geometry *geometry)
+{
+	return geometry->log.as_from_mkfs ? 0xb0c0d0d0 : 1;
+}
 
 /* Positions and lengths are in basic blocks. */
 struct record {
@@ -78,7 +83,7 @@ static void encode_header(const struct encoding *encoding, const struct record *
 		.tail_lsn = to_be64(record->tail_lsn),
 		.previous_block = to_be32(UINT32_MAX),
 		.operation_count = to_be32(1),
-		.displaced = {to_be32(UNMOUNT_TRANSACTION)},
+		.displaced = {to_be32(unmount_transaction(encoding->geometry))},
 		.format = to_be32(LOG_FORMAT_LITTLE_ENDIAN),
 		.uuid = encoding->public_uuid,
 		.buffer_size =

@@ -89,10 +89,23 @@ static uint64_t wanted_ag_blocks(const struct geometry_options *options, uint32_
 	                               blocks_in(geometry, MAX_AG_SIZE)));
 }
 
-static uint64_t align_to_stripe(const struct geometry_options *options,
-                                const struct geometry *geometry, uint64_t wanted)
+/* AGs start on a stripe unit. A disk's own atomic writes must also be aligned to their size. */
+static uint64_t ag_alignment(const struct geometry_options *options,
+                             const struct geometry *geometry, uint64_t wanted)
 {
-	const uint64_t unit = geometry->stripe_unit;
+	const uint64_t atomic = atomic_write_blocks(options, geometry);
+	uint64_t unit = max_u32(geometry->stripe_unit, 1);
+
+	while (atomic && atomic < wanted && unit % atomic != 0)
+		unit *= 2;
+	return unit;
+}
+
+static uint64_t align_ag_size(const struct geometry_options *options,
+                              const struct geometry *geometry, uint64_t wanted)
+{
+	const uint64_t unit = ag_alignment(options, geometry, wanted);
+	const uint64_t width = geometry->stripe_width;
 	const uint64_t least =
 		max_u64(blocks_in(geometry, MIN_AG_SIZE), undisputed_ag_blocks(geometry));
 	uint64_t blocks = round_up(wanted, unit);
@@ -100,8 +113,8 @@ static uint64_t align_to_stripe(const struct geometry_options *options,
 	if (blocks > blocks_in(geometry, MAX_AG_SIZE))
 		blocks = round_down(wanted, unit);
 	/* If AGs were a multiple of the stripe width, one disk would get all their headers. */
-	if (blocks % geometry->stripe_width == 0 && geometry->stripe_width != unit &&
-	    blocks < geometry->data_blocks && !ags_are_given(options))
+	if (width && blocks % width == 0 && unit % width != 0 && blocks < geometry->data_blocks &&
+	    !ags_are_given(options))
 		return blocks >= least + unit ? blocks - unit : blocks + unit;
 	return blocks;
 }
@@ -121,6 +134,10 @@ static int check_ag_size(const struct geometry_options *options, const struct ge
 		return fail_usage(error, "allocation groups must be smaller than 1 TiB; %s",
 		                  is_given(options, D_AGCOUNT) ? "raise -d agcount"
 		                                               : "lower -d agsize");
+	if (blocks <= atomic_write_blocks(options, geometry))
+		return fail_option_as(error, small_ag_error(options), options, I_MAX_ATOMIC_WRITE,
+		                      "it must be less than an allocation group, %s",
+		                      size_text(bytes).text);
 	if (blocks > geometry->data_blocks)
 		return fail_as(error, ERROR_TOO_SMALL,
 		               "an allocation group of %s does not fit in %s; raise the size",
@@ -152,10 +169,9 @@ static int check_ag_count(const struct geometry_options *options, const struct g
 int choose_ags(const struct geometry_options *options, uint32_t most, struct geometry *geometry,
                struct error *error)
 {
-	uint64_t blocks = wanted_ag_blocks(options, most, geometry);
+	const uint64_t blocks =
+		align_ag_size(options, geometry, wanted_ag_blocks(options, most, geometry));
 
-	if (geometry->stripe_unit)
-		blocks = align_to_stripe(options, geometry, blocks);
 	if (check_ag_size(options, geometry, blocks, error) < 0)
 		return -1;
 	if (geometry->data_blocks % blocks < blocks_in(geometry, MIN_AG_SIZE))

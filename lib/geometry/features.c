@@ -1,5 +1,6 @@
 /* Chooses the optional features, within what the Linux and GRUB releases of --compat support. */
 #include <ctype.h>
+#include <inttypes.h>
 #include <stdlib.h>
 #include <string.h>
 #include <strings.h>
@@ -153,12 +154,36 @@ struct release first_linux_with(const struct features *chosen)
 	return first;
 }
 
+/* Online repair rebuilds metadata from reverse mappings and parent pointers. */
+static bool serves_autofsck(const struct geometry_options *options, const struct feature *feature)
+{
+	return is_on(options, M_AUTOFSCK) &&
+	       (feature->option == M_RMAPBT || feature->option == N_PARENT);
+}
+
+/* Linux makes a write atomic by writing it elsewhere and remapping it, which needs reflink. */
+static int check_atomic_writes(const struct geometry_options *options,
+                               const struct geometry *geometry, struct error *error)
+{
+	static const struct release first[COMPAT_PROGRAMS] = {{6, 16}};
+
+	if (!is_given(options, I_MAX_ATOMIC_WRITE))
+		return 0;
+	if (atomic_write_blocks(options, geometry) == 0)
+		return fail_option(error, options, I_MAX_ATOMIC_WRITE,
+		                   "it must be at least the block size, %" PRIu32,
+		                   geometry->block_size);
+	if (!geometry->features.reflink)
+		return fail_option(error, options, I_MAX_ATOMIC_WRITE, "it needs reflink");
+	return check_accepted(options, I_MAX_ATOMIC_WRITE, first, error);
+}
+
 int choose_features(const struct geometry_options *options, struct geometry *geometry,
                     struct error *error)
 {
 	for (const struct feature *feature = features; feature < features + COUNT_OF(features);
 	     feature++) {
-		const bool usual = feature->by_default &&
+		const bool usual = (feature->by_default || serves_autofsck(options, feature)) &&
 		                   find_too_old(options, feature->first) == COMPAT_PROGRAMS;
 
 		if (is_on(options, feature->option) &&
@@ -170,5 +195,7 @@ int choose_features(const struct geometry_options *options, struct geometry *geo
 	if (geometry->block_size > 4 * KiB &&
 	    check_accepted(options, B_SIZE, first_with_large_blocks, error) < 0)
 		return -1;
-	return settle_dependencies(options, &geometry->features, error);
+	if (settle_dependencies(options, &geometry->features, error) < 0)
+		return -1;
+	return check_atomic_writes(options, geometry, error);
 }

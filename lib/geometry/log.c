@@ -56,6 +56,14 @@ static struct release oldest_linux(const struct geometry_options *options,
 	return first_linux_with(&geometry->features);
 }
 
+static uint64_t blocks_for_atomic_writes(const struct geometry_options *options,
+                                         const struct geometry *geometry)
+{
+	const uint64_t blocks = atomic_write_blocks(options, geometry);
+
+	return blocks ? log_minimum_for_atomic_write(geometry, blocks) : 0;
+}
+
 static struct log_request make_request(const struct geometry_options *options,
                                        const struct topology *topology,
                                        const struct geometry *geometry)
@@ -64,7 +72,7 @@ static struct log_request make_request(const struct geometry_options *options,
 	const uint64_t bytes = bytes_in(geometry, geometry->data_blocks);
 	const uint64_t for_growth = usual_log_blocks(geometry, options->grow_to);
 	struct log_request request = {
-		.minimum = minimum.blocks,
+		.minimum = max_u64(minimum.blocks, blocks_for_atomic_writes(options, geometry)),
 		.wanted = blocks_in(geometry, bytes_given(options, L_SIZE, geometry)),
 		.given = is_given(options, L_SIZE),
 	};
@@ -262,6 +270,9 @@ int choose_log(const struct geometry_options *options, const struct topology *to
 	const struct log_request request = make_request(options, topology, geometry);
 	uint32_t ag = (uint32_t)number_or(options, L_AGNUM, geometry->ag_count / 2);
 
+	if (blocks_for_atomic_writes(options, geometry) > largest_log(geometry))
+		return fail_option(error, options, I_MAX_ATOMIC_WRITE,
+		                   "it needs a larger log than XFS allows");
 	if (request.minimum > largest_log(geometry))
 		return fail_usage(error, "this filesystem needs a larger log than XFS allows; "
 		                         "raise -r extsize");

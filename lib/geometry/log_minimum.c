@@ -49,6 +49,13 @@ static uint64_t default_record_size(const struct geometry *geometry)
 	return max_u64(geometry->log.stripe_unit, 32 * KiB);
 }
 
+/* mkfs.xfs assumes the largest log buffers, and Linux those that it uses. */
+static uint64_t accepted_blocks(const struct geometry *geometry, struct reservation largest)
+{
+	return max_u64(minimum_blocks(geometry, largest, MAX_LOG_STRIPE_UNIT),
+	               minimum_blocks(geometry, largest, default_record_size(geometry)));
+}
+
 static enum era era_of(struct release version)
 {
 	enum era era = ERA_NEWEST;
@@ -64,15 +71,16 @@ struct log_minimum log_minimum(const struct geometry *geometry, struct release o
 
 	for (enum era era = oldest.major ? era_of(oldest) : ERA_NEWEST; era <= ERA_NEWEST; era++) {
 		const struct reservation largest = largest_reservation(geometry, era);
-		/* mkfs.xfs assumes the largest log buffers, and Linux those that it uses. */
-		const uint64_t blocks =
-			max_u64(minimum_blocks(geometry, largest, MAX_LOG_STRIPE_UNIT),
-		                minimum_blocks(geometry, largest, default_record_size(geometry)));
 
-		minimum.blocks = max_u64(minimum.blocks, blocks);
+		minimum.blocks = max_u64(minimum.blocks, accepted_blocks(geometry, largest));
 		minimum.largest_reservation = reserved_bytes(largest);
 	}
 	return minimum;
+}
+
+uint64_t log_minimum_for_atomic_write(const struct geometry *geometry, uint64_t blocks)
+{
+	return accepted_blocks(geometry, atomic_write_reservation(geometry, blocks));
 }
 
 struct release geometry_first_linux_for_log(const struct geometry *geometry, struct release oldest)

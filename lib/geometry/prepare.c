@@ -19,7 +19,7 @@ static int check_new_files(const struct geometry_options *options, struct error 
 
 static int check_command(const struct geometry_options *options, struct error *error)
 {
-	static const enum suboption only_for_mkfs[] = {D_FILE, D_NAME, P_FILE,
+	static const enum suboption only_for_mkfs[] = {D_FILE, D_NAME, P_ATIME, P_FILE,
 	                                               P_SLASHES_ARE_SPACES};
 	static const enum suboption threads[] = {D_CONCURRENCY, L_CONCURRENCY};
 
@@ -153,6 +153,7 @@ static int prepare_log(const struct geometry_options *options, const struct topo
 	const uint32_t native = max_u32(topology->log_device_sector_size, MIN_SECTOR_SIZE);
 
 	log->external = options->log_device != NULL;
+	log->as_from_mkfs = follows_mkfs(options) && options->zeroed_log;
 	log->sector_size = (uint32_t)number_or(
 		options, L_SECTSIZE,
 		log->external && !is_given(options, S_SIZE) && !is_given(options, S_SECTSIZE)

@@ -25,6 +25,7 @@ enum {
 	ATTRSET_LOG_COUNT = 3,         /* also added wherever a parent pointer is set */
 	PARENT_LINK_OVERHEAD = 308,    /* the intent item that adds one parent pointer */
 	PARENT_RENAME_OVERHEAD = 1192, /* those that replace, remove and add one */
+	REMAP_INTENT_OVERHEAD = 208,   /* the intent items that remap one extent */
 };
 
 /* The terms that reservations are sums of: bytes of log, overhead included. */
@@ -244,4 +245,21 @@ struct reservation largest_reservation(const struct geometry *geometry, enum era
 	 * the minimum log size can fall when another reservation grows.
 	 */
 	return attribute.log_res > reserved_bytes(largest) ? attribute : largest;
+}
+
+/*
+ * At worst each block is an extent of its own, with its own intent items. A transaction carries all
+ * of those, and finishes one. No old kernel computes this, so it has no old overestimates.
+ */
+struct reservation atomic_write_reservation(const struct geometry *geometry, uint64_t blocks)
+{
+	const struct terms res = terms_of(geometry, ERA_ATOMIC_WRITES);
+	const bool rmapbt = geometry->features.rmapbt;
+	const uint64_t allocfree = 2 * split_blocks(max_free_space_height(geometry)) +
+	                           (rmapbt ? split_blocks(max_rmap_height(geometry)) : 0);
+	const uint64_t freeing = 3 * res.sector + allocfree * res.block;
+	const uint64_t mapping = DQUOT_LOG_RES + res.inode + res.bmbt + res.block;
+	const uint64_t step = max_u64(max_u64(freeing, mapping), res.sector + res.refcountbt);
+
+	return (struct reservation){blocks * REMAP_INTENT_OVERHEAD + step, 4U + rmapbt};
 }

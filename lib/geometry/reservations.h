@@ -26,3 +26,6 @@ static inline uint64_t reserved_bytes(struct reservation reservation)
 
 /* The one that xfs_log_get_max_trans_res() picks. */
 struct reservation largest_reservation(const struct geometry *geometry, enum era era);
+
+/* tr_atomic_ioend, as the mount option max_atomic_write sets it for writes of this many blocks. */
+struct reservation atomic_write_reservation(const struct geometry *geometry, uint64_t blocks);

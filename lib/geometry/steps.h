@@ -48,6 +48,8 @@ struct log_minimum {
  * Needs the AGs and the log stripe unit.
  */
 struct log_minimum log_minimum(const struct geometry *geometry, struct release oldest);
+/* The log blocks that Linux needs for the mount option max_atomic_write, if that has `blocks`. */
+uint64_t log_minimum_for_atomic_write(const struct geometry *geometry, uint64_t blocks);
 
 /* The blocks at the start of each AG that mkfs.xfs fills with headers and B+tree roots. */
 uint32_t ag_prelude_blocks(const struct geometry *geometry);
@@ -66,6 +68,13 @@ static inline uint64_t blocks_in(const struct geometry *geometry, uint64_t bytes
 static inline uint64_t bytes_in(const struct geometry *geometry, uint64_t blocks)
 {
 	return blocks * geometry->block_size;
+}
+
+/* The blocks of -i max_atomic_write, or 0. */
+static inline uint64_t atomic_write_blocks(const struct geometry_options *options,
+                                           const struct geometry *geometry)
+{
+	return blocks_in(geometry, bytes_given(options, I_MAX_ATOMIC_WRITE, geometry));
 }
 
 /* The kind of error for an AG that is too small: a larger image helps unless -d agsize fixes it. */

@@ -21,8 +21,9 @@ static void warn_of_rounding(const struct geometry_options *options,
 			             suboption_specs[lengths[i]].letter,
 			             options->values[lengths[i]].text);
 	if (ag_size && ag_size != bytes_in(geometry, geometry->ag_blocks))
-		monitor_warn(monitor,
-		             "-d agsize is rounded to whole stripe units, %" PRIu32 " blocks",
+		monitor_warn(monitor, "-d agsize is rounded to whole %s, %" PRIu32 " blocks",
+		             is_given(options, I_MAX_ATOMIC_WRITE) ? "atomic writes"
+		                                                   : "stripe units",
 		             geometry->ag_blocks);
 	if (number_or(options, D_AGCOUNT, geometry->ag_count) != geometry->ag_count)
 		monitor_warn(monitor,
@@ -77,11 +78,24 @@ static void warn_of_growth(uint64_t grow_to, const struct geometry *geometry,
 		             size_text(grow_to).text, size_text(bytes_in(geometry, log)).text);
 }
 
+static void warn_of_autofsck(const struct geometry_options *options,
+                             const struct features *features, const struct monitor *monitor)
+{
+	if (!features->rmapbt || !features->parent)
+		monitor_warn(monitor, "-m autofsck=%s can do less without %s",
+		             geometry_options_autofsck(options),
+		             features->rmapbt   ? "parent pointers"
+		             : features->parent ? "rmapbt"
+		                                : "rmapbt and parent pointers");
+}
+
 void geometry_warn(const struct geometry_options *options, const struct topology *topology,
                    const struct geometry *geometry, const struct monitor *monitor)
 {
 	warn_of_rounding(options, geometry, monitor);
 	warn_of_stripes(options, topology, geometry, monitor);
+	if (is_on(options, M_AUTOFSCK))
+		warn_of_autofsck(options, &geometry->features, monitor);
 	if (options->grow_to)
 		warn_of_growth(options->grow_to, geometry, monitor);
 	if (geometry->quota_flags)

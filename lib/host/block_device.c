@@ -89,6 +89,12 @@ bool punch_hole(int fd, struct span range)
 	                 (off_t)range.length) == 0;
 }
 
+bool allocate_zeros(int fd, struct span range)
+{
+	return fallocate(fd, FALLOC_FL_ZERO_RANGE | FALLOC_FL_KEEP_SIZE, (off_t)range.offset,
+	                 (off_t)range.length) == 0;
+}
+
 void device_reread_partitions(int fd)
 {
 	ioctl(fd, BLKRRPART);

@@ -33,3 +33,5 @@ bool device_zero(int fd, struct span range);
 bool device_discard(int fd, struct span range);
 /* What a discard is for a regular file. */
 bool punch_hole(int fd, struct span range);
+/* Gives a range of a regular file blocks that read as zeros, without writing them. */
+bool allocate_zeros(int fd, struct span range);

@@ -51,6 +51,7 @@ int host_entry_examine(struct host_entry *entry)
 	                            .st_gid = raw.stx_gid,
 	                            .st_rdev = makedev(raw.stx_rdev_major, raw.stx_rdev_minor),
 	                            .st_size = (off_t)raw.stx_size,
+	                            .st_atim = timespec_of(raw.stx_atime),
 	                            .st_mtim = timespec_of(raw.stx_mtime),
 	                            .st_ctim = timespec_of(raw.stx_ctime)};
 	entry->is_immutable = raw.stx_attributes & STATX_ATTR_IMMUTABLE;

@@ -10,6 +10,7 @@
 
 #include <ctype.h>
 #include <errno.h>
+#include <fcntl.h>
 #include <inttypes.h>
 #include <stdlib.h>
 #include <string.h>
@@ -19,8 +20,9 @@
 #include "base/array.h"
 #include "host/text_file.h"
 #include "source/archive/archive.h"
-#include "source/host_file.h"
+#include "source/host_node.h"
 #include "tree/reservation.h"
+#include "tree/xattr.h"
 
 #define MAX_PROTOFILE_SIZE (1024 * MiB)
 
@@ -33,6 +35,7 @@ struct protofile {
 	struct {
 		ARRAY_OF(char);
 	} path; /* of the current entry, with a NUL after it; empty for the root */
+	struct xattr_buffers xattrs;
 	struct error *error;
 };
 
@@ -122,7 +125,23 @@ static const char *keep_resolved(struct protofile *proto, const char *source, st
 	return path;
 }
 
-static int read_source(struct protofile *proto, struct content *content)
+/* The protofile alone says who may use the file, so the source's ACL is left out. */
+static int copy_xattrs(struct protofile *proto, const char *path, struct node *node)
+{
+	struct host_entry entry = {.directory_fd = AT_FDCWD, .name = path, .path = path};
+	struct arena *arena = &proto->context->tree->arena;
+	const uint16_t mode = node->mode;
+	const int result = node_read_host_xattrs(node, &entry, proto->context->selection,
+	                                         &proto->xattrs, arena, proto->error);
+
+	host_entry_close(&entry);
+	if (result < 0 || node_drop_access_acl(arena, node, proto->error) < 0)
+		return -1;
+	node->mode = mode;
+	return 0;
+}
+
+static int read_source(struct protofile *proto, struct node *node)
 {
 	const char *source = expect_word(proto, "source file");
 	struct stat status;
@@ -142,8 +161,8 @@ static int read_source(struct protofile *proto, struct content *content)
 		return 0;
 	if (!S_ISREG(status.st_mode))
 		return fail_with(proto->error, "its source %s is not a regular file", source);
-	*content = host_file_content(&WORKING_DIRECTORY, path, &status);
-	return 0;
+	node->content = host_file_content(&WORKING_DIRECTORY, path, &status);
+	return copy_xattrs(proto, path, node) < 0 ? fail_in(proto->error, "%s", source) : 0;
 }
 
 static int read_reservation(struct protofile *proto, struct node *node)
@@ -173,7 +192,7 @@ static int read_details(struct protofile *proto, char type, struct node *node)
 
 	switch (type) {
 	case '-':
-		return read_source(proto, &node->content);
+		return read_source(proto, node);
 	case 'r':
 		return read_reservation(proto, node);
 	case 'b':
@@ -304,10 +323,14 @@ static int read_protofile(struct source_context *context, const struct source *s
 	if (result == 0 && proto.file.size == 0)
 		result = fail_with(error, "%s: the file is empty", name);
 	if (result == 0) {
+		struct tree *tree = context->tree;
+
+		tree->sources.items[tree->sources.count - 1].gives_symlink_modes = true;
 		proto.rest = text_file_next_line(&proto.file);
 		result = read_tree(&proto) < 0 ? fail_at_line(error, &proto.file) : 0;
 	}
 	free(proto.path.items);
+	xattr_buffers_free(&proto.xattrs);
 	text_file_free(&proto.file);
 	return result;
 }

@@ -7,7 +7,8 @@
 /* How sources are read. */
 struct source_options {
 	bool one_file_system;
-	bool whiteouts; /* plain archives are layers */
+	bool keeps_atimes; /* of directory sources */
+	bool whiteouts;    /* plain archives are layers */
 	bool allow_unterminated;
 	const char *platform; /* OS/ARCH[/VARIANT], or NULL */
 	uint64_t max_entries;

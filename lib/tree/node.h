@@ -67,6 +67,7 @@ struct node {
 	uint32_t index;  /* once sealed: its place in the tree's list of nodes */
 	uint32_t source; /* counts from 1 in the tree's list of sources; 0 for none */
 	struct timestamp mtime;
+	struct timestamp *atime;        /* NULL if it is the mtime */
 	const struct xattr_set *xattrs; /* NULL if there are none */
 	const struct defect *defect;    /* or NULL */
 	/* Once sealed: the directory of its first name. The root's is itself. */

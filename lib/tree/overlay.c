@@ -19,6 +19,7 @@ static void give_metadata(struct tree *tree, struct node *to, const struct node 
 	to->gid = from->gid;
 	to->source = from->source;
 	to->mtime = from->mtime;
+	to->atime = from->atime;
 	to->xattrs = from->xattrs;
 	to->defect = from->defect;
 	to->directory.is_implied = false;

@@ -32,6 +32,13 @@ static void list_children(struct tree *tree, struct node *parent)
 	}
 }
 
+static bool keeps_symlink_mode(const struct tree *tree, const struct node *node)
+{
+	const struct tree *whole = tree->whole ? tree->whole : tree;
+
+	return node->source && whole->sources.items[node->source - 1].gives_symlink_modes;
+}
+
 static int seal_node(void *context, struct visit *visit, struct error *error)
 {
 	struct node *node = visit->node;
@@ -39,7 +46,7 @@ static int seal_node(void *context, struct visit *visit, struct error *error)
 	(void)context;
 	if (node->defect)
 		return fail_defect(node->defect, error);
-	if (S_ISLNK(node->mode))
+	if (S_ISLNK(node->mode) && !keeps_symlink_mode(visit->tree, node))
 		node->mode = S_IFLNK | 0777;
 	if (S_ISFIFO(node->mode) || S_ISSOCK(node->mode))
 		node->device.major = node->device.minor = 0;

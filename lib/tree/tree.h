@@ -26,8 +26,9 @@ enum overlay_rule {
 struct tree_source {
 	const char *name; /* for messages, or NULL */
 	bool lists_root;
-	bool names_its_files; /* one by one, so none may be left out for being the output */
-	uint32_t root_uid;    /* as it listed them, whether or not they were kept */
+	bool names_its_files;     /* one by one, so none may be left out for being the output */
+	bool gives_symlink_modes; /* otherwise they are 0777, as Linux makes them */
+	uint32_t root_uid;        /* as it listed them, whether or not they were kept */
 	uint32_t root_gid;
 };
 

@@ -7,6 +7,8 @@
 #define ACCESS_ACL_XATTR "system.posix_acl_access"
 #define DEFAULT_ACL_XATTR "system.posix_acl_default"
 #define NFS4_ACL_XATTR "system.nfs4_acl"
+/* On the root, a property of the filesystem: what the service of xfs_scrub may do to it. */
+#define AUTOFSCK_XATTR "trusted.xfs:autofsck"
 
 /*
  * Replaces the node's xattrs by a copy of these, whose names must differ; `items` is reordered.

@@ -15,6 +15,7 @@ enum part {
 	PART_XATTR_VALUE,
 	PART_SUPERBLOCK,
 	PART_INHERITANCE,
+	PART_ATIME,
 };
 
 void fingerprint_file_data(struct fingerprint *sum, uint32_t slot, uint64_t offset,
@@ -50,6 +51,12 @@ static void fingerprint_inode(struct fingerprint *sum, const struct layout *layo
 
 	describe_content(layout, slot, words + 3);
 	fingerprint_add(sum, PART_INODE, slot, 0, words, sizeof(words));
+	if (node->atime) {
+		const be64 atime[] = {to_be64((uint64_t)node->atime->seconds),
+		                      to_be64(node->atime->nanoseconds)};
+
+		fingerprint_add(sum, PART_ATIME, slot, 0, atime, sizeof(atime));
+	}
 	if (S_ISLNK(node->mode))
 		fingerprint_add(sum, PART_TARGET, slot, 0, node->target, strlen(node->target));
 	for (uint32_t i = 0; S_ISDIR(node->mode) && i < node->directory.count; i++) {

@@ -113,6 +113,7 @@ static int fill_inode(struct filler *filler, uint32_t slot, uint8_t *inode, stru
 		.links = node->links,
 		.seconds = time.seconds,
 		.nanoseconds = time.nanoseconds,
+		.atime = node->atime,
 		.fork_offset = layout->inodes[slot].fork_offset,
 	};
 

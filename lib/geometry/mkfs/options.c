@@ -9,9 +9,6 @@
 static int check_new(const struct geometry_options *options, enum suboption which,
                      struct error *error)
 {
-	if (which == M_AUTOFSCK)
-		return fail_usage(error, "xfspack does not write filesystem properties; "
-		                         "set it afterwards with xfs_property");
 	/* mkfs.xfs lets the last UUID win, and callers append their users' options to their own. */
 	if (is_given(options, which) && which != M_UUID)
 		return fail_usage(error, "it is respecified; give it once");
@@ -84,6 +81,13 @@ int geometry_options_parse(struct geometry_options *options, char letter, const 
 		result = parse_item(options, letter, strsep(&rest, ","), error);
 	free(copy);
 	return result;
+}
+
+const char *geometry_options_autofsck(const struct geometry_options *options)
+{
+	if (!is_given(options, M_AUTOFSCK))
+		return NULL;
+	return suboption_specs[M_AUTOFSCK].words[options->values[M_AUTOFSCK].number];
 }
 
 void geometry_options_free(struct geometry_options *options)

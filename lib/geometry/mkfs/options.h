@@ -42,6 +42,7 @@ enum suboption {
 	I_ALIGN,
 	I_ATTR,
 	I_EXCHANGE,
+	I_MAX_ATOMIC_WRITE,
 	I_MAXPCT,
 	I_NREXT64,
 	I_PERBLOCK,
@@ -83,6 +84,7 @@ enum suboption {
 	N_SIZE,
 	N_VERSION,
 
+	P_ATIME,
 	P_FILE,
 	P_SLASHES_ARE_SPACES,
 
@@ -158,6 +160,9 @@ int geometry_options_read(struct geometry_options *options, const char *path, st
 /* Parses "linux-X.Y" or "grub-X.YY". If a program is named twice, the older release counts. */
 int geometry_options_add_compat(struct geometry_options *options, const char *text,
                                 struct error *error);
+
+/* The word for the filesystem property of -m autofsck, or NULL if it was not given. */
+const char *geometry_options_autofsck(const struct geometry_options *options);
 
 void geometry_options_free(struct geometry_options *options);
 

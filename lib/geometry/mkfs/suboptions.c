@@ -20,6 +20,10 @@ static const char ALWAYS_ON[] = "version 5 filesystems always have it on";
 static const char ALWAYS_2[] = "version 5 filesystems always have version 2";
 static const char NO_GROUPS[] = "xfspack does not write realtime groups, which need metadir";
 static const char NO_ZONES[] = "xfspack does not write zoned filesystems";
+static const char NO_POLICY[] = "it must be none, check, optimize, repair, 0 or 1";
+
+/* What xfs_scrub's service does. As a switch, 0 is the first and 1 the second. */
+static const char *const SCRUB_POLICIES[] = {"none", "repair", "check", "optimize", NULL};
 
 const struct suboption_spec suboption_specs[SUBOPTION_COUNT] = {
 	[B_SIZE] = {'b', "size", SIZE(MIN_BLOCK_SIZE, MAX_BLOCK_SIZE), POWER_OF_TWO},
@@ -47,6 +51,7 @@ const struct suboption_spec suboption_specs[SUBOPTION_COUNT] = {
 	[I_ALIGN] = {'i', "align", ONLY(VALUE_SWITCH, 1, ALWAYS_ON)},
 	[I_ATTR] = {'i', "attr", ONLY(VALUE_NUMBER, 2, ALWAYS_2)},
 	[I_EXCHANGE] = {'i', "exchange", SWITCH},
+	[I_MAX_ATOMIC_WRITE] = {'i', "max_atomic_write", SIZE(MIN_BLOCK_SIZE, GiB), POWER_OF_TWO},
 	[I_MAXPCT] = {'i', "maxpct", NUMBER(0, 100)},
 	[I_NREXT64] = {'i', "nrext64", SWITCH},
 	[I_PERBLOCK] = {'i', "perblock", NUMBER(2, MAX_BLOCK_SIZE / MIN_INODE_SIZE), POWER_OF_TWO},
@@ -67,7 +72,7 @@ const struct suboption_spec suboption_specs[SUBOPTION_COUNT] = {
 	[L_SUNIT] = {'l', "sunit", NUMBER(1, MAX_LOG_STRIPE_UNIT / BASIC_BLOCK_SIZE)},
 	[L_VERSION] = {'l', "version", NUMBER(1, 2)},
 
-	[M_AUTOFSCK] = {'m', "autofsck", TEXT},
+	[M_AUTOFSCK] = {'m', "autofsck", SWITCH, .refusal = NO_POLICY, .words = SCRUB_POLICIES},
 	[M_BIGTIME] = {'m', "bigtime", SWITCH},
 	[M_CRC] = {'m', "crc", ONLY(VALUE_SWITCH, 1, "xfspack does not write version 4")},
 	[M_FINOBT] = {'m', "finobt", SWITCH},
@@ -90,6 +95,7 @@ const struct suboption_spec suboption_specs[SUBOPTION_COUNT] = {
 	[N_VERSION] = {'n', "version",
                        ONLY(VALUE_NUMBER, 2, "xfspack writes only version 2, without ascii-ci")},
 
+	[P_ATIME] = {'p', "atime", SWITCH},
 	[P_FILE] = {'p', "file", TEXT},
 	[P_SLASHES_ARE_SPACES] = {'p', "slashes_are_spaces", SWITCH},
 

@@ -21,7 +21,8 @@ struct suboption_spec {
 	uint64_t lowest;
 	uint64_t highest;
 	bool power_of_two;
-	const char *refusal; /* replaces the bounds in the message for a value outside them */
+	const char *refusal;      /* replaces the bounds in the message for a value outside them */
+	const char *const *words; /* names for the values from 0 up, and NULL; or NULL */
 };
 
 extern const struct suboption_spec suboption_specs[SUBOPTION_COUNT];

@@ -30,6 +30,18 @@ static bool read_value(const char *text, unsigned syntax, struct suboption_value
 	return true;
 }
 
+static bool read_word(const struct suboption_spec *spec, const char *text,
+                      struct suboption_value *value)
+{
+	for (size_t i = 0; spec->words && spec->words[i]; i++) {
+		if (strcmp(text, spec->words[i]) == 0) {
+			value->number = i;
+			return true;
+		}
+	}
+	return false;
+}
+
 static int check_bounds(const struct suboption_spec *spec, uint64_t number, struct error *error)
 {
 	const char *shape = spec->power_of_two ? "a power of two " : "";
@@ -67,7 +79,7 @@ int suboption_read_value(const struct geometry_options *options, enum suboption 
 	}
 	if (!*text)
 		return fail_usage(error, "it needs a value");
-	if (spec->kind == VALUE_TEXT)
+	if (spec->kind == VALUE_TEXT || read_word(spec, text, value))
 		return 0;
 
 	const bool takes_unit = spec->kind == VALUE_SIZE || (which == I_SIZE && lenient);

@@ -49,13 +49,19 @@ static struct span aligned_part(const struct target *target, struct span span)
 	return (struct span){start, end > start ? end - start : 0};
 }
 
+static bool zero_quickly(const struct target *target, struct span aligned)
+{
+	if (is_block_device(target))
+		return device_zero(target->fd, aligned);
+	return target->options.allocates_zeros && allocate_zeros(target->fd, aligned);
+}
+
 static int zero_device(struct target *target, struct span span, struct error *error)
 {
 	const struct span *range = &target->device.range;
 	const struct span middle = aligned_part(target, span);
 
-	if (!is_block_device(target) || middle.length == 0 || span_end(&span) > range->length ||
-	    !device_zero(target->fd, middle))
+	if (middle.length == 0 || span_end(&span) > range->length || !zero_quickly(target, middle))
 		return write_zeros(target, span, error);
 
 	const uint64_t head = middle.offset - range->offset - span.offset;

@@ -82,6 +82,14 @@ static int write_file(struct target *target, uint64_t offset, const void *data, 
 	return 0;
 }
 
+/* Copying tools take even preallocated blocks for holes, so by default zeros are written. */
+static int zero_file(struct target *target, struct span range, struct error *error)
+{
+	if (target->options.allocates_zeros && allocate_zeros(target->file.staged.fd, range))
+		return 0;
+	return write_zeros(target, range, error);
+}
+
 bool target_can_share(const struct target *target)
 {
 	return target->file.can_share;
@@ -153,10 +161,10 @@ static void end_file(struct target *target)
 	staged_file_close(&target->file.staged);
 }
 
-/* Zeros are really written, because copying tools take even preallocated blocks for holes. */
 const struct target_methods FILE_METHODS = {
 	.begin = begin_file,
 	.write = write_file,
+	.zero = zero_file,
 	.seal = seal_file,
 	.commit = commit_file,
 	.revert = revert_file,

@@ -51,6 +51,7 @@ struct target_options {
 	bool sync;
 	bool flush_on_replace; /* for a file */
 	bool discard;          /* for a device */
+	bool allocates_zeros;  /* in a regular file, target_zero() may leave unwritten blocks */
 	/* What else to erase on a device, from the start of its range. The target frees it. */
 	struct span_list remnants;
 };
@@ -132,7 +133,7 @@ static inline bool target_can_seek(const struct target *target)
 
 int target_write(struct target *target, uint64_t offset, const void *data, size_t size,
                  struct error *error);
-/* The range then reads as zeros, and is no hole that a copying tool might skip. */
+/* The range then reads as zeros, and by default is no hole that a copying tool might skip. */
 int target_zero(struct target *target, struct span range, struct error *error);
 /*
  * For a target that can seek: keeps a copy, which is written when the target is sealed, behind a

@@ -4,6 +4,7 @@
 
 #include "format/disk/fat.h"
 #include "read/compare/comparison.h"
+#include "tree/xattr.h"
 
 enum {
 	SHOWN_BYTES = 48,
@@ -85,6 +86,15 @@ static void show_value(const struct xattr *xattr, uint32_t from, char *text)
 		snprintf(text, 32, "%s (%u bytes)", end < xattr->size ? "..." : "", xattr->size);
 }
 
+/* Like the label, it comes from an option and not from the sources. */
+static bool is_property(const struct comparison *comparison, const struct xattr *in_image)
+{
+	const struct node *node = comparison->sides[0].node;
+
+	return !comparison->sides[1].image.fs && node == comparison->sides[0].root &&
+	       strcmp(in_image->name, AUTOFSCK_XATTR) == 0;
+}
+
 static int compare_xattr(struct comparison *comparison, const char *name, const struct xattr *a,
                          const struct xattr *b)
 {
@@ -94,7 +104,7 @@ static int compare_xattr(struct comparison *comparison, const char *name, const 
 
 	while (a && b && equal < min_u32(a->size, b->size) && a->value[equal] == b->value[equal])
 		equal++;
-	if (a && b && equal == max_u32(a->size, b->size))
+	if (a && (is_property(comparison, a) || (b && equal == max_u32(a->size, b->size))))
 		return 0;
 	if (a)
 		show_value(a, equal - equal % SHOWN_BYTES, texts[0]);

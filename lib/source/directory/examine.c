@@ -88,6 +88,17 @@ static int read_xattrs(struct walker *walker, struct subject *subject, struct no
 	return result;
 }
 
+static int keep_atime(struct node *node, const struct stat *status, struct arena *arena,
+                      struct error *error)
+{
+	node->atime = arena_allocate(arena, sizeof(*node->atime));
+	if (!node->atime)
+		return fail_memory(error);
+	*node->atime =
+		(struct timestamp){status->st_atim.tv_sec, (uint32_t)status->st_atim.tv_nsec};
+	return 0;
+}
+
 static struct node *new_node(struct walker *walker, const struct subject *subject,
                              struct error *error)
 {
@@ -96,6 +107,9 @@ static struct node *new_node(struct walker *walker, const struct subject *subjec
 	if ((node ? node_from_host(node, &subject->host, subject->task->directory, &walker->arena,
 	                           error)
 	          : fail_memory(error)) < 0)
+		return NULL;
+	if (walker->walk->context->options.keeps_atimes &&
+	    keep_atime(node, &subject->host.stat, &walker->arena, error) < 0)
 		return NULL;
 	node->links = 1;
 	node->source = (uint32_t)walker->walk->context->tree->sources.count;

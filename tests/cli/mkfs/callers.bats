@@ -87,6 +87,56 @@ assert_field() {
 	assert_equal "$(blkid -p -o value -s LABEL a.img)" again
 }
 
+@test "as mkfs.xfs, the first line of -V is the one that fsarchiver parses" {
+	ln -s "$XFSPACK_BUILD/mkfs.xfspack" mkfs.xfs
+	run -0 ./mkfs.xfs -V
+	assert_equal "${lines[0]}" "mkfs.xfs version 6.1.0"
+	assert_equal "${lines[1]}" "$(mkfs.xfspack -V)"
+}
+
+@test "fstests gets tiny filesystems, and the words that it expects for a mounted device" {
+	need_kernel
+	ln -s "$XFSPACK_BUILD/mkfs.xfspack" mkfs.xfs
+	assert_refused 1 --unsupported env TEST_DIR=a TEST_DEV=b mkfs.xfspack -d size=41m a.img
+	TEST_DIR=a TEST_DEV=b QA_CHECK_FS=c ./mkfs.xfs -q -d size=41m a.img
+	mount_image a.img mnt
+	local device
+	device=$(findmnt -n -o SOURCE mnt)
+	run -1 ./mkfs.xfs -f "$device"
+	assert_equal "$output" "mkfs.xfs: $device contains a mounted filesystem"
+}
+
+@test "--log-fill overrides the default, and a zeroed log is only allocated" {
+	need_kernel
+	mkfs.xfspack -q -m uuid=$UUID a.img
+	mkfs.xfspack -q -f --log-fill zero a.img
+	mkfs.xfspack -q --log-fill zero -d file,name=b.img,size=400m
+	local name device
+	for name in a b; do
+		assert_sound $name.img
+		assert_equal "$(xfs_logprint -d $name.img | grep -c 'HEADER Cycle')" 1
+		assert_contains "$(xfs_logprint $name.img)" "tid: b0c0d0d0"
+	done
+	device=$(attach_loop a.img)
+	mkfs.xfspack -q -f --log-fill stamp "$device"
+	assert_equal "$(xfs_logprint -d "$device" | grep -c 'HEADER Cycle')" 257
+	assert_refused 1 "stamp" mkfs.xfspack --log-fill none a.img
+
+	# XFS can allocate without writing, which the filesystem of the tests may not.
+	mount_image b.img mnt
+	truncate -s 400M mnt/old.img
+	mkfs.xfspack -q --log-fill zero mnt/old.img
+	mkfs.xfspack -q --log-fill zero -d file,name=mnt/new.img,size=400m
+	for name in old new; do
+		(($(stat -c %b mnt/$name.img) * 512 >= 64 << 20))
+		python3 - mnt/$name.img <<-'EOF'
+			import os, sys
+			fd = os.open(sys.argv[1], os.O_RDONLY)
+			assert os.lseek(fd, 201 << 20, os.SEEK_DATA) > 263 << 20
+		EOF
+	done
+}
+
 @test "-p takes an archive, whatever its name" {
 	tar -C tree -czf proto .
 	mkfs.xfspack -q -p proto a.img
@@ -133,7 +183,6 @@ assert_field() {
 	assert_refused 1 "-m crc=0" mkfs.xfspack -m crc=0 a.img
 	assert_refused 1 ascii-ci mkfs.xfspack -n version=ci a.img
 	assert_refused 1 "-m metadir=1" mkfs.xfspack -m metadir=1 a.img
-	assert_refused 1 "-m autofsck" mkfs.xfspack -m autofsck=repair a.img
 	assert_refused 1 "-r zoned" mkfs.xfspack -r zoned a.img
 	assert_equal "$(stat -c %b a.img)" 0
 }

@@ -120,3 +120,17 @@ assert_rejects() {
 	run -0 format a.img -p spare
 	assert_equal "$output" ""
 }
+
+@test "a source file gives its xattrs but not its ACL, and a symlink keeps its mode" {
+	echo text >file
+	ln -s file link
+	setfattr -n user.colour -v blue file
+	setfacl -m u:77:rwx file
+	printf '/\n0 0\nd--755 0 0\nf -u-640 0 0 link\nl l--123 0 0 f\n$\n' >proto
+	format a.img -p proto
+	assert_sound a.img
+	assert_contains "$(db a.img 'path /f' print)" 'value = "blue"'
+	[[ $(db a.img 'path /f' print) != *SGI_ACL* ]]
+	assert_equal "$(db_field a.img 'path /f' core.mode)" 0104640
+	assert_equal "$(db_field a.img 'path /l' core.mode)" 0120123
+}
