@@ -3,9 +3,13 @@
 
 DEBIAN_TAR ?= $(BUILD)/debian.tar
 
-.PHONY: bench
+.PHONY: bench bench-updates
 
 bench: all $(DEBIAN_TAR)
 	@tools/setup erofs-utils squashfs-tools
 	@PYTHONPATH=tools python3 -B -m bench --xfspack $(BUILD)/xfspack --debian $(DEBIAN_TAR) \
 		--directory $(BUILD)/bench $(BENCH)
+
+bench-updates:
+	@tools/setup xdelta3 casync
+	@$(MAKE) bench BENCH='deltas update-time drift $(BENCH)'

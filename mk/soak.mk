@@ -2,11 +2,16 @@
 
 SEED ?= 1
 CASES ?= 1000
+# Each has several generations.
+UPDATE_CASES ?= $(shell echo $$((($(CASES) + 3) / 4)))
 # The images are small and many, so memory serves them best.
 SOAK_DIRECTORY ?= $(firstword $(wildcard /dev/shm) /tmp)
 
 .PHONY: soak
 
 soak: all
-	$(Q)PATH="$(abspath $(BUILD)):$$PATH:/usr/sbin:/sbin" TMPDIR=$(SOAK_DIRECTORY) \
-		python3 -B tests/support/random_images.py --seed $(SEED) --cases $(CASES) $(SOAK_FLAGS)
+	$(call soak,random_images.py,$(CASES))
+	$(call soak,random_updates.py,$(UPDATE_CASES))
+
+soak = $(Q)PATH="$(abspath $(BUILD)):$$PATH:/usr/sbin:/sbin" TMPDIR=$(SOAK_DIRECTORY) \
+	python3 -B tests/support/$(1) --seed $(SEED) --cases $(2) $(SOAK_FLAGS)

@@ -53,7 +53,7 @@ def same_bytes(first, second):
 class Case(random_images.Case):
     def __init__(self, seed, settings):
         super().__init__(seed, settings)
-        self.maybe(0.15, "-m", self.rng.choice(["uquota", "gqnoenforce,pquota"]))
+        self.quota = self.maybe(0.15, "-m", self.rng.choice(["uquota", "gqnoenforce,pquota"]))
         self.maker = random_trees.TreeMaker(
             self.rng, random_trees.Limits(self.block, self.inode, self.features["bigtime"], False))
         self.tree = self.maker.make()
@@ -162,7 +162,8 @@ class Case(random_images.Case):
             at = next(at for at, word in enumerate(self.options) if word.startswith("agcount"))
             del self.options[at - 1:at + 1]
         for generation in range(1, GENERATIONS + 1):
-            if self.kernel_accepts() and self.rng.random() < 0.15:
+            # A mount without quota options would switch quotas off.
+            if self.kernel_accepts() and not self.quota and self.rng.random() < 0.15:
                 self.traits.append("aged")
                 self.age_base()
             before = listed_inodes("image")

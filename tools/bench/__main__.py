@@ -11,7 +11,7 @@ from collections.abc import Callable
 from contextlib import ExitStack
 from pathlib import Path
 
-from . import chart, formats, machine, quality, scaling, speed
+from . import chart, formats, machine, quality, scaling, speed, updates
 from .inputs import Inputs
 from .measure import Bench
 from .report import Section
@@ -28,6 +28,13 @@ SECTIONS: dict[str, Callable[[Bench], Section]] = {
     "reflink": speed.reflink,
     "quality": quality.measure,
 }
+# These download packages and need more tools, so they run only if they are named.
+UPDATE_SECTIONS: dict[str, Callable[[Bench], Section]] = {
+    "deltas": updates.deltas,
+    "update-time": updates.speed,
+    "drift": updates.drift,
+}
+ALL_SECTIONS = SECTIONS | UPDATE_SECTIONS
 DEFAULT_TURNS = 3
 DEFAULT_ROUNDS = 5
 DEFAULT_BUDGET = 6.0
@@ -36,7 +43,8 @@ DEFAULT_BUDGET = 6.0
 def parse_arguments() -> argparse.Namespace:
     parser = argparse.ArgumentParser(prog="bench", description=__doc__)
     add = parser.add_argument
-    add("sections", nargs="*", metavar="SECTION", help=f"of {', '.join(SECTIONS)} (default: all)")
+    add("sections", nargs="*", metavar="SECTION", help=f"of {', '.join(SECTIONS)} "
+        f"(the default), and {', '.join(UPDATE_SECTIONS)}")
     add("--xfspack", type=Path, default="build/xfspack", help="the program to time")
     add("--debian", type=Path, default="build/debian.tar", help="a root filesystem as a plain tar")
     add("--directory", type=Path, default="build/bench",
@@ -49,7 +57,7 @@ def parse_arguments() -> argparse.Namespace:
     add("--pause", type=float, default=0.0, help="seconds of rest before each run")
     add("--scale", type=float, default=1.0, help="shrinks the inputs; 0.01 makes a quick trial")
     arguments = parser.parse_intermixed_args()
-    for name in set(arguments.sections) - set(SECTIONS):
+    for name in set(arguments.sections) - set(ALL_SECTIONS):
         parser.error(f"there is no section '{name}'")
     if not 0 < arguments.scale <= 1 or (arguments.rounds is not None and arguments.rounds < 1):
         parser.error("--scale lies above 0 and up to 1, and --rounds is at least 1")
@@ -66,7 +74,7 @@ def parse_arguments() -> argparse.Namespace:
 def run_sections(bench: Bench, names: list[str], directory: Path) -> None:
     sections = []
     with open(directory / "report.md", "w", encoding="utf-8") as report:
-        for function in [machine.describe, *(SECTIONS[name] for name in names)]:
+        for function in [machine.describe, *(ALL_SECTIONS[name] for name in names)]:
             start = time.monotonic()
             sections.append(function(bench))
             for output in (sys.stdout, report):
