@@ -89,13 +89,12 @@ int build_layout(const struct build *build, struct tree *tree, const struct plan
 	return 0;
 }
 
-int build_plan(struct build *build, const struct surroundings *surroundings, struct error *error)
+static int plan_filesystem(struct build *build, const struct surroundings *surroundings,
+                           struct error *error)
 {
-	const struct topology *topology = &surroundings->topology;
 	struct plan_request request;
 
-	build_drop_plan(build);
-	if (build_request(build, &build->geometry, topology, &request, error) < 0)
+	if (build_request(build, &build->geometry, &surroundings->topology, &request, error) < 0)
 		return -1;
 
 	/* Sharing blocks can make an image far smaller than what its archives store. */
@@ -107,7 +106,13 @@ int build_plan(struct build *build, const struct surroundings *surroundings, str
 	    !(build->planned = allocate_zeroed(1, sizeof(*build->planned), error)))
 		return -1;
 	tree_size_reservations(tree, request.prepared.block_size, request.prepared.sector_unit);
-	if (build_layout(build, tree, &request, &build->planned->layout, error) < 0) {
+	return build_layout(build, tree, &request, &build->planned->layout, error);
+}
+
+int build_plan(struct build *build, const struct surroundings *surroundings, struct error *error)
+{
+	build_drop_plan(build);
+	if (plan_filesystem(build, surroundings, error) < 0) {
 		build_drop_plan(build);
 		return -1;
 	}

@@ -10,6 +10,7 @@ import copy
 import filecmp
 import json
 import os
+import re
 import stat
 import sys
 
@@ -58,6 +59,7 @@ class Case(random_images.Case):
             self.rng, random_trees.Limits(self.block, self.inode, self.features["bigtime"], False))
         self.tree = self.maker.make()
         self.sources, self.traits = ["archive"], []
+        self.fixed = self.rng.random() < 0.3 and "--grow-to" not in self.options
 
     def names_below(self, path):
         return [name for name in self.tree if name == path or name.startswith(path + b"/")]
@@ -92,6 +94,13 @@ class Case(random_images.Case):
         for _ in range(int(10 * 150 ** rng.random()) // (4 if kind == stat.S_IFREG else 1)):
             self.maker.add(directory, self.maker.name(longest), kind)
 
+    def add_large(self, _):
+        """Enough to fill a small image, so that it must grow or reuse its holes."""
+        data = self.rng.randbytes(65537) * self.rng.choice([10, 50, 300])
+        path = b"./large %d" % self.rng.randrange(3)
+        self.remove(path)
+        self.tree[path] = random_trees.Inode(stat.S_IFREG | 0o644, 0, 0, 0, data)
+
     def thin_out(self, _):
         names = sorted(name for name, inode in self.tree.items() if not stat.S_ISDIR(inode.mode))
         start, share = self.rng.randint(0, len(names)), self.rng.choice([0.1, 0.6, 1])
@@ -101,7 +110,7 @@ class Case(random_images.Case):
 
     def change_tree(self):
         changes = {self.remove: 3, self.rename: 2, self.rewrite: 5, self.add: 6, self.crowd: 1,
-                   self.thin_out: 1}
+                   self.add_large: 0.7, self.thin_out: 1}
         for _ in range(self.rng.choice([1, 3, 10])):
             names = list(self.tree)[1:]
             change = random_images.weighted(self.rng, changes) if names else self.add
@@ -114,7 +123,16 @@ class Case(random_images.Case):
     def build_from(self, tree, *options):
         with open("archive", "wb") as file:
             file.write(random_trees.make_tar(tree))
-        self.build(*options)
+        if not self.fixed or "--base" not in options:
+            self.build(*options)
+            return
+        try:
+            self.build("--size", str(os.path.getsize("image")), *options)
+        except Failure as failure:
+            needed = re.search(r" needs ([\d.]+) ?([KMG])", str(failure))
+            if not needed:
+                raise
+            self.build("--size", needed[1] + needed[2], *options)
 
     def with_secret(self):
         """The tree, and a file whose name, data and xattr must all vanish with it."""
@@ -169,7 +187,7 @@ class Case(random_images.Case):
             before = listed_inodes("image")
             self.change_tree()
             tree = self.tree if generation % 2 else self.with_secret()
-            uuid = ["--uuid", f"{generation:032x}".replace("0" * 20, "00000000-0000-0000-0000-")]
+            uuid = ["--uuid", f"00000000-0000-0000-0000-{generation:012x}"]
             self.build_from(tree, "--base", "image", "-o", "image",
                             *uuid * (self.rng.random() < 0.1))
             self.judge_update(tree, before)
