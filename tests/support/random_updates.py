@@ -69,7 +69,7 @@ class Case(random_images.Case):
             self.tree.pop(name).links -= 1
 
     def rename(self, path):
-        target = self.rng.choice(self.maker.directories) + b"/" + self.rng.randbytes(4).hex().encode()
+        target = b"%s/%08x" % (self.rng.choice(self.maker.directories), self.rng.getrandbits(32))
         names = self.names_below(path)
         if not target.startswith(path + b"/") and max(map(len, names)) + len(target) < 2000:
             for name in names:

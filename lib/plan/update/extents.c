@@ -54,7 +54,7 @@ static struct old_blocks old_blocks_of(const struct update *update, const struct
 		(which == MAP_DATA ? update->old_data : update->old)[request->slot];
 
 	if (!old || old->maps[which].count == 0)
-		return (struct old_blocks){0};
+		return (struct old_blocks){.granule = request->granule};
 
 	const struct surveyed_extent *all = update->base->extents.items + old->maps[which].first;
 	const size_t count = old->maps[which].count;

@@ -6,7 +6,8 @@ int free_space_reset(struct free_space *space, const struct geometry *geometry, 
 {
 	const uint32_t headers = ag_header_blocks(geometry);
 
-	free_space_free(space);
+	free(space->ags);
+	space->runs.count = 0;
 	space->geometry = geometry;
 	space->ags = allocate_zeroed((size_t)geometry->ag_count + 1, sizeof(*space->ags), error);
 	if (!space->ags)
@@ -180,5 +181,4 @@ void free_space_free(struct free_space *space)
 	free(space->ags);
 	free(space->runs.items);
 	free(space->longest);
-	*space = (struct free_space){0};
 }

@@ -38,7 +38,7 @@ struct free_space {
 	size_t leaves;
 };
 
-/* Makes all blocks free but the AG headers. */
+/* Makes all blocks free but the AG headers. Claim before taking any. */
 int free_space_reset(struct free_space *space, const struct geometry *geometry,
                      struct error *error);
 
