@@ -132,7 +132,7 @@ static void quirks_of_old_writers_are_read(void **state)
 	struct tar_header *header = put_file("mixed", "data");
 
 	memcpy(header->magic, GNU_TAR_MAGIC, sizeof(header->magic));
-	strcpy((char *)header + 476, "12130404200");
+	memcpy((char *)header + 476, "12130404200", sizeof(header->mtime));
 	seal(header);
 	assert_tar_read();
 	assert_int_equal(f.tree.root->uid, 1);
