@@ -8,8 +8,8 @@
 const char *program_name = "xfspack";
 
 static const struct command commands[] = {
-	{"build", "-o IMAGE SOURCE...",
-         "Build an XFS image from directories, archives and containers", 1, -1, run_build},
+	{"build", "-o IMAGE SOURCE...", "Build an XFS image from directories, archives and images",
+         1, -1, run_build},
 	{"disk", "-o DISK SOURCE...", "Build a GPT disk with XFS and FAT partitions", 0, -1,
          run_disk},
 	{"plan", "SOURCE...", "Show what build would make, and write nothing", 1, -1, run_plan},

@@ -76,6 +76,8 @@ int xfspack_set_jobs(xfspack *image, unsigned jobs);
  * A directory, an archive, oci:DIR[:TAG], oci-archive:FILE[:TAG] or docker-archive:FILE[:TAG].
  * A container image without its prefix is refused; dir:DIR and tar:FILE pack one as it is.
  * file:FILE is that one file, and needs xfspack_next_to().
+ * An XFS image, or xfs:IMAGE[:PARTITION], is read in place. As the first source it gives the
+ * defaults for the label, UUID and geometry, and xfspack_write_path() may replace it.
  * mtree:FILE is a manifest, whose paths start at the working directory when the sources are read.
  */
 int xfspack_add_path(xfspack *image, const char *source);

@@ -9,8 +9,8 @@
 /* The length of the prefix before a "-" that means standard input, or -1 if there is none. */
 static int standard_input_prefix(const char *source)
 {
-	static const char *const prefixes[] = {"",
-	                                       "tar:", "mtree:", "oci-archive:", "docker-archive:"};
+	static const char *const prefixes[] = {
+		"", "tar:", "mtree:", "xfs:", "oci-archive:", "docker-archive:"};
 
 	for (size_t i = 0; i < sizeof(prefixes) / sizeof(prefixes[0]); i++) {
 		const size_t length = strlen(prefixes[i]);

@@ -77,6 +77,7 @@ int xfspack_set_label(xfspack *image, const char *label)
 	if (length > LABEL_SIZE)
 		return fail_usage(&image->error, "label '%s' is %zu bytes; XFS holds at most %d",
 		                  label, length, LABEL_SIZE);
+	image->build.image.has_label = label != NULL;
 	memset(image->build.image.label, 0, sizeof(image->build.image.label));
 	image->build.image.has_label = label != NULL;
 	if (length)

@@ -22,10 +22,16 @@ static const struct archive_format *const FORMATS[] = {&TAR_FORMAT, &CPIO_FORMAT
 
 /* These are recognised only to name them in the error. */
 static const struct magic FOREIGN_FORMATS[] = {
-	{"PK\3\4", "zip"},    {"7z\xbc\xaf", "7-Zip"},     {"\x89LZO", "lzop"},
-	{"LRZI", "lrzip"},    {"!<arch>", "ar"},           {"hsqs", "SquashFS"},
-	{"XFSB", "XFS"},      {"\1CD001", "ISO 9660"},     {"#mtree", "mtree"},
-	{"QFI\xfb", "qcow2"}, {"\xed\xab\xee\xdb", "RPM"},
+	{"PK\3\4", "zip"},       {"7z\xbc\xaf", "7-Zip"}, {"\x89LZO", "lzop"},
+	{"LRZI", "lrzip"},       {"!<arch>", "ar"},       {"hsqs", "SquashFS"},
+	{"\1CD001", "ISO 9660"}, {"#mtree", "mtree"},     {"\xed\xab\xee\xdb", "RPM"},
+};
+
+static const struct magic IMAGE_FORMATS[] = {
+	{"XFSB", "an XFS"},
+	{"QFI\xfb", "a qcow2"},
+	{"KDMV", "a VMDK"},
+	{"\x3a\xff\x26\xed", "an Android sparse"},
 };
 
 struct member_reader {
@@ -77,12 +83,21 @@ static int fail_unknown(const struct member_reader *reader, struct error *error)
 	const struct offset_text offset = input_offset_text(input, input->offset);
 	const char *format = magic_find(FOREIGN_FORMATS, COUNT_OF(FOREIGN_FORMATS), input->next,
 	                                input->available);
+	const char *image =
+		magic_find(IMAGE_FORMATS, COUNT_OF(IMAGE_FORMATS), input->next, input->available);
 
 	if (has_tar_magic(input->next, input->available))
 		return fail_with(error, "the tar header at %s is %s", offset.text,
 		                 input->available < TAR_BLOCK_SIZE ? "truncated" : "damaged");
 	if (reader->met_member)
 		return fail_following_data(input, input->offset, error);
+	if (image)
+		return fail_with(error,
+		                 "this is %s image, not a tar or cpio archive; an image is read in "
+		                 "place, so %s",
+		                 image,
+		                 input->is_decoded ? "decompress it into a file"
+		                                   : "name its file, with no pipe and no tar:");
 	if (format)
 		return fail_with(error,
 		                 "this is %s data, not a tar or cpio archive; unpack it first",

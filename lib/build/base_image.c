@@ -4,6 +4,7 @@
 #include <stdlib.h>
 #include <string.h>
 
+#include "build/identity.h"
 #include "geometry/existing.h"
 #include "host/identity.h"
 #include "read/base_reader.h"
@@ -48,18 +49,16 @@ static void *run_survey(void *context)
 	return NULL;
 }
 
-const struct uuid *build_known_uuid(const struct build *build)
+const struct disk_superblock *base_superblock(const struct base_image *base)
 {
-	return build->image.has_uuid ? &build->image.uuid
-	       : build->base         ? &build->base->facts.super.uuid
-	                             : NULL;
+	return &base->facts.super;
 }
 
 static int check_new_uuid(const struct build *build, const struct base_image *base,
                           struct error *error)
 {
 	const struct release oldest = build->geometry.oldest[COMPAT_LINUX];
-	const struct uuid *shown = build_known_uuid(build);
+	const struct uuid *shown = chosen_uuid(build);
 
 	if (!oldest.major || !is_older(oldest, (struct release){4, 3}) ||
 	    memcmp(shown, &base->facts.metadata_uuid, sizeof(*shown)) == 0)
@@ -121,9 +120,6 @@ void base_image_apply(const struct build *build, struct write_options *options)
 
 	if (!base)
 		return;
-	if (!build->image.has_label)
-		options->label = base->facts.super.label;
-	options->uuid = build_known_uuid(build);
 	options->metadata_uuid = &base->facts.metadata_uuid;
 	options->base_file = &base->facts.file;
 }

@@ -19,8 +19,7 @@ int base_image_open(struct build *build, struct plan_request *request, struct er
 /* Fails if the base is not sound. Accepts NULL. */
 int base_image_finish(struct base_image *base, struct error *error);
 
-/* The UUID that was given, or else the base's. NULL if it is to be derived. */
-const struct uuid *build_known_uuid(const struct build *build);
+const struct disk_superblock *base_superblock(const struct base_image *base);
 
 /* Adds what the base contributes to the writing, if there is one. */
 void base_image_apply(const struct build *build, struct write_options *options);

@@ -8,6 +8,7 @@
 #include "output/transfer.h"
 #include "plan/layout.h"
 #include "rules/rules.h"
+#include "source/image/image.h"
 #include "source/source.h"
 #include "tree/set_aside.h"
 
@@ -79,6 +80,14 @@ struct next_source {
 	struct source_rules rules;
 };
 
+/* See build/first_image.h. */
+struct first_image {
+	bool was_probed;
+	bool is_root; /* the first source is an image, and has no --to */
+	struct image_facts facts;
+	struct geometry model;
+};
+
 struct build {
 	struct source_list sources;
 	struct next_source next_source;
@@ -96,6 +105,7 @@ struct build {
 	unsigned jobs; /* at least 1 */
 	struct monitor monitor;
 
+	struct first_image first_image;
 	struct loaded_tree loaded;
 	struct planned_image *planned; /* or NULL */
 	struct base_image *base;       /* of that plan, or NULL */

@@ -4,6 +4,7 @@
 
 #include "build/base_image.h"
 #include "build/disk_results.h"
+#include "build/identity.h"
 #include "build/outputs.h"
 #include "build/own_files.h"
 #include "build/remnants.h"
@@ -72,8 +73,8 @@ static int write_volumes(struct build *build, struct outputs *outputs,
 static struct write_options write_options_of(struct build *build)
 {
 	struct write_options options = {
-		.label = build->image.label,
-		.uuid = build->image.has_uuid ? &build->image.uuid : NULL,
+		.label = chosen_label(build),
+		.uuid = chosen_uuid(build),
 		.stamp_log = !build->geometry.zeroed_log,
 		.jobs = build->jobs,
 		.monitor = &build->monitor,

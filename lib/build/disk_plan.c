@@ -6,6 +6,8 @@
 
 #include "base/text.h"
 #include "build/disk_results.h"
+#include "build/first_image.h"
+#include "build/identity.h"
 #include "disk/fstab.h"
 #include "tree/reservation.h"
 
@@ -110,6 +112,7 @@ int build_share_out(struct build *build, const struct surroundings *surroundings
 	struct geometry prepared;
 
 	disk->options = &build->disk;
+	look_at_first_source(build);
 	if (geometry_prepare(&build->geometry, &surroundings->topology, &prepared, error) < 0 ||
 	    (parts_are_given &&
 	     (set_parts(build, NULL, disk, error) < 0 || open_images(disk, error) < 0)))
@@ -119,6 +122,8 @@ int build_share_out(struct build *build, const struct surroundings *surroundings
 		build_tree_for(build, surroundings, build->image.dedupe ? 0 : disk->size, error);
 
 	if (!tree || (!parts_are_given && set_parts(build, tree, disk, error) < 0))
+		return -1;
+	if (pass_identity_to_root(build, disk, error) < 0)
 		return -1;
 	tree_size_reservations(tree, prepared.block_size, prepared.sector_unit);
 	return disk_share_out(disk, tree, error);

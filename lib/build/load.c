@@ -3,6 +3,7 @@
 #include "source/archive/archive.h"
 #include "source/container/config.h"
 #include "source/container/container.h"
+#include "tree/extras.h"
 
 static int check_oci_config(const struct build *build, struct error *error)
 {
@@ -32,7 +33,9 @@ static int read_sources(struct build *build, struct spool_options spool, struct 
 	                                 .jobs = build->jobs,
 	                                 .options = build->source_options,
 	                                 .selection = &build->rules.selection,
-	                                 .spool_options = spool};
+	                                 .spool_options = spool,
+	                                 .changes_ids = build->rules.id_offset ||
+	                                                build->rules.owners.map.count};
 	int result = monitor_begin(&build->monitor, STAGE_READING, 0, error);
 
 	context.options.keeps_atimes = is_on(&build->geometry, P_ATIME);
@@ -57,7 +60,7 @@ static int load(struct build *build, struct spool_options spool, struct error *e
 	              error) < 0 ||
 	    read_sources(build, spool, error) < 0 ||
 	    rules_apply(&build->rules, tree, build->spool_directory, &build->monitor, error) < 0 ||
-	    tree_seal(tree, error) < 0)
+	    tree_seal(tree, error) < 0 || tree_inherit_extras(tree, error) < 0)
 		return -1;
 	return loss_report(&tree->dropped_xattrs, "xattrs that XFS cannot hold", "dropped",
 	                   &build->monitor, error);

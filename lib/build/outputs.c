@@ -182,6 +182,21 @@ static int check_distinct(const struct outputs *outputs, struct error *error)
 	return 0;
 }
 
+/* The image's identity is the first in the list, if it exists. */
+static int check_inputs(const struct build *build, const struct outputs *outputs,
+                        struct identity_list existing, struct error *error)
+{
+	const int edits = replaces_image_source(build, &outputs->of[OUTPUT_DATA],
+	                                        outputs->format->name, error);
+
+	if (edits < 0)
+		return -1;
+	return refuse_outputs_as_inputs(
+		build,
+		(struct identity_list){existing.items + edits, existing.count - (size_t)edits},
+		error);
+}
+
 static int plan_for(struct build *build, struct outputs *outputs, const struct topology *topology,
                     struct error *error)
 {
@@ -201,8 +216,8 @@ static int plan_for(struct build *build, struct outputs *outputs, const struct t
 		    (S_ISREG(output->status.st_mode) || S_ISBLK(output->status.st_mode)))
 			identities[surroundings.outputs.count++] = file_identity(&output->status);
 	}
-	if (refuse_outputs_as_inputs(build, surroundings.outputs, error) < 0 ||
-	    choose_format(build, outputs, error) < 0)
+	if (choose_format(build, outputs, error) < 0 ||
+	    check_inputs(build, outputs, surroundings.outputs, error) < 0)
 		return -1;
 	return (build->disk.is_wanted ? build_plan_disk : build_plan)(build, &surroundings, error);
 }

@@ -1,5 +1,7 @@
 #include "build/own_files.h"
 
+#include <string.h>
+
 #include "host/identity.h"
 
 static bool is_output(const struct input_file *file, struct identity_list outputs)
@@ -20,6 +22,45 @@ int refuse_outputs_as_inputs(const struct build *build, struct identity_list out
 				error, "%s: is both a source and the output; write to another file",
 				build->input_files.items[i].name);
 	return 0;
+}
+
+static bool probe_input(const struct build *build, const struct input_file *file,
+                        struct image_facts *facts)
+{
+	for (size_t i = 0; i < build->sources.count; i++)
+		if (build->sources.items[i].path == file->name)
+			return probe_image_source(&build->sources.items[i], facts);
+	return false;
+}
+
+int replaces_image_source(const struct build *build, const struct target *target,
+                          const char *format, struct error *error)
+{
+	const uint64_t identity = file_identity(&target->status);
+	bool is_source = false;
+
+	for (size_t i = 0;
+	     target->kind == TARGET_FILE && target->exists && i < build->input_files.count; i++) {
+		const struct input_file *file = &build->input_files.items[i];
+		struct image_facts facts;
+
+		if (!is_output(file, (struct identity_list){&identity, 1}))
+			continue;
+		if (!probe_input(build, file, &facts))
+			return 0;
+		if (facts.is_partition)
+			return fail_usage(error,
+			                  "%s: only one partition is the source, but the output "
+			                  "would replace the whole disk; write to another file",
+			                  file->name);
+		if (!build->output.has_format && strcmp(facts.format, format) != 0)
+			return fail_usage(
+				error,
+				"%s: it is %s, but its name asks for %s; choose with --format",
+				file->name, facts.format, format);
+		is_source = true;
+	}
+	return is_source;
 }
 
 int leave_out_outputs(struct build *build, struct identity_list outputs, struct error *error)

@@ -7,6 +7,13 @@
 int refuse_outputs_as_inputs(const struct build *build, struct identity_list outputs,
                              struct error *error);
 
+/*
+ * Returns 1 if the target is a file to replace that the build reads only as an image source, which
+ * is safe, 0 if not, or -1 if the new file would lose the source's partitions or its format.
+ */
+int replaces_image_source(const struct build *build, const struct target *target,
+                          const char *format, struct error *error);
+
 /* Takes the outputs out of the loaded tree, with a warning, and puts back those of the last call.
  */
 int leave_out_outputs(struct build *build, struct identity_list outputs, struct error *error);

@@ -5,6 +5,9 @@
 #include <uuid.h>
 
 #include "build/base_image.h"
+#include "build/first_image.h"
+#include "build/identity.h"
+#include "build/image_losses.h"
 #include "build/load.h"
 #include "build/own_files.h"
 #include "geometry/existing.h"
@@ -82,8 +85,17 @@ static int set_properties(const struct geometry_options *options, struct tree *t
 int build_layout(const struct build *build, struct tree *tree, const struct plan_request *request,
                  struct layout *layout, struct error *error)
 {
-	if (set_properties(request->options, tree, error) < 0 ||
-	    plan_layout(layout, tree, request, error) < 0 || report_times(build, layout, error) < 0)
+	struct geometry_options options = *request->options;
+	struct plan_request for_tree = *request;
+
+	/* Where the user has fixed the size or the AGs, it is the hints that give way. */
+	if (!request->fixed_size && !is_given(&options, D_AGSIZE))
+		options.least_ag_size = ag_size_for_hints(tree);
+	for_tree.options = &options;
+	if (set_properties(&options, tree, error) < 0 ||
+	    plan_layout(layout, tree, &for_tree, error) < 0 ||
+	    report_times(build, layout, error) < 0 ||
+	    report_image_losses(layout, &build->monitor, error) < 0)
 		return -1;
 	geometry_warn(request->options, request->topology, &layout->geometry, &build->monitor);
 	return 0;
@@ -94,6 +106,7 @@ static int plan_filesystem(struct build *build, const struct surroundings *surro
 {
 	struct plan_request request;
 
+	look_at_first_source(build);
 	if (build_request(build, &build->geometry, &surroundings->topology, &request, error) < 0)
 		return -1;
 
@@ -117,7 +130,7 @@ int build_plan(struct build *build, const struct surroundings *surroundings, str
 		return -1;
 	}
 
-	const struct uuid *uuid = build_known_uuid(build);
+	const struct uuid *uuid = chosen_uuid(build);
 
 	if (uuid)
 		uuid_unparse_lower(uuid->bytes, build->planned->uuid);

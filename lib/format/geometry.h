@@ -7,6 +7,7 @@
 #include "base/arithmetic.h"
 #include "format/disk/ag.h"
 #include "format/disk/btree.h"
+#include "format/disk/quota.h"
 
 /* The optional ones. Checksums and file types in directories are always on. */
 struct features {
@@ -71,13 +72,6 @@ struct geometry {
 	uint32_t root_chunk; /* the block of AG 0 at which xfs_repair expects the root inode */
 	struct log_geometry log;
 	struct realtime_geometry realtime;
-};
-
-enum quota_kind {
-	USER_QUOTA,
-	GROUP_QUOTA,
-	PROJECT_QUOTA,
-	QUOTA_KINDS,
 };
 
 static inline bool has_quota(const struct geometry *geometry, enum quota_kind kind)

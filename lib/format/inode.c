@@ -17,6 +17,12 @@ struct timestamp clamp_time(bool bigtime, struct timestamp time)
 	return time.seconds > last ? (struct timestamp){last, 0} : time;
 }
 
+uint32_t clamp_size_hint(const struct geometry *geometry, uint64_t bytes)
+{
+	return (uint32_t)min_u64(divide_up(bytes, geometry->block_size),
+	                         min_u32(geometry->ag_blocks / 2, MAX_EXTENT_BLOCKS));
+}
+
 bool is_special_file(uint16_t mode)
 {
 	return !S_ISREG(mode) && !S_ISDIR(mode) && !S_ISLNK(mode);
@@ -58,17 +64,13 @@ void encode_device_fork(uint32_t major, uint32_t minor, uint8_t *fork)
 	*(be32 *)fork = to_be32(major << DEVICE_MINOR_BITS | minor);
 }
 
-static be64 encode_time(bool bigtime, int64_t seconds, uint32_t nanoseconds)
-{
-	if (bigtime)
-		return to_be64((uint64_t)(seconds + BIGTIME_BIAS) * 1000000000 + nanoseconds);
-	return to_be64((uint64_t)seconds << 32 | nanoseconds);
-}
-
-static be64 encode_clamped(bool bigtime, struct timestamp time)
+static be64 encode_time(bool bigtime, struct timestamp time)
 {
 	time = clamp_time(bigtime, time);
-	return encode_time(bigtime, time.seconds, time.nanoseconds);
+	if (bigtime)
+		return to_be64((uint64_t)(time.seconds + BIGTIME_BIAS) * NANOSECONDS_PER_SECOND +
+		               time.nanoseconds);
+	return to_be64((uint64_t)time.seconds << 32 | time.nanoseconds);
 }
 
 /* Sets the fields that free inodes have too, and the checksum. */
@@ -85,7 +87,6 @@ static void finish_inode(const struct encoding *encoding, uint64_t number, struc
 void encode_inode(const struct encoding *encoding, const struct inode_values *values, void *inode)
 {
 	const struct features *features = &encoding->geometry->features;
-	const be64 time = encode_time(features->bigtime, values->seconds, values->nanoseconds);
 	/* The flag is optional, and GRUB 2.12 misreads directories that have it. */
 	const bool large_counts = features->nrext64 && !S_ISDIR(values->mode);
 	struct disk_inode *core = inode;
@@ -98,10 +99,10 @@ void encode_inode(const struct encoding *encoding, const struct inode_values *va
 		.links = to_be32(values->links),
 		.project_low = to_be16((uint16_t)values->project),
 		.project_high = to_be16((uint16_t)(values->project >> 16)),
-		.atime = values->atime ? encode_clamped(features->bigtime, *values->atime) : time,
-		.mtime = time,
-		.ctime = time,
-		.birth_time = time,
+		.atime = encode_time(features->bigtime, values->atime),
+		.mtime = encode_time(features->bigtime, values->mtime),
+		.ctime = encode_time(features->bigtime, values->ctime),
+		.birth_time = encode_time(features->bigtime, values->birth_time),
 		.size = to_be64(values->size),
 		.blocks = to_be64(values->blocks),
 		.extent_size_hint = to_be32(values->extent_size_hint),

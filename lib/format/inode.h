@@ -22,9 +22,10 @@ struct inode_values {
 	uint32_t project;
 	uint32_t extent_size_hint;
 	uint32_t cow_extent_size_hint;
-	int64_t seconds; /* of all four times */
-	uint32_t nanoseconds;
-	const struct timestamp *atime; /* if it is not that time; it is clamped */
+	struct timestamp atime;
+	struct timestamp mtime;
+	struct timestamp ctime;
+	struct timestamp birth_time;
 	uint64_t size;
 	uint64_t blocks;
 	uint8_t fork_offset;
@@ -34,6 +35,9 @@ struct inode_values {
 
 /* The nearest time that an inode can hold. */
 struct timestamp clamp_time(bool bigtime, struct timestamp time);
+
+/* A size hint in blocks. XFS allows at most half an AG. */
+uint32_t clamp_size_hint(const struct geometry *geometry, uint64_t bytes);
 
 /* Devices, FIFOs and sockets, whose data fork holds only a device number. */
 bool is_special_file(uint16_t mode);

@@ -81,10 +81,9 @@ static const char *unwritable_feature(const struct disk_superblock *super,
 	return NULL;
 }
 
-int geometry_of_existing(const struct disk_superblock *super, const struct disk_inode *root,
-                         struct geometry *geometry, struct error *error)
+struct geometry geometry_of_superblock(const struct disk_superblock *super)
 {
-	*geometry = (struct geometry){
+	return (struct geometry){
 		.features = features_of(super),
 		.block_size = from_be32(super->block_size),
 		.sector_size = from_be16(super->sector_size),
@@ -92,7 +91,6 @@ int geometry_of_existing(const struct disk_superblock *super, const struct disk_
 		.directory_block_size = from_be32(super->block_size) << super->directory_block_log,
 		.inode_alignment = from_be32(super->inode_alignment),
 		.sparse_inode_alignment = from_be32(super->sparse_inode_alignment),
-		.inheritance = inheritance_of(root),
 		.quota_flags = from_be16(super->quota_flags) & QUOTA_CHOICES,
 		.data_blocks = from_be64(super->data_blocks),
 		.ag_count = from_be32(super->ag_count),
@@ -108,6 +106,13 @@ int geometry_of_existing(const struct disk_superblock *super, const struct disk_
 	                     .extent_blocks = from_be32(super->realtime_extent_blocks),
 	                     .bitmap_blocks = from_be32(super->realtime_bitmap_blocks)},
 	};
+}
+
+int geometry_of_existing(const struct disk_superblock *super, const struct disk_inode *root,
+                         struct geometry *geometry, struct error *error)
+{
+	*geometry = geometry_of_superblock(super);
+	geometry->inheritance = inheritance_of(root);
 
 	const char *feature = unwritable_feature(super, geometry);
 

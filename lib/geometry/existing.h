@@ -4,6 +4,9 @@
 #include "format/disk/inode.h"
 #include "geometry/geometry.h"
 
+/* The superblock has been checked. It does not tell the inheritance. */
+struct geometry geometry_of_superblock(const struct disk_superblock *super);
+
 /* Both structures have been checked. Fails, naming the feature, if we cannot write its like. */
 int geometry_of_existing(const struct disk_superblock *super, const struct disk_inode *root,
                          struct geometry *geometry, struct error *error);

@@ -138,9 +138,15 @@ static int settle_dependencies(const struct geometry_options *options, struct fe
 	if (is_on(options, D_COWEXTSIZE) && !chosen->reflink)
 		return fail_option(error, options, D_COWEXTSIZE, "it needs reflink");
 	/* Online repair rebuilds directories from parent pointers, and needs exchange for it. */
-	if (chosen->parent && !is_given(options, I_EXCHANGE))
+	if (chosen->parent && !(options->model && options->model->features.parent) &&
+	    !is_given(options, I_EXCHANGE))
 		chosen->exchange = true;
 	return 0;
+}
+
+static bool has_feature(const struct features *chosen, const struct feature *feature)
+{
+	return *(const bool *)((const char *)chosen + feature->field);
 }
 
 struct release first_linux_with(const struct features *chosen)
@@ -148,7 +154,7 @@ struct release first_linux_with(const struct features *chosen)
 	struct release first = programs[COMPAT_LINUX].first;
 
 	for (size_t i = 0; i < COUNT_OF(features); i++)
-		if (*(const bool *)((const char *)chosen + features[i].field) &&
+		if (has_feature(chosen, &features[i]) &&
 		    is_older(first, features[i].first[COMPAT_LINUX]))
 			first = features[i].first[COMPAT_LINUX];
 	return first;
@@ -178,12 +184,26 @@ static int check_atomic_writes(const struct geometry_options *options,
 	return check_accepted(options, I_MAX_ATOMIC_WRITE, first, error);
 }
 
+uint32_t choose_block_size(const struct geometry_options *options, const struct topology *topology)
+{
+	const uint64_t least = max_u64(sector_size_given(options), topology->logical_sector_size);
+	const uint32_t size = options->model ? options->model->block_size : 0;
+	const bool suits = size > 0 && size >= least && size >= 2 * number_or(options, I_SIZE, 0) &&
+	                   (size <= 4 * KiB ||
+	                    find_too_old(options, first_with_large_blocks) == COMPAT_PROGRAMS);
+
+	return (uint32_t)number_or(options, B_SIZE, suits ? size : 4 * KiB);
+}
+
 int choose_features(const struct geometry_options *options, struct geometry *geometry,
                     struct error *error)
 {
 	for (const struct feature *feature = features; feature < features + COUNT_OF(features);
 	     feature++) {
-		const bool usual = (feature->by_default || serves_autofsck(options, feature)) &&
+		const bool by_default = options->model
+		                                ? has_feature(&options->model->features, feature)
+		                                : feature->by_default;
+		const bool usual = (by_default || serves_autofsck(options, feature)) &&
 		                   find_too_old(options, feature->first) == COMPAT_PROGRAMS;
 
 		if (is_on(options, feature->option) &&

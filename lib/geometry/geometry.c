@@ -64,6 +64,10 @@ static int check_hints(const struct geometry_options *options, const struct geom
 			                      "it is more than half an allocation group, %" PRIu32
 			                      " blocks",
 			                      geometry->ag_blocks / 2);
+	if (bytes_in(geometry, geometry->ag_blocks) < options->least_ag_size)
+		return fail_as(error, ERROR_TOO_SMALL,
+		               "a file's size hint needs allocation groups of %s",
+		               size_text(options->least_ag_size).text);
 	return 0;
 }
 

@@ -65,9 +65,11 @@ static int choose_sector_size(const struct geometry_options *options,
 	const uint32_t native = physical_fits ? physical : logical;
 	const uint32_t usual =
 		topology->misaligned ? native : portable_sector_size(options, geometry, native);
-	const uint64_t given = number_or(
-		options, S_SIZE, number_or(options, S_SECTSIZE, number_or(options, D_SECTSIZE, 0)));
-	const uint64_t size = given ? given : usual;
+	const uint64_t given = sector_size_given(options);
+	const uint32_t kept = options->model ? options->model->sector_size : 0;
+	const uint64_t size = given                                             ? given
+	                      : kept >= logical && kept <= geometry->block_size ? kept
+	                                                                        : usual;
 
 	if (size > MAX_SECTOR_SIZE || !is_power_of_two(size))
 		return fail_with(error, "XFS cannot use the device's sectors of %" PRIu64 " bytes",
@@ -93,9 +95,12 @@ static int choose_inode_size(const struct geometry_options *options, struct geom
 {
 	const enum suboption which = is_given(options, I_PERBLOCK) ? I_PERBLOCK : I_SIZE;
 	const uint64_t largest = min_u64(geometry->block_size / 2, MAX_INODE_SIZE);
+	const uint64_t usual = options->model ? min_u64(options->model->inode_size,
+	                                                max_u64(largest, MIN_INODE_SIZE))
+	                                      : MIN_INODE_SIZE;
 	const uint64_t size = which == I_PERBLOCK
 	                              ? geometry->block_size / options->values[I_PERBLOCK].number
-	                              : number_or(options, I_SIZE, MIN_INODE_SIZE);
+	                              : number_or(options, I_SIZE, usual);
 
 	if (size < MIN_INODE_SIZE || size > largest)
 		return fail_option(error, options, which,
@@ -117,13 +122,14 @@ static int choose_directory_block_size(const struct geometry_options *options,
                                        struct geometry *geometry, struct error *error)
 {
 	const uint32_t given = (uint32_t)bytes_given(options, N_SIZE, geometry);
+	const uint32_t usual =
+		options->model ? options->model->directory_block_size : MIN_DIRECTORY_BLOCK_SIZE;
 
 	if (given && given < geometry->block_size)
 		return fail_option(error, options, N_SIZE,
 		                   "it must be at least the block size, %" PRIu32,
 		                   geometry->block_size);
-	geometry->directory_block_size =
-		given ? given : max_u32(geometry->block_size, MIN_DIRECTORY_BLOCK_SIZE);
+	geometry->directory_block_size = given ? given : max_u32(geometry->block_size, usual);
 	return 0;
 }
 
@@ -272,8 +278,11 @@ static uint16_t quota_flags(const struct geometry_options *options)
 		{M_GQNOENFORCE, QUOTA_GROUP_ACCOUNTED},
 		{M_PQNOENFORCE, QUOTA_PROJECT_ACCOUNTED},
 	};
-	uint16_t flags = 0;
+	uint16_t flags = options->model ? options->model->quota_flags : 0;
 
+	for (size_t i = 0; i < COUNT_OF(quotas); i++)
+		if (is_given(options, quotas[i].option))
+			flags &= (uint16_t)~quotas[i % QUOTA_KINDS].flags;
 	for (size_t i = 0; i < COUNT_OF(quotas); i++)
 		if (is_on(options, quotas[i].option))
 			flags |= quotas[i].flags;
@@ -284,7 +293,7 @@ int geometry_prepare(const struct geometry_options *options, const struct topolo
                      struct geometry *geometry, struct error *error)
 {
 	*geometry = (struct geometry){
-		.block_size = (uint32_t)number_or(options, B_SIZE, 4 * KiB),
+		.block_size = choose_block_size(options, topology),
 		.quota_flags = quota_flags(options),
 	};
 	if (check_command(options, error) < 0 ||

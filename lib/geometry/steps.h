@@ -83,5 +83,15 @@ static inline enum error_kind small_ag_error(const struct geometry_options *opti
 	return is_given(options, D_AGSIZE) ? ERROR_USAGE : ERROR_TOO_SMALL;
 }
 
+/* In bytes, or 0. */
+static inline uint64_t sector_size_given(const struct geometry_options *options)
+{
+	return number_or(options, S_SIZE,
+	                 number_or(options, S_SECTSIZE, number_or(options, D_SECTSIZE, 0)));
+}
+
+/* The model's block size counts only if the other options and the destination allow it. */
+uint32_t choose_block_size(const struct geometry_options *options, const struct topology *topology);
+
 /* The number of threads in a concurrency sub-option, or 0. */
 uint64_t threads_given(const struct geometry_options *options, enum suboption which);

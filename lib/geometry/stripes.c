@@ -82,6 +82,16 @@ int check_stripes(const struct geometry_options *options, const struct geometry 
 	return check_data_stripe(options, geometry, error);
 }
 
+static struct stripe model_stripe(const struct geometry *model, const struct geometry *geometry)
+{
+	const struct stripe stripe = {model ? bytes_in(model, model->stripe_unit) : 0,
+	                              model ? bytes_in(model, model->stripe_width) : 0};
+
+	return is_well_formed(stripe) && stripe.unit % geometry->block_size == 0
+	               ? stripe
+	               : (struct stripe){0};
+}
+
 static struct stripe data_stripe(const struct geometry_options *options,
                                  const struct topology *topology, const struct geometry *geometry)
 {
@@ -90,7 +100,7 @@ static struct stripe data_stripe(const struct geometry_options *options,
 	/* Below 1 GiB, aligning to the device's stripe would waste too much space. */
 	if (!device_is_striped(topology) || topology->stripe_unit % geometry->block_size ||
 	    geometry->data_blocks < blocks_in(geometry, GiB))
-		return (struct stripe){0};
+		return model_stripe(options->model, geometry);
 	return (struct stripe){topology->stripe_unit, topology->stripe_width};
 }
 

@@ -110,12 +110,19 @@ static int free_up_to(struct sweep *sweep, uint32_t block)
 		(struct disk_free_record){to_be32(sweep->end), to_be32(block - sweep->end)});
 }
 
-static int occupy(struct sweep *sweep, uint32_t start, uint32_t length, uint64_t owner,
-                  uint64_t offset)
+static int take_from_free(struct sweep *sweep, uint32_t start, uint32_t length)
 {
 	if (free_up_to(sweep, start) < 0)
 		return -1;
 	sweep->end = max_u32(sweep->end, start + length);
+	return 0;
+}
+
+static int occupy(struct sweep *sweep, uint32_t start, uint32_t length, uint64_t owner,
+                  uint64_t offset)
+{
+	if (take_from_free(sweep, start, length) < 0)
+		return -1;
 	if (!sweep->layout->geometry.features.rmapbt)
 		return 0;
 	return add_rmap(sweep->records, start, length, owner, offset, sweep->error);
@@ -163,6 +170,46 @@ static int occupy_held_before(struct sweep *sweep, uint32_t block)
 	return 0;
 }
 
+static int map_extent(struct sweep *sweep, uint32_t start, const struct extent *extent)
+{
+	const struct inode_plan *inode = &sweep->layout->inodes[extent->slot];
+	struct ag_records *records = sweep->records;
+
+	if (occupy(sweep, start, extent->length, inode->number, rmap_offset(extent)) < 0)
+		return -1;
+	if (extent->kind != EXTENT_SHARED && (extent->kind != EXTENT_FILE || !inode->file.copies))
+		return 0;
+	if (array_append(&records->edges, sweep->error, (struct sharing_edge){start, 1}) < 0)
+		return -1;
+	return array_append(&records->edges, sweep->error,
+	                    (struct sharing_edge){start + extent->length, -1});
+}
+
+static int compare_edges(const void *a, const void *b)
+{
+	return compare_u64(((const struct sharing_edge *)a)->block,
+	                   ((const struct sharing_edge *)b)->block);
+}
+
+/* Only blocks with several mappings have a refcount record. */
+static int list_refcounts(struct ag_records *records, struct error *error)
+{
+	struct sharing_edge *edges = records->edges.items;
+	int64_t references = 0;
+
+	if (records->edges.count > 0)
+		qsort(edges, records->edges.count, sizeof(*edges), compare_edges);
+	for (size_t i = 0; i + 1 < records->edges.count; i++) {
+		const uint32_t length = edges[i + 1].block - edges[i].block;
+
+		references += edges[i].step;
+		if (length > 0 && references > 1 &&
+		    add_refcount(records, edges[i].block, length, (uint32_t)references, error) < 0)
+			return -1;
+	}
+	return 0;
+}
+
 static int sweep_ag(struct sweep *sweep, uint32_t ag)
 {
 	const struct layout *layout = sweep->layout;
@@ -172,15 +219,12 @@ static int sweep_ag(struct sweep *sweep, uint32_t ag)
 
 	for (uint32_t i = plan->first_extent; i < plan->end_extent; i++) {
 		const struct extent *extent = &layout->extents.items[layout->by_place[i]];
-		const struct inode_plan *inode = &layout->inodes[extent->slot];
 		const uint32_t start = (uint32_t)(extent->image_block - ag_start);
 
 		if (occupy_held_before(sweep, start) < 0 ||
-		    occupy(sweep, start, extent->length, inode->number, rmap_offset(extent)) < 0)
-			return -1;
-		if (extent->kind == EXTENT_FILE && inode->file.copies > 0 &&
-		    add_refcount(sweep->records, start, extent->length, inode->file.copies + 1,
-		                 sweep->error) < 0)
+		    (is_pooled_extent(layout, layout->by_place[i])
+		             ? take_from_free(sweep, start, extent->length)
+		             : map_extent(sweep, start, extent)) < 0)
 			return -1;
 	}
 	if (occupy_held_before(sweep, UINT32_MAX) < 0)
@@ -212,9 +256,9 @@ int list_ag_records(struct ag_records *records, const struct layout *layout, uin
 	struct sweep sweep = {.records = records, .layout = layout, .error = error};
 
 	records->free.count = records->inodes.count = records->free_inodes.count = 0;
-	records->refcounts.count = records->rmaps.count = 0;
+	records->refcounts.count = records->rmaps.count = records->edges.count = 0;
 	if (list_held_runs(&records->held, layout, ag, trees, error) < 0 ||
-	    sweep_ag(&sweep, ag) < 0)
+	    sweep_ag(&sweep, ag) < 0 || list_refcounts(records, error) < 0)
 		return -1;
 	return list_chunks(records, layout, ag, error);
 }
@@ -292,4 +336,5 @@ void ag_records_free(struct ag_records *records)
 	free(records->refcounts.items);
 	free(records->rmaps.items);
 	free(records->held.items);
+	free(records->edges.items);
 }

@@ -14,6 +14,12 @@ struct held_runs {
 	ARRAY_OF(struct held_run);
 };
 
+/* Where a mapping of blocks that may be shared begins (1) or ends (-1). */
+struct sharing_edge {
+	uint32_t block;
+	int32_t step;
+};
+
 struct ag_records {
 	struct {
 		ARRAY_OF(struct disk_free_record);
@@ -27,7 +33,10 @@ struct ag_records {
 	struct {
 		ARRAY_OF(struct disk_rmap_record);
 	} rmaps;               /* empty without the feature */
-	struct held_runs held; /* scratch space */
+	struct held_runs held; /* scratch space, as is the next */
+	struct {
+		ARRAY_OF(struct sharing_edge);
+	} edges;
 };
 
 /* Fills layout->by_place, and each AG's part of it, with each AG's extents in the order listed. */

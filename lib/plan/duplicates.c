@@ -104,7 +104,7 @@ static int hash_file(struct scan_worker *worker, void *context, size_t index, st
 	open_cursor(&cursor, worker->layout, candidate->slot);
 	if (scan_is_swap(worker, cursor.content, &is_swap, error) < 0)
 		return -1;
-	if (is_swap) {
+	if (is_swap || layout_unwritten(worker->layout, candidate->slot)) {
 		candidate->leader = 0;
 		return 0;
 	}

@@ -131,7 +131,7 @@ int find_holes(struct layout *layout, const struct plan_request *request, struct
 		const struct node *node = layout_node(layout, slot);
 
 		if (S_ISREG(node->mode) && node->content.size >= SAMPLE_SPAN &&
-		    !content_is_reserved(&node->content))
+		    !content_is_reserved(&node->content) && !node_stored_extents(node))
 			result = array_append(&slots, error, slot);
 	}
 	if (result == 0)

@@ -23,6 +23,16 @@ const struct node *layout_node(const struct layout *layout, uint32_t slot)
 	return is_internal_slot(layout, slot) ? &internal_node : tree_node(layout, slot);
 }
 
+enum quota_kind quota_kind_of_slot(const struct layout *layout, uint32_t slot)
+{
+	enum quota_kind kind = 0;
+
+	for (uint32_t at = first_quota_slot(layout); kind < PROJECT_QUOTA; kind++)
+		if (has_quota(&layout->geometry, kind) && at++ == slot)
+			break;
+	return kind;
+}
+
 uint32_t rank_of_number(const struct layout *layout, uint64_t number)
 {
 	uint32_t low = 0;
@@ -111,6 +121,8 @@ void layout_free(struct layout *layout)
 	free(layout->ags);
 	free(layout->link_starts);
 	free(layout->links);
+	free(layout->pool.items);
+	free((void *)layout->loans);
 	free(layout->by_number);
 	free((void *)layout->arrangements);
 	*layout = (struct layout){0};

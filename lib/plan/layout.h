@@ -27,11 +27,12 @@ enum {
 enum extent_kind {
 	EXTENT_FILE,
 	EXTENT_UNWRITTEN,
-	EXTENT_SHARED, /* maps the blocks of another inode's EXTENT_FILE */
+	EXTENT_SHARED, /* maps the blocks of an EXTENT_FILE: another inode's, or a pooled one */
 	EXTENT_DIRECTORY,
 	EXTENT_SYMLINK,
 	EXTENT_REALTIME_BITMAP,
 	EXTENT_REALTIME_SUMMARY,
+	EXTENT_QUOTA,
 	EXTENT_ATTRIBUTES,
 	EXTENT_DATA_BTREE, /* bmbt blocks; for these two, fork_block is the index within the bmbt */
 	EXTENT_ATTR_BTREE,
@@ -60,7 +61,31 @@ struct block_run {
 /* The blocks of a sparse file that are not holes. */
 struct data_runs {
 	size_t count;
+	const struct data_runs *unwritten; /* preallocated besides, also past EOF; or NULL */
 	struct block_run runs[];
+};
+
+/* Blocks of a file that are written once, and that no fork holds but through a loan. */
+struct pooled_run {
+	uint64_t fork_block;
+	uint64_t blocks;
+	uint32_t slot;
+	uint32_t users; /* how many mappings may refer to it */
+};
+
+/* A file's mapping of pooled blocks. */
+struct loan {
+	uint64_t fork_block;
+	uint64_t blocks;
+	uint64_t supplier_block;
+	uint32_t supplier; /* slots; they may be the same */
+	uint32_t borrower;
+};
+
+/* Ascending. They cover all of the file's data runs. */
+struct loans {
+	size_t count;
+	struct loan items[];
 };
 
 struct inode_plan {
@@ -122,6 +147,13 @@ struct layout {
 	uint32_t *link_starts;
 	struct link *links;
 
+	/* For the blocks that an image source shares; see pool.c. */
+	struct {
+		ARRAY_OF(struct pooled_run);
+	} pool;                     /* by slot and fork block */
+	struct fork_plan pooled;    /* their EXTENT_FILE extents, in the same order */
+	const struct loans **loans; /* by slot, NULL for most; NULL without a pool */
+
 	/* These are NULL without a base. */
 	const struct survey *base;
 	uint32_t *by_number;                     /* the slots, by ascending inode number */
@@ -159,6 +191,9 @@ static inline uint32_t slot_of_rank(const struct layout *layout, uint32_t rank)
 	return layout->by_number ? layout->by_number[rank] : rank;
 }
 
+/* The slot must be that of a quota inode. */
+enum quota_kind quota_kind_of_slot(const struct layout *layout, uint32_t slot);
+
 uint32_t rank_of_number(const struct layout *layout, uint64_t number);
 
 /* For an internal slot, an empty regular file that is in no tree. */
@@ -173,6 +208,24 @@ struct listing layout_listing(const struct layout *layout, uint32_t slot);
 size_t layout_file_runs(const struct layout *layout, uint32_t slot, struct block_run *whole,
                         const struct block_run **runs);
 uint64_t layout_file_blocks(const struct layout *layout, uint32_t slot);
+
+static inline const struct loans *layout_loans(const struct layout *layout, uint32_t slot)
+{
+	return layout->loans ? layout->loans[slot] : NULL;
+}
+
+static inline bool is_pooled_extent(const struct layout *layout, uint32_t index)
+{
+	return index - layout->pooled.first < layout->pooled.count;
+}
+
+/* A regular file's preallocated runs, or NULL. */
+static inline const struct data_runs *layout_unwritten(const struct layout *layout, uint32_t slot)
+{
+	const struct data_runs *sparse = layout->inodes[slot].file.sparse;
+
+	return sparse ? sparse->unwritten : NULL;
+}
 
 /* The shape of a fork's bmbt. It has no blocks if the extents fit in the inode. */
 struct tree_shape layout_fork_btree(const struct layout *layout, uint32_t slot, enum fork fork);

@@ -5,6 +5,8 @@
 
 #include "format/remote.h"
 #include "plan/attributes.h"
+#include "plan/pool.h"
+#include "tree/extras.h"
 
 /* Keeps sums of blocks far from overflow, and the list of extents small. */
 #define MAX_DATA (1024 * TiB)
@@ -15,15 +17,15 @@ static int blame(const struct layout *layout, const struct node *node, struct er
 	return fail_in_source(error, layout->tree, node);
 }
 
-static void count_clamped_time(struct layout *layout, const struct node *node)
+static void count_clamped_time(struct layout *layout, const struct node *node,
+                               struct timestamp time)
 {
 	struct loss *loss = &layout->clamped_times;
 
-	if (clamp_time(layout->geometry.features.bigtime, node->mtime).seconds ==
-	            node->mtime.seconds ||
+	if (clamp_time(layout->geometry.features.bigtime, time).seconds == time.seconds ||
 	    loss->count++ > 0)
 		return;
-	error_set(&loss->example, ERROR_NONE, 0, "time %" PRId64, node->mtime.seconds);
+	error_set(&loss->example, ERROR_NONE, 0, "time %" PRId64, time.seconds);
 	fail_at_node(&loss->example, node);
 }
 
@@ -76,12 +78,15 @@ static int check_directory(const struct layout *layout, uint32_t slot, struct er
 
 static int measure_file(struct layout *layout, uint32_t slot, struct error *error)
 {
-	const uint64_t blocks = layout_file_blocks(layout, slot);
+	const struct data_runs *unwritten = layout_unwritten(layout, slot);
+	uint64_t blocks = layout_file_blocks(layout, slot);
 
-	if (layout->inodes[slot].file.original) {
+	if (layout->inodes[slot].file.original || layout_loans(layout, slot)) {
 		layout->saved_blocks += blocks;
-		return 0;
+		blocks = 0;
 	}
+	for (size_t i = 0; unwritten && i < unwritten->count; i++)
+		blocks += unwritten->runs[i].length;
 	layout->file_blocks += blocks;
 	layout->fork_blocks += blocks;
 	if (layout->file_blocks <= MAX_DATA / layout->geometry.block_size)
@@ -105,7 +110,9 @@ static int measure_inode(struct layout *layout, uint32_t slot, struct attribute_
 {
 	const struct node *node = layout_node(layout, slot);
 
-	count_clamped_time(layout, node);
+	count_clamped_time(layout, node, node->mtime);
+	for (size_t i = 0; node->extras && node->extras->has_times && i < EXTRA_TIMES; i++)
+		count_clamped_time(layout, node, node->extras->times[i]);
 	if (measure_attribute_fork(layout, slot, list, error) < 0)
 		return -1;
 	if (S_ISREG(node->mode))
@@ -118,8 +125,27 @@ static int measure_inode(struct layout *layout, uint32_t slot, struct attribute_
 	return check_directory(layout, slot, error);
 }
 
+static int measure_pool(struct layout *layout, struct error *error)
+{
+	if (!layout->tree->has_image_source || !layout->geometry.features.reflink)
+		return 0;
+	if (pool_shared_blocks(layout, error) < 0)
+		return -1;
+	for (size_t i = 0; i < layout->pool.count; i++) {
+		const uint64_t blocks = layout->pool.items[i].blocks;
+
+		layout->file_blocks += blocks;
+		layout->fork_blocks += blocks;
+		layout->saved_blocks -= blocks; /* each borrower adds all of its own */
+	}
+	return 0;
+}
+
 int measure_inodes(struct layout *layout, struct error *error)
 {
+	if (measure_pool(layout, error) < 0)
+		return -1;
+
 	struct attribute_list list = {0};
 	int result = layout->geometry.features.parent ? index_links(layout, error) : 0;
 

@@ -10,6 +10,7 @@
  *    chunks, so that walking the tree reads one small area of each AG.
  * 2. Large files, which are those over a sixteenth of an AG. The largest goes first, while AGs
  *    still have room to hold it whole.
+ *    The pool of shared blocks (pool.c) follows, if there is one.
  * 3. All other files in tree order, which fill what is left. A duplicate gets the extents of its
  *    original here.
  *
@@ -21,6 +22,7 @@
 
 #include <stdlib.h>
 
+#include "format/quota.h"
 #include "format/realtime.h"
 #include "plan/attributes.h"
 #include "plan/measure.h"
@@ -194,13 +196,36 @@ static int place_attributes(struct placer *placer, uint32_t slot)
 	return place_fork(placer, slot, EXTENT_ATTRIBUTES, layout->inodes[slot].attr_blocks);
 }
 
+/* Only the blocks that hold a limit exist. */
+static int place_quota_file(struct placer *placer, uint32_t slot)
+{
+	const struct layout *layout = placer->layout;
+	const struct quota_limits limits =
+		layout->tree->quota_limits[quota_kind_of_slot(layout, slot)];
+	const uint32_t per_block = quotas_per_block(&layout->geometry);
+
+	begin_fork(placer, slot, DATA_FORK);
+	for (size_t i = 0; i < limits.count;) {
+		struct request request = {slot, EXTENT_QUOTA,
+		                          .fork_block = limits.items[i].id / per_block};
+
+		for (; i < limits.count &&
+		       limits.items[i].id / per_block <= request.fork_block + request.blocks;
+		     i++)
+			request.blocks = limits.items[i].id / per_block + 1 - request.fork_block;
+		if (place(placer, request) < 0)
+			return -1;
+	}
+	return end_fork(placer, slot, DATA_FORK);
+}
+
 static bool is_large_file(const struct placer *placer, uint32_t slot)
 {
 	const struct layout *layout = placer->layout;
 
 	return layout_node(layout, slot)->content.size >
 	               (uint64_t)placer->large * layout->geometry.block_size &&
-	       layout_file_blocks(layout, slot) > placer->large;
+	       layout_file_blocks(layout, slot) > placer->large && !layout_loans(layout, slot);
 }
 
 static bool owns_file_data(const struct layout *layout, uint32_t slot)
@@ -222,6 +247,8 @@ static int place_metadata(struct placer *placer, uint32_t slot)
 	if (slot == REALTIME_SUMMARY_SLOT)
 		return place_fork(placer, slot, EXTENT_REALTIME_SUMMARY,
 		                  realtime_summary_blocks(&layout->geometry));
+	if (slot >= first_quota_slot(layout))
+		return place_quota_file(placer, slot);
 	if (S_ISDIR(mode))
 		return place_directory(placer, slot);
 	if (S_ISLNK(mode))
@@ -232,23 +259,123 @@ static int place_metadata(struct placer *placer, uint32_t slot)
 	return 0;
 }
 
+static int place_data(struct placer *placer, uint32_t slot, enum extent_kind kind,
+                      struct block_run run, uint32_t copies)
+{
+	const uint32_t stripe_width = placer->layout->geometry.stripe_width;
+
+	return place(placer,
+	             (struct request){slot, kind, run.start, run.length, .copies = copies,
+	                              .on_stripe = stripe_width && run.length >= stripe_width});
+}
+
+static int place_pool(struct placer *placer)
+{
+	struct layout *layout = placer->layout;
+
+	layout->pooled.first = (uint32_t)layout->extents.count;
+	for (size_t i = 0; i < layout->pool.count; i++) {
+		const struct pooled_run *run = &layout->pool.items[i];
+
+		if (place_data(placer, run->slot, EXTENT_FILE,
+		               (struct block_run){run->fork_block, run->blocks},
+		               run->users - 1) < 0)
+			return -1;
+	}
+	layout->pooled.count = (uint32_t)layout->extents.count - layout->pooled.first;
+	return 0;
+}
+
+/* The index of the first pooled extent that does not lie before the loan. */
+static uint32_t find_lent_extent(const struct layout *layout, const struct loan *loan)
+{
+	uint32_t low = layout->pooled.first;
+
+	for (uint32_t high = low + layout->pooled.count; low < high;) {
+		const uint32_t middle = low + (high - low) / 2;
+		const struct extent *extent = &layout->extents.items[middle];
+
+		if (extent->slot != loan->supplier
+		            ? extent->slot < loan->supplier
+		            : extent->fork_block + extent->length <= loan->supplier_block)
+			low = middle + 1;
+		else
+			high = middle;
+	}
+	return low;
+}
+
+/* Extends the fork's last extent instead, if the two would be one. */
+static int add_shared_extent(struct placer *placer, struct extent extent)
+{
+	struct layout *layout = placer->layout;
+	struct extent *last = &layout->extents.items[layout->extents.count - 1];
+	const uint32_t length = (uint32_t)last->length + extent.length;
+
+	if (last->kind != EXTENT_SHARED || last->slot != extent.slot ||
+	    length > MAX_EXTENT_BLOCKS || last->fork_block + last->length != extent.fork_block ||
+	    last->image_block + last->length != extent.image_block)
+		return add_extent(layout, extent, placer->error);
+	last->length = length & MAX_EXTENT_BLOCKS;
+	return 0;
+}
+
+static int place_loan(struct placer *placer, const struct loan *loan)
+{
+	const struct layout *layout = placer->layout;
+	const uint64_t loan_end = loan->supplier_block + loan->blocks;
+
+	for (uint32_t i = find_lent_extent(layout, loan); is_pooled_extent(layout, i); i++) {
+		const struct extent pooled = layout->extents.items[i];
+		const uint64_t start = max_u64(pooled.fork_block, loan->supplier_block);
+		const uint64_t end = min_u64(pooled.fork_block + pooled.length, loan_end);
+
+		if (pooled.slot != loan->supplier || start >= end)
+			break;
+		if (add_shared_extent(
+			    placer,
+			    (struct extent){loan->fork_block + start - loan->supplier_block,
+		                            pooled.image_block + start - pooled.fork_block,
+		                            loan->borrower, (end - start) & MAX_EXTENT_BLOCKS,
+		                            EXTENT_SHARED}) < 0)
+			return -1;
+	}
+	return 0;
+}
+
+/* Places the file's unwritten runs that start before this block. *next counts those done. */
+static int place_unwritten(struct placer *placer, uint32_t slot, uint64_t before, size_t *next)
+{
+	const struct data_runs *unwritten = layout_unwritten(placer->layout, slot);
+
+	while (unwritten && *next < unwritten->count && unwritten->runs[*next].start < before)
+		if (place_data(placer, slot, EXTENT_UNWRITTEN, unwritten->runs[(*next)++], 0) < 0)
+			return -1;
+	return 0;
+}
+
 static int place_file(struct placer *placer, uint32_t slot)
 {
 	const struct layout *layout = placer->layout;
-	const uint32_t stripe_width = layout->geometry.stripe_width;
 	const bool reserved = content_is_reserved(&layout_node(layout, slot)->content);
+	const struct loans *loans = layout_loans(layout, slot);
 	struct block_run whole;
 	const struct block_run *runs;
 	const size_t count = layout_file_runs(layout, slot, &whole, &runs);
+	size_t next = 0;
 
 	begin_fork(placer, slot, DATA_FORK);
-	for (size_t i = 0; i < count; i++)
-		if (place(placer,
-		          (struct request){
-				  slot, reserved ? EXTENT_UNWRITTEN : EXTENT_FILE, runs[i].start,
-				  runs[i].length, .copies = layout->inodes[slot].file.copies,
-				  .on_stripe = stripe_width && runs[i].length >= stripe_width}) < 0)
+	for (size_t i = 0; loans && i < loans->count; i++)
+		if (place_unwritten(placer, slot, loans->items[i].fork_block, &next) < 0 ||
+		    place_loan(placer, &loans->items[i]) < 0)
 			return -1;
+	for (size_t i = 0; !loans && i < count; i++)
+		if (place_unwritten(placer, slot, runs[i].start, &next) < 0 ||
+		    place_data(placer, slot, reserved ? EXTENT_UNWRITTEN : EXTENT_FILE, runs[i],
+		               layout->inodes[slot].file.copies) < 0)
+			return -1;
+	if (place_unwritten(placer, slot, UINT64_MAX, &next) < 0)
+		return -1;
 	return end_fork(placer, slot, DATA_FORK);
 }
 
@@ -293,7 +420,9 @@ static int place_all(struct placer *placer)
 	for (size_t i = 0; i < placer->large_files.count; i++)
 		if (place_file(placer, placer->large_files.items[i].slot) < 0)
 			return -1;
-	for (uint32_t slot = FIRST_CHILD_SLOT; slot < layout->slot_count; slot++) {
+	if (place_pool(placer) < 0)
+		return -1;
+	for (uint32_t slot = FIRST_CHILD_SLOT; slot < first_quota_slot(layout); slot++) {
 		if (!S_ISREG(layout_node(layout, slot)->mode))
 			continue;
 		if (!owns_file_data(layout, slot)

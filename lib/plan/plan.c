@@ -4,6 +4,7 @@
 #include "plan/duplicates.h"
 #include "plan/holes.h"
 #include "plan/inode_chunks.h"
+#include "plan/kept_extents.h"
 #include "plan/measure.h"
 #include "plan/sizing.h"
 
@@ -41,6 +42,8 @@ int plan_layout(struct layout *layout, const struct tree *tree, const struct pla
 		layout->slot_count += has_quota(&layout->geometry, kind);
 	layout->inodes = allocate_zeroed(layout->slot_count, sizeof(*layout->inodes), error);
 	if (!layout->inodes)
+		return -1;
+	if (tree->has_image_source && keep_stored_extents(layout, request, error) < 0)
 		return -1;
 	if (request->sparse && find_holes(layout, request, error) < 0)
 		return -1;

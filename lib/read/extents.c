@@ -149,6 +149,17 @@ uint64_t extent_map_next(const struct extent_map *map, uint64_t offset)
 	return mapping ? max_u64(mapping->offset, offset) : NO_BLOCK;
 }
 
+uint64_t extent_map_next_hole(const struct extent_map *map, uint64_t offset, uint64_t limit)
+{
+	const struct mapping *mapping = extent_map_seek(map, offset);
+
+	for (; mapping && mapping < map->items + map->count && mapping->offset <= offset &&
+	       offset < limit;
+	     mapping++)
+		offset = mapping->offset + mapping->length;
+	return min_u64(offset, limit);
+}
+
 uint64_t extent_map_end(const struct extent_map *map)
 {
 	return map->count ? map->items[map->count - 1].offset + map->items[map->count - 1].length

@@ -28,6 +28,8 @@ void extent_map_free(struct extent_map *map);
 
 /* The first mapped block at or after this one, or NO_BLOCK. */
 uint64_t extent_map_next(const struct extent_map *map, uint64_t offset);
+/* The first block at or after this one that is not mapped, or the limit. */
+uint64_t extent_map_next_hole(const struct extent_map *map, uint64_t offset, uint64_t limit);
 /* The block after the last that is mapped. */
 uint64_t extent_map_end(const struct extent_map *map);
 

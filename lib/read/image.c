@@ -44,7 +44,7 @@ static int refuse_compressed(const struct medium *disk, struct error *error)
 }
 
 static int find_only_xfs(const struct medium *disk, const struct partition_table *table,
-                         unsigned *number, struct error *error)
+                         struct image_place *place, struct error *error)
 {
 	char list[MAX_PARTITIONS * sizeof(", 32768")];
 	size_t length = 0;
@@ -61,28 +61,28 @@ static int find_only_xfs(const struct medium *disk, const struct partition_table
 			return -1;
 		if (!is_xfs)
 			continue;
-		*number = partition->number;
+		place->partition = partition->number;
 		length += (size_t)snprintf(list + length, sizeof(list) - length, "%s%u",
-		                           count++ ? ", " : "", *number);
+		                           count++ ? ", " : "", partition->number);
 	}
 	if (count == 0)
 		return fail_with(error, "no partition holds XFS; 'xfspack info' lists them");
 	if (count > 1)
-		return fail_with(error, "partitions %s hold XFS; choose with --partition", list);
+		return fail_with(error, "partitions %s hold XFS; choose with %s", list,
+		                 place->how_to_choose ? place->how_to_choose : "--partition");
 	return 0;
 }
 
-/* A number of 0 leaves the choice open. */
 static int find_in_table(const struct medium *disk, const struct partition_table *table,
-                         unsigned number, struct medium *found, struct error *error)
+                         struct image_place place, struct medium *found, struct error *error)
 {
 	*found = *disk;
-	if (number == 0 && table->kind == TABLE_NONE)
+	if (place.partition == 0 && table->kind == TABLE_NONE)
 		return refuse_compressed(disk, error);
-	if (number == 0 && find_only_xfs(disk, table, &number, error) < 0)
+	if (place.partition == 0 && find_only_xfs(disk, table, &place, error) < 0)
 		return -1;
 
-	const struct partition *partition = partition_by_number(table, number, error);
+	const struct partition *partition = partition_by_number(table, place.partition, error);
 
 	if (!partition)
 		return -1;
@@ -104,7 +104,7 @@ int image_find(const struct medium *disk, struct image_place place, struct mediu
 	}
 
 	const bool failed = image_read_table(disk, &table, error) < 0 ||
-	                    find_in_table(disk, &table, place.partition, found, error) < 0;
+	                    find_in_table(disk, &table, place, found, error) < 0;
 
 	partition_table_free(&table);
 	return failed ? -1 : 0;

@@ -8,7 +8,8 @@
 struct image_place {
 	bool has_offset;
 	uint64_t offset;
-	unsigned partition; /* or 0 */
+	unsigned partition;        /* or 0 */
+	const char *how_to_choose; /* a partition, for messages; NULL for --partition */
 };
 
 /*

@@ -91,6 +91,25 @@ uint16_t node_flags_of(const struct inode *inode)
 	       (inode->flags & INODE_NO_ATIME ? NODE_NO_ATIME : 0);
 }
 
+struct node_extras extras_of_inode(const struct filesystem *fs, const struct inode *inode)
+{
+	const struct disk_inode *core = &inode->core;
+	const be64 times[EXTRA_TIMES] = {core->atime, core->ctime, core->birth_time};
+	struct node_extras extras = {
+		.flags = inode->flags & EXTRA_INODE_FLAGS,
+		.dax = inode->flags2 & INODE2_DAX,
+		.project = inode_project(inode),
+		.hints = {(uint64_t)from_be32(core->extent_size_hint) * fs->block_size,
+	                  (uint64_t)from_be32(core->cow_extent_size_hint) * fs->block_size},
+	};
+
+	for (enum extra_time which = 0; which < EXTRA_TIMES; which++) {
+		extras.times[which] = inode_timestamp(inode, times[which]);
+		extras.has_times |= from_be64(times[which]) != from_be64(core->mtime);
+	}
+	return extras;
+}
+
 int describe_without_xattrs(struct filesystem *fs, const struct inode *inode, struct arena *arena,
                             struct node *node, struct error *error)
 {

@@ -2,6 +2,7 @@
 #pragma once
 
 #include "read/inode.h"
+#include "tree/extras.h"
 
 struct visited_file {
 	const char *path;
@@ -24,6 +25,8 @@ int describe_as_node(struct filesystem *fs, const struct inode *inode, struct ar
  */
 int describe_without_xattrs(struct filesystem *fs, const struct inode *inode, struct arena *arena,
                             struct node *node, struct error *error);
+
+struct node_extras extras_of_inode(const struct filesystem *fs, const struct inode *inode);
 
 /* The inode's flags as enum node_flag. */
 uint16_t node_flags_of(const struct inode *inode);

@@ -49,6 +49,7 @@ struct source_context {
 	bool more_follows;        /* a later source or layer may remove what is read now */
 	size_t deferred_archives; /* see source/archive/deferred.h */
 	struct archive_losses losses;
+	bool changes_ids; /* a rule will, so limits for users and groups would hit the wrong ones */
 
 	/* The configuration of the last container image, in the tree's arena; or NULL. */
 	const char *oci_config;

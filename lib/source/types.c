@@ -11,12 +11,13 @@
 #include "source/container/container.h"
 #include "source/directory/directory.h"
 #include "source/file.h"
+#include "source/image/image.h"
 #include "source/mtree/mtree.h"
 
 /* Every source that has a prefix. */
 static const struct source_type *const TYPES[] = {
 	&DIRECTORY_SOURCE,   &FILE_SOURCE,           &ARCHIVE_SOURCE, &OCI_SOURCE,
-	&OCI_ARCHIVE_SOURCE, &DOCKER_ARCHIVE_SOURCE, &MTREE_SOURCE,
+	&OCI_ARCHIVE_SOURCE, &DOCKER_ARCHIVE_SOURCE, &MTREE_SOURCE,   &IMAGE_SOURCE,
 };
 
 static int read_unprefixed(struct source_context *context, const struct source *source, int fd,
@@ -24,6 +25,8 @@ static int read_unprefixed(struct source_context *context, const struct source *
 {
 	bool is_directory;
 
+	if (source_is_image(fd))
+		return IMAGE_SOURCE.read(context, source, fd, error);
 	if (host_is_directory(fd, source->name, &is_directory, error) < 0 ||
 	    (is_directory ? DIRECTORY_SOURCE : ARCHIVE_SOURCE).read(context, source, fd, error) < 0)
 		return -1;

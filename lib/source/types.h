@@ -3,7 +3,7 @@
 
 #include "source/source.h"
 
-/* A directory or an archive, whichever it turns out to be. */
+/* A directory, an archive or an image, whichever it turns out to be. */
 extern const struct source_type UNPREFIXED_SOURCE;
 
 /* Parses [PREFIX:]PATH[:TAG], and checks that the path exists. The text must outlive the source. */

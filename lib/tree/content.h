@@ -30,6 +30,7 @@ struct content {
  */
 struct content_methods {
 	size_t state_size;
+	bool has_stored_extents; /* a content's pointer is its struct stored_extents */
 	/* These five implement the functions of the same names below. */
 	int (*read)(void *state, const struct content *content, uint64_t offset, void *buffer,
 	            size_t size, struct error *error);
@@ -53,6 +54,27 @@ extern const struct content_origin RESERVED_SPACE;
 static inline bool content_is_reserved(const struct content *content)
 {
 	return content->origin == &RESERVED_SPACE;
+}
+
+/* In bytes. A written extent ends with the file at the latest; an unwritten one may lie past it. */
+struct stored_extent {
+	uint64_t offset;
+	uint64_t length;
+	uint64_t address; /* if written: the same address of the same origin has the same bytes */
+	bool is_unwritten;
+};
+
+/* How a filesystem stores a file, which the image is to repeat. The extents ascend. */
+struct stored_extents {
+	size_t count;
+	bool may_share;
+	struct stored_extent items[];
+};
+
+static inline const struct stored_extents *content_stored_extents(const struct content *content)
+{
+	return content->origin && content->origin->methods->has_stored_extents ? content->pointer
+	                                                                       : NULL;
 }
 
 /* Each thread needs its own. Zeroed, it is ready. */

@@ -67,9 +67,10 @@ struct node {
 	uint32_t index;  /* once sealed: its place in the tree's list of nodes */
 	uint32_t source; /* counts from 1 in the tree's list of sources; 0 for none */
 	struct timestamp mtime;
-	struct timestamp *atime;        /* NULL if it is the mtime */
-	const struct xattr_set *xattrs; /* NULL if there are none */
-	const struct defect *defect;    /* or NULL */
+	struct timestamp *atime;          /* NULL if it is the mtime */
+	const struct xattr_set *xattrs;   /* NULL if there are none */
+	const struct defect *defect;      /* or NULL */
+	const struct node_extras *extras; /* NULL unless an image has given or passed on some */
 	/* Once sealed: the directory of its first name. The root's is itself. */
 	struct node *parent;
 	union {
@@ -82,3 +83,9 @@ struct node {
 		} device; /* zero for FIFOs and sockets */
 	};
 };
+
+/* NULL unless it is a regular file that comes from an image. */
+static inline const struct stored_extents *node_stored_extents(const struct node *node)
+{
+	return S_ISREG(node->mode) && node->extras ? content_stored_extents(&node->content) : NULL;
+}

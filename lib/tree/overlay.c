@@ -21,6 +21,7 @@ static void give_metadata(struct tree *tree, struct node *to, const struct node 
 	to->mtime = from->mtime;
 	to->atime = from->atime;
 	to->xattrs = from->xattrs;
+	to->extras = from->extras ? from->extras : to->extras;
 	to->defect = from->defect;
 	to->directory.is_implied = false;
 }

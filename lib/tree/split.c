@@ -1,6 +1,7 @@
 #include "tree/split.h"
 
 #include <stdlib.h>
+#include <string.h>
 
 static bool is_mount_point(const struct node *node, struct mount_points points)
 {
@@ -84,7 +85,10 @@ int tree_copy_part(struct tree *part, const struct tree *whole, const struct nod
 
 	if (!copier.copies)
 		return -1;
-	*part = (struct tree){.whole = whole, .implied_time = whole->implied_time};
+	*part = (struct tree){.whole = whole,
+	                      .has_image_source = whole->has_image_source,
+	                      .implied_time = whole->implied_time};
+	memcpy(part->quota_limits, whole->quota_limits, sizeof(part->quota_limits));
 	part->root = copy_node(&copier, root, true);
 	free(copier.copies);
 	if (!part->root)

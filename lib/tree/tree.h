@@ -4,6 +4,7 @@
 #include "base/arena.h"
 #include "base/array.h"
 #include "base/loss.h"
+#include "format/disk/quota.h"
 #include "tree/node.h"
 
 enum {
@@ -61,6 +62,8 @@ struct tree {
 	enum overlay_rule rule;
 	uint64_t hash_seed;
 	bool has_acl_names;
+	bool has_image_source;
+	struct quota_limits quota_limits[QUOTA_KINDS]; /* from such a source */
 	struct {
 		ARRAY_OF(struct owner_names);
 	} owner_names;

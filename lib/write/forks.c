@@ -2,6 +2,7 @@
 
 #include <string.h>
 
+#include "format/quota.h"
 #include "format/realtime.h"
 #include "format/records.h"
 #include "format/remote.h"
@@ -106,6 +107,12 @@ int fill_extent(struct filler *filler, const struct extent *extent, uint8_t *byt
 	case EXTENT_REALTIME_SUMMARY:
 		encode_realtime_summary(&window);
 		return 0;
+	case EXTENT_QUOTA: {
+		const enum quota_kind kind = quota_kind_of_slot(layout, slot);
+
+		encode_quota_blocks(&window, kind, layout->tree->quota_limits[kind]);
+		return 0;
+	}
 	case EXTENT_ATTRIBUTES:
 		if (collect_attributes(&filler->attributes, layout, slot, error) < 0)
 			return -1;

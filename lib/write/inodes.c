@@ -2,6 +2,7 @@
 
 #include <string.h>
 
+#include "tree/extras.h"
 #include "write/forks.h"
 
 static uint16_t flags_of(const struct node *node)
@@ -12,26 +13,52 @@ static uint16_t flags_of(const struct node *node)
 	                  (node->flags & NODE_NO_ATIME ? INODE_NO_ATIME : 0));
 }
 
+static void take_extras(const struct geometry *geometry, const struct node_extras *extras,
+                        struct inode_values *values)
+{
+	values->flags |= extras->flags;
+	values->flags2 |= extras->dax ? INODE2_DAX : 0;
+	values->project = extras->project;
+	values->extent_size_hint = clamp_size_hint(geometry, extras->hints[EXTENT_SIZE_HINT]);
+	if (geometry->features.reflink)
+		values->cow_extent_size_hint =
+			clamp_size_hint(geometry, extras->hints[COW_SIZE_HINT]);
+}
+
 /* Gives an inode what the kernel would have passed down to it from the root. */
 static void inherit(const struct inheritance *from, struct inode_values *values)
 {
 	const bool is_directory = S_ISDIR(values->mode);
 
-	values->project = from->project;
+	if (from->has_project)
+		values->project = from->project;
 	if (!is_directory && !S_ISREG(values->mode))
 		return;
-	values->extent_size_hint = from->extent_size_hint;
-	values->cow_extent_size_hint = from->cow_extent_size_hint;
 	if (from->extent_size_hint)
-		values->flags |= is_directory ? INODE_INHERIT_EXTENT_SIZE : INODE_EXTENT_SIZE;
+		values->extent_size_hint = from->extent_size_hint;
 	if (from->cow_extent_size_hint)
-		values->flags2 |= INODE2_COW_EXTENT_SIZE;
+		values->cow_extent_size_hint = from->cow_extent_size_hint;
 	if (from->dax)
 		values->flags2 |= INODE2_DAX;
 	if (is_directory && from->has_project)
 		values->flags |= INODE_INHERIT_PROJECT;
 	if (is_directory && from->realtime)
 		values->flags |= INODE_INHERIT_REALTIME;
+}
+
+/* Options override what an image source says, but the root of a base does not. */
+static void set_policy(const struct layout *layout, const struct node *node,
+                       struct inode_values *values)
+{
+	if (node->extras)
+		take_extras(&layout->geometry, node->extras, values);
+	if (!node->extras || !layout->base)
+		inherit(&layout->geometry.inheritance, values);
+	if (values->extent_size_hint)
+		values->flags |=
+			S_ISDIR(node->mode) ? INODE_INHERIT_EXTENT_SIZE : INODE_EXTENT_SIZE;
+	if (values->cow_extent_size_hint)
+		values->flags2 |= INODE2_COW_EXTENT_SIZE;
 }
 
 /* For a fork that has no extents, and is not a regular file's. */
@@ -66,7 +93,7 @@ static int fill_data_fork(struct filler *filler, uint32_t slot, uint8_t *inode,
 			values->size = node->content.size;
 		else if (node->content.size > 0)
 			values->flags |= INODE_PREALLOCATED;
-		if (plan->file.original || plan->file.copies)
+		if (plan->file.original || plan->file.copies || layout_loans(layout, slot))
 			values->flags2 |= INODE2_REFLINK;
 	} else if (S_ISDIR(node->mode)) {
 		values->size = (uint64_t)plan->directory.blocks[SEGMENT_DATA] *
@@ -103,7 +130,6 @@ static int fill_inode(struct filler *filler, uint32_t slot, uint8_t *inode, stru
 {
 	const struct layout *layout = filler->image->layout;
 	const struct node *node = layout_node(layout, slot);
-	const struct timestamp time = clamp_time(layout->geometry.features.bigtime, node->mtime);
 	struct inode_values values = {
 		.number = layout->inodes[slot].number,
 		.mode = node->mode,
@@ -111,9 +137,10 @@ static int fill_inode(struct filler *filler, uint32_t slot, uint8_t *inode, stru
 		.uid = node->uid,
 		.gid = node->gid,
 		.links = node->links,
-		.seconds = time.seconds,
-		.nanoseconds = time.nanoseconds,
-		.atime = node->atime,
+		.atime = node->atime ? *node->atime : node_extra_time(node, ACCESS_TIME),
+		.mtime = node->mtime,
+		.ctime = node_extra_time(node, CHANGE_TIME),
+		.birth_time = node_extra_time(node, BIRTH_TIME),
 		.fork_offset = layout->inodes[slot].fork_offset,
 	};
 
@@ -122,11 +149,11 @@ static int fill_inode(struct filler *filler, uint32_t slot, uint8_t *inode, stru
 		return -1;
 	if (slot == REALTIME_BITMAP_SLOT)
 		values.flags |= INODE_REALTIME_BITMAP;
-	if (is_internal_slot(layout, slot))
+	if (slot == REALTIME_BITMAP_SLOT || slot == REALTIME_SUMMARY_SLOT)
 		values.size = (values.blocks - layout_fork_btree(layout, slot, DATA_FORK).blocks) *
 		              layout->geometry.block_size;
-	else
-		inherit(&layout->geometry.inheritance, &values);
+	if (!is_internal_slot(layout, slot))
+		set_policy(layout, node, &values);
 	encode_inode(&filler->image->encoding, &values, inode);
 	return 0;
 }

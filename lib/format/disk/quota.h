@@ -47,3 +47,44 @@ struct disk_dquot {
 };
 static_assert(sizeof(struct disk_dquot) == 136, "on-disk size");
 static_assert(offsetof(struct disk_dquot, crc) == 108, "on-disk offset");
+
+/* These are in the order of the superblock's quota inodes. */
+enum quota_kind {
+	USER_QUOTA,
+	GROUP_QUOTA,
+	PROJECT_QUOTA,
+	QUOTA_KINDS,
+};
+
+static inline uint8_t quota_type_of(enum quota_kind kind)
+{
+	return kind == USER_QUOTA ? DQUOT_USER : kind == GROUP_QUOTA ? DQUOT_GROUP : DQUOT_PROJECT;
+}
+
+static inline const char *quota_kind_name(enum quota_kind kind)
+{
+	return kind == USER_QUOTA ? "user" : kind == GROUP_QUOTA ? "group" : "project";
+}
+
+/* 0 for none. */
+struct limit_pair {
+	uint64_t hard;
+	uint64_t soft;
+};
+
+/* What an administrator has set for one id, whatever the block size. */
+struct quota_limit {
+	uint32_t id;
+	uint32_t inode_grace; /* in seconds; the timers of id 0 hold these three */
+	uint32_t block_grace;
+	uint32_t realtime_grace;
+	struct limit_pair bytes;
+	struct limit_pair inodes;
+	struct limit_pair realtime_bytes;
+};
+
+/* By ascending id. */
+struct quota_limits {
+	const struct quota_limit *items;
+	size_t count;
+};

@@ -142,6 +142,8 @@ struct geometry_options {
 	bool data_is_file;     /* -d file: it is to be created or emptied */
 	bool log_is_file;
 	bool realtime_is_file;
+	const struct geometry *model; /* gives the defaults in place of mkfs.xfs's; or NULL */
+	uint64_t least_ag_size;       /* bytes, or 0 */
 	struct release oldest[COMPAT_PROGRAMS];
 	struct suboption_value values[SUBOPTION_COUNT];
 };

@@ -30,9 +30,7 @@ static int check_block(struct filesystem *fs, const struct extent_map *map, uint
 int check_quota_file(struct filesystem *fs, const struct extent_map *map, enum internal_inode which,
                      struct error *error)
 {
-	const uint8_t type = which == INTERNAL_USER_QUOTA      ? DQUOT_USER
-	                     : which == INTERNAL_PROJECT_QUOTA ? DQUOT_PROJECT
-	                                                       : DQUOT_GROUP;
+	const uint8_t type = quota_type_of((enum quota_kind)(which - INTERNAL_USER_QUOTA));
 
 	if (map->is_realtime)
 		return fail_with(error, "a quota file lies on the realtime device");

@@ -52,6 +52,11 @@ int compare_trees(struct comparison *comparison);
 int compare_fields(struct comparison *comparison);
 int compare_data(struct comparison *comparison);
 int compare_inodes(struct comparison *comparison);
+/* In place of the last, for a tree's node that has extras. */
+int compare_with_extras(struct comparison *comparison);
+
+/* A build clamps a source's time to what the inode can hold. */
+struct timestamp time_as_stored(const struct side *image, struct timestamp time);
 
 /* A protofile's reserved file is empty: its blocks are preallocated past the end. */
 static inline uint64_t size_of_file(const struct node *node)

@@ -160,8 +160,7 @@ static int compare_by_type(struct comparison *comparison, const struct node *a,
 	                 "device", show_device);
 }
 
-/* A build clamps a source's time to what the inode can hold. */
-static struct timestamp as_stored(const struct side *image, struct timestamp time)
+struct timestamp time_as_stored(const struct side *image, struct timestamp time)
 {
 	const int64_t last = image->inode.flags2 & INODE2_BIGTIME ? BIGTIME_LAST_SECOND : INT32_MAX;
 
@@ -197,7 +196,7 @@ int compare_fields(struct comparison *comparison)
 
 	const struct timestamp time = comparison->sides[1].image.fs
 	                                      ? b->mtime
-	                                      : as_stored(&comparison->sides[0], b->mtime);
+	                                      : time_as_stored(&comparison->sides[0], b->mtime);
 	const bool same_time =
 		a->mtime.seconds == time.seconds && a->mtime.nanoseconds == time.nanoseconds;
 

@@ -1,13 +1,17 @@
 /* Compares the fields that only images have. */
 #include <stdio.h>
 
+#include "format/disk/btree.h"
 #include "read/compare/comparison.h"
+#include "read/walk.h"
 
 enum layout_field {
 	LAYOUT_INODE,
 	LAYOUT_EXTENTS,
 	LAYOUT_FIRST_TIME,
 };
+
+static const char *const TIME_FIELDS[EXTRA_TIMES] = {"atime", "ctime", "birth time"};
 
 /* Each layout field is reported once, because if it differs in one file it does in most. */
 static bool is_first_example(struct comparison *comparison, unsigned field, bool differs)
@@ -51,62 +55,131 @@ static int compare_extents(struct comparison *comparison)
 }
 
 /* A time that equals mtime on both sides is skipped, since mtime has been compared already. */
-static int compare_times(struct comparison *comparison, const struct inode *a,
-                         const struct inode *b)
+static int compare_times(struct comparison *comparison, const struct node_extras *a,
+                         const struct node_extras *b)
 {
-	const struct {
-		const char *field;
-		be64 first;
-		be64 second;
-	} times[] = {{"atime", a->core.atime, b->core.atime},
-	             {"ctime", a->core.ctime, b->core.ctime},
-	             {"birth time", a->core.birth_time, b->core.birth_time}};
-
-	for (unsigned i = 0; i < COUNT_OF(times); i++) {
-		const struct timestamp first = inode_timestamp(a, times[i].first);
-		const struct timestamp second = inode_timestamp(b, times[i].second);
-		const bool follows = from_be64(times[i].first) == from_be64(a->core.mtime) &&
-		                     from_be64(times[i].second) == from_be64(b->core.mtime);
-		const bool differs =
-			first.seconds != second.seconds || first.nanoseconds != second.nanoseconds;
+	for (unsigned i = 0; i < EXTRA_TIMES; i++) {
+		const bool follows =
+			same_timestamp(a->times[i], comparison->sides[0].node->mtime) &&
+			same_timestamp(b->times[i], comparison->sides[1].node->mtime);
+		const bool differs = !same_timestamp(a->times[i], b->times[i]);
 
 		if (is_first_example(comparison, LAYOUT_FIRST_TIME + i, differs && !follows) &&
-		    report_difference(comparison, XFSPACK_DIFFERENCE_LAYOUT, times[i].field,
-		                      time_text(first).text, time_text(second).text) < 0)
+		    report_difference(comparison, XFSPACK_DIFFERENCE_LAYOUT, TIME_FIELDS[i],
+		                      time_text(a->times[i]).text, time_text(b->times[i]).text) < 0)
 			return -1;
 	}
 	return 0;
 }
 
-/* The inode flags that users set and that sources cannot carry, with xfs_io's bit values. */
-static uint64_t policy_flags(const struct inode *inode)
+static uint64_t policy_flags(const struct node_extras *extras)
 {
-	const unsigned others = INODE_PREALLOCATED | INODE_IMMUTABLE | INODE_APPEND_ONLY |
-	                        INODE_NO_ATIME | INODE_NO_DUMP;
+	return extras->flags | (extras->dax ? 0x8000U : 0); /* xfs_io's bit values */
+}
 
-	return (inode->flags & ~others) | (inode->flags2 & INODE2_DAX ? 0x8000 : 0);
+/* In blocks of the first image. A build rounds a source's hint to what that can hold. */
+static uint64_t hint_in_blocks(const struct comparison *comparison,
+                               const struct node_extras *extras, enum size_hint which)
+{
+	const struct filesystem *fs = comparison->sides[0].image.fs;
+	const uint64_t blocks = divide_up(extras->hints[which], fs->block_size);
+
+	if (comparison->sides[1].image.fs)
+		return blocks;
+	if (which == COW_SIZE_HINT && !(fs->ro_compat & RO_COMPAT_REFLINK))
+		return 0;
+	return min_u64(blocks, min_u32(fs->ag_blocks / 2, MAX_EXTENT_BLOCKS));
+}
+
+static int compare_policies(struct comparison *comparison, const struct node_extras *a,
+                            const struct node_extras *b)
+{
+	static const char *const hints[SIZE_HINTS] = {"extent size hint", "copy-on-write hint"};
+	const enum xfspack_difference_kind content = XFSPACK_DIFFERENCE_CONTENT;
+
+	if (compare_numbers(comparison, content, "project", a->project, b->project) < 0 ||
+	    compare_numbers(comparison, content, "XFS flags", policy_flags(a), policy_flags(b)) < 0)
+		return -1;
+	for (enum size_hint which = 0; which < SIZE_HINTS; which++)
+		if (compare_numbers(comparison, content, hints[which],
+		                    hint_in_blocks(comparison, a, which),
+		                    hint_in_blocks(comparison, b, which)) < 0)
+			return -1;
+	return 0;
+}
+
+/* Returns 1 after it has reported that the other side lacks blocks for this preallocated range. */
+static int compare_preallocated(struct comparison *comparison, size_t side, uint64_t offset,
+                                uint64_t length)
+{
+	const struct side *other = &comparison->sides[!side];
+	const uint32_t block_size = other->image.fs->block_size;
+	const uint64_t end = divide_up(offset + length, block_size);
+	char text[64];
+
+	if (extent_map_next_hole(&other->map, offset / block_size, end) == end)
+		return 0;
+	snprintf(text, sizeof(text), "%" PRIu64 " bytes at %" PRIu64, length, offset);
+	return report_difference(comparison, XFSPACK_DIFFERENCE_CONTENT, "preallocation",
+	                         side ? NULL : text, side ? text : NULL) < 0
+	               ? -1
+	               : 1;
+}
+
+static int compare_preallocations(struct comparison *comparison)
+{
+	int result = 0;
+
+	for (size_t side = 0; side < 2 && result == 0; side++) {
+		const struct extent_map *map = &comparison->sides[side].map;
+		const uint64_t size = comparison->sides[side].image.fs->block_size;
+
+		for (size_t i = 0; i < map->count && result == 0; i++)
+			if (map->items[i].unwritten)
+				result = compare_preallocated(comparison, side,
+				                              map->items[i].offset * size,
+				                              map->items[i].length * size);
+	}
+	return result;
 }
 
 int compare_inodes(struct comparison *comparison)
 {
-	const enum xfspack_difference_kind content = XFSPACK_DIFFERENCE_CONTENT;
-	const struct inode *a = &comparison->sides[0].inode;
-	const struct inode *b = &comparison->sides[1].inode;
+	const struct side *sides = comparison->sides;
+	const struct node_extras a = extras_of_inode(sides[0].image.fs, &sides[0].inode);
+	const struct node_extras b = extras_of_inode(sides[1].image.fs, &sides[1].inode);
+	const uint64_t numbers[] = {sides[0].inode.number, sides[1].inode.number};
 
-	if (compare_numbers(comparison, content, "project", inode_project(a), inode_project(b)) <
-	            0 ||
-	    compare_numbers(comparison, content, "XFS flags", policy_flags(a), policy_flags(b)) <
-	            0 ||
-	    compare_numbers(comparison, content, "extent size hint",
-	                    from_be32(a->core.extent_size_hint),
-	                    from_be32(b->core.extent_size_hint)) < 0 ||
-	    compare_numbers(comparison, content, "copy-on-write hint",
-	                    from_be32(a->core.cow_extent_size_hint),
-	                    from_be32(b->core.cow_extent_size_hint)) < 0)
+	if (compare_numbers(comparison, XFSPACK_DIFFERENCE_CONTENT, "realtime",
+	                    sides[0].map.is_realtime, sides[1].map.is_realtime) < 0 ||
+	    compare_policies(comparison, &a, &b) < 0 || compare_preallocations(comparison) < 0)
 		return -1;
-	if (is_first_example(comparison, LAYOUT_INODE, a->number != b->number) &&
-	    compare_numbers(comparison, XFSPACK_DIFFERENCE_LAYOUT, "inode", a->number, b->number) <
-	            0)
+	if (is_first_example(comparison, LAYOUT_INODE, numbers[0] != numbers[1]) &&
+	    compare_numbers(comparison, XFSPACK_DIFFERENCE_LAYOUT, "inode", numbers[0],
+	                    numbers[1]) < 0)
 		return -1;
-	return compare_extents(comparison) < 0 ? -1 : compare_times(comparison, a, b);
+	return compare_extents(comparison) < 0 ? -1 : compare_times(comparison, &a, &b);
+}
+
+int compare_with_extras(struct comparison *comparison)
+{
+	const struct side *image = &comparison->sides[0];
+	const struct node *node = comparison->sides[1].node;
+	const struct stored_extents *stored = node_stored_extents(node);
+	const struct node_extras a = extras_of_inode(image->image.fs, &image->inode);
+	int result = compare_policies(comparison, &a, node->extras);
+
+	for (size_t i = 0; stored && i < stored->count && result == 0; i++)
+		if (stored->items[i].is_unwritten)
+			result = compare_preallocated(comparison, 1, stored->items[i].offset,
+			                              stored->items[i].length);
+	for (size_t i = 0; node->extras->has_times && i < EXTRA_TIMES && result >= 0; i++) {
+		const struct timestamp time = time_as_stored(image, node->extras->times[i]);
+
+		if (!same_timestamp(a.times[i], time))
+			result = report_difference(comparison, XFSPACK_DIFFERENCE_CONTENT,
+			                           TIME_FIELDS[i], time_text(a.times[i]).text,
+			                           time_text(time).text);
+	}
+	return result < 0 ? -1 : 0;
 }

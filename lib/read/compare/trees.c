@@ -82,7 +82,9 @@ static int compare_nodes(struct pairing *pairing, const struct node *const nodes
 	    take_up(comparison, &comparison->sides[1], nodes[1]) < 0 ||
 	    compare_fields(comparison) < 0 ||
 	    (S_ISREG(nodes[0]->mode) && compare_data(comparison) < 0) ||
-	    (comparison->sides[1].image.fs && compare_inodes(comparison) < 0))
+	    (comparison->sides[1].image.fs && compare_inodes(comparison) < 0) ||
+	    (comparison->sides[0].image.fs && nodes[1]->extras &&
+	     compare_with_extras(comparison) < 0))
 		return -1;
 	if (!S_ISDIR(nodes[0]->mode))
 		return 0;

@@ -51,3 +51,11 @@ sweep_change() {
 		"${BUILD[@]}" tree.tar
 	assert_reported 'tree.tar: changed while it was being read'
 }
+
+@test "an image is written to" {
+	make_source
+	xfspack build -q -o original.qcow2 tree
+	sweep --prepare 'cp original.qcow2 source.qcow2 && touch -d @1000 source.qcow2' pread64 \
+		'run printf x >>source.qcow2' "${BUILD[@]}" source.qcow2
+	assert_reported 'source.qcow2: changed while it was being read'
+}

@@ -1,0 +1,23 @@
+#include "build/first_image.h"
+
+#include "geometry/existing.h"
+
+void look_at_first_source(struct build *build)
+{
+	struct first_image *first = &build->first_image;
+	const struct source *source = build->sources.items;
+
+	/* Once only, since the file may have been replaced by the time of a second plan. */
+	if (!first->was_probed && build->sources.count > 0) {
+		first->was_probed = true;
+		first->is_root = !source->destination && probe_image_source(source, &first->facts);
+	}
+	build->geometry.model = NULL;
+	if (!first->is_root || build->image.base || follows_mkfs(&build->geometry))
+		return;
+	first->model = geometry_of_superblock(&first->facts.super);
+	if (build->image.dedupe || is_on(&build->geometry, D_COWEXTSIZE) ||
+	    is_given(&build->geometry, I_MAX_ATOMIC_WRITE))
+		first->model.features.reflink = true;
+	build->geometry.model = &first->model;
+}

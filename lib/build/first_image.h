@@ -1,0 +1,7 @@
+/* A first source that is an image, and has no --to, gives the new filesystem its defaults. */
+#pragma once
+
+#include "build/build.h"
+
+/* Sets the model of build->geometry, or clears it. It reads only the source's superblock. */
+void look_at_first_source(struct build *build);
