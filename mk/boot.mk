@@ -1,6 +1,8 @@
 # A real Debian root filesystem, and booting it. DEBIAN_MIRROR=URL overrides mmdebstrap's choice.
 
-.PHONY: boot-test
+BOOT_TESTS := boot-test-uefi boot-test-verity
+
+.PHONY: boot-test $(BOOT_TESTS)
 
 $(BUILD)/debian.tar:
 	tools/setup mmdebstrap uidmap
@@ -13,6 +15,12 @@ $(BUILD)/boot/vmlinuz: $(BUILD)/debian.tar
 	tar -xOf $< --wildcards './boot/initrd.img-*' >$(@D)/initrd.img
 	tar -xOf $< --wildcards './boot/vmlinuz-*' >$@
 
-boot-test: all $(BUILD)/boot/vmlinuz
-	tools/setup qemu-system-x86
-	tools/boot-test $(BUILD)
+boot-test: $(BOOT_TESTS) sample-grub-disk
+
+boot-test-uefi: all $(BUILD)/debian.tar
+	tools/setup qemu-system-x86 ovmf grub-efi-amd64-bin
+	tools/boot/uefi $(BUILD)
+
+boot-test-verity: all $(BUILD)/boot/vmlinuz
+	tools/setup qemu-system-x86 busybox-static
+	tools/boot/verity $(BUILD)

@@ -2,7 +2,9 @@
 
 .PHONY: integration-test
 
-# The libraries are those of xfspack that the tools do not bring.
+# These bring the shared libraries that xfspack needs to run there.
+DEBIAN_LIBRARIES = $(shell sed -n 's/^ \([a-z0-9]*-dev\)\b.*/\1/p' debian/control)
+
 integration-test: all
 	tools/debian-13 $(BUILD)/debian-13 mkosi systemd-repart genimage xfsprogs attr \
-		libarchive13t64 libisal2 libjansson4 libinih1 -- tools/guest/integration-checks $(BUILD)
+		$(DEBIAN_LIBRARIES) -- tools/guest/integration-checks $(BUILD)

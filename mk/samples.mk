@@ -1,6 +1,6 @@
 # make demo, and the scripts in samples/.
 
-SAMPLES := sample-embedded sample-reproducible sample-microvm sample-grub-disk
+SAMPLES := sample-embedded sample-reproducible sample-microvm sample-cloud-disk sample-grub-disk
 SAMPLE_IMAGES = $(BUILD)/samples
 WITH_XFSPACK = PATH='$(abspath $(BUILD))':"$$PATH"
 
@@ -32,6 +32,10 @@ sample-microvm: $(BUILD)/boot/vmlinuz
 		-kernel $(BUILD)/boot/vmlinuz -initrd $(BUILD)/boot/initrd.img \
 		-drive id=root,file=$(SAMPLE_IMAGES)/microvm.qcow2,if=none -device virtio-blk-device,drive=root \
 		-append 'console=ttyS0 root=/dev/vda rw init=/sbin/microvm-init'
+
+sample-cloud-disk: $(BUILD)/debian.tar
+	tools/setup grub-efi-amd64-bin
+	$(WITH_XFSPACK) samples/cloud-disk.sh $(BUILD)/debian.tar $(SAMPLE_IMAGES)/cloud-disk.qcow2
 
 sample-grub-disk: $(BUILD)/debian.tar
 	tools/setup qemu-system-x86 grub-pc-bin
