@@ -1,6 +1,7 @@
 # make demo, and the scripts in samples/.
 
-SAMPLES := sample-embedded sample-reproducible sample-microvm sample-cloud-disk sample-grub-disk
+SAMPLES := sample-embedded sample-reproducible sample-ab-update sample-microvm sample-cloud-disk \
+	sample-grub-disk
 SAMPLE_IMAGES = $(BUILD)/samples
 WITH_XFSPACK = PATH='$(abspath $(BUILD))':"$$PATH"
 
@@ -23,6 +24,11 @@ sample-embedded:
 
 sample-reproducible:
 	$(WITH_XFSPACK) samples/reproducible.sh cp -RT samples/rootfs
+
+sample-ab-update:
+	cp -RT samples/rootfs $(SAMPLE_IMAGES)/next-rootfs
+	echo 'Release 2' >$(SAMPLE_IMAGES)/next-rootfs/etc/motd
+	$(WITH_XFSPACK) samples/ab-update.sh samples/rootfs $(SAMPLE_IMAGES)/next-rootfs $(SAMPLE_IMAGES)/ab-update
 
 sample-microvm: $(BUILD)/boot/vmlinuz
 	tools/setup qemu-system-x86 busybox-static

@@ -42,3 +42,23 @@ setup() {
 	xfspack cat disk.raw sbin/microvm-init >init
 	assert_equal "$(sh init)" "it's \$HOME in /etc"
 }
+
+@test "ab-update.sh prints the size of deltas that turn slot A into a slot B that verifies" {
+	cp -R samples/rootfs old
+	head -c 3M /dev/urandom >old/usr/large
+	cp -a old new
+	echo update >new/etc/added
+	run -0 unprivileged samples/ab-update.sh old new out
+	local size
+	size=$(cat out/*.delta | wc -c)
+	assert_contains "$output" "delta: $size bytes"
+	((size < 8192))
+	# xdelta3 would also find the data if it had moved.
+	(($(cmp -l out/a.img out/b.img | head -n 9000 | wc -l) < 8192))
+
+	xdelta3 -d -s out/a.img out/img.delta slot
+	xdelta3 -d -s out/a.verity out/verity.delta hashes
+	veritysetup verify slot hashes "$(<out/b.roothash)"
+	assert_sound slot
+	assert_equal "$(grub-fstest slot cat '(loop0)/etc/added')" update
+}
