@@ -70,6 +70,8 @@ static const char *unwritable_feature(const struct disk_superblock *super,
 
 	if (from_be16(super->version) & VERSION_ASCII_CI)
 		return "case-insensitive names (-n version=ci)";
+	if (from_be32(super->incompat_features) & (INCOMPAT_METADIR | INCOMPAT_ZONED))
+		return "a metadata directory (-m metadir=1)";
 	if (geometry->realtime.blocks && (geometry->features.reflink || geometry->features.rmapbt))
 		return "a realtime section with reflink or rmapbt";
 	if (geometry->log.stripe_unit && !is_power_of_two(geometry->log.stripe_unit))
@@ -220,11 +222,11 @@ static int check_fact(const struct geometry_options *options, const struct geome
 static int check_sections(const struct geometry_options *options, const struct geometry *existing,
                           struct error *error)
 {
-	static const enum suboption threads[] = {D_CONCURRENCY, L_CONCURRENCY};
+	static const enum suboption shaping[] = {D_CONCURRENCY, L_CONCURRENCY, I_MAX_ATOMIC_WRITE};
 
-	for (size_t i = 0; i < COUNT_OF(threads); i++)
-		if (is_on(options, threads[i]))
-			return fail_option(error, options, threads[i],
+	for (size_t i = 0; i < COUNT_OF(shaping); i++)
+		if (is_on(options, shaping[i]))
+			return fail_option(error, options, shaping[i],
 			                   "the base fixes the AGs and the log; leave out this "
 			                   "option, or --base");
 	if (existing->log.external != (options->log_device != NULL))

@@ -1,6 +1,7 @@
 # What --base keeps in its place, and how little changes.
 
 load ../../support/common
+load ../../support/kernel
 load update
 
 @test "without a change the result is the base, even without the base's options" {
@@ -77,6 +78,20 @@ load update
 	update
 	assert_equal "$(place_of v2.img b)" "$(place_of v1.img b)"
 	assert_equal "$(place_of v2.img lib/large)" "$(place_of v1.img lib/large)"
+}
+
+@test "files leave a full AG whose rmapbt outgrows its reserve" {
+	need_kernel
+	mkdir -p tree/copies
+	echo same >tree/a
+	seq 2500000 | split -b 32k -a 3 - tree/file-
+	first -m rmapbt=1
+	yes same | head -n 20000 | split -l 1 -a 5 - tree/copies/
+	update --dedupe
+	(($(info_of v2.img '.ags[0].blocks.data') < $(info_of v1.img '.ags[0].blocks.data')))
+	xfspack build -q --mtime 0 --base v2.img -o - tree | cmp - v2.img
+	mount_image v2.img mnt
+	assert_kernel_silent mnt
 }
 
 @test "the image grows by whole AGs of the base's size, and --free counts" {
