@@ -33,7 +33,7 @@ static void print_features(FILE *stream, const xfspack *image)
 {
 	static const char *const names[] = {"finobt",  "sparse",     "reflink", "rmapbt",
 	                                    "bigtime", "inobtcount", "nrext64", "exchange",
-	                                    "parent",  NULL};
+	                                    "parent",  "metadir",    NULL};
 
 	fprintf(stream, "%-*scrc ftype", NAME_WIDTH, "features");
 	for (const char *const *name = names; *name; name++)

@@ -27,7 +27,7 @@ static void print_usage(FILE *stream)
 	        "     sunit=N, sectsize=SIZE, concurrency=N\n"
 	        "  -m uuid=UUID, finobt=0|1, reflink=0|1, rmapbt=0|1, inobtcount=0|1,\n"
 	        "     bigtime=0|1, uquota, gquota, pquota, uqnoenforce, gqnoenforce, pqnoenforce,\n"
-	        "     autofsck=none|check|optimize|repair\n"
+	        "     autofsck=none|check|optimize|repair, metadir=0|1\n"
 	        "  -n size=SIZE, parent=0|1\n"
 	        "  -r rtdev=PATH, size=SIZE, extsize=SIZE, file, name=PATH, noalign\n"
 	        "  -s size=SIZE\n\n"

@@ -59,7 +59,7 @@ static void print_metadata(const xfspack *image, const char *device)
 	 * them. */
 	if (field(image, "exchange")) {
 		begin_line("", "");
-		puts("exchange=1");
+		puts(field(image, "metadir") ? "exchange=1   metadir=1" : "exchange=1");
 	}
 }
 

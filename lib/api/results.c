@@ -44,6 +44,7 @@ const char *xfspack_geometry_field(const xfspack *image, size_t index, uint64_t 
 		{"nrext64", geometry->features.nrext64},
 		{"exchange", geometry->features.exchange},
 		{"parent", geometry->features.parent},
+		{"metadir", geometry->features.metadir},
 		{"grow_to", grow_to},
 		{"ag_count_after_growth", geometry_ags_after_growth(geometry, grow_to)},
 	};

@@ -20,6 +20,7 @@ struct features {
 	bool nrext64;
 	bool exchange;
 	bool parent;
+	bool metadir;
 };
 
 struct log_geometry {

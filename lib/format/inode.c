@@ -94,6 +94,7 @@ void encode_inode(const struct encoding *encoding, const struct inode_values *va
 	*core = (struct disk_inode){
 		.mode = to_be16(values->mode),
 		.data_format = (uint8_t)values->formats[DATA_FORK],
+		.metatype = to_be16((uint16_t)values->metatype),
 		.uid = to_be32(values->uid),
 		.gid = to_be32(values->gid),
 		.links = to_be32(values->links),

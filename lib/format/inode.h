@@ -16,6 +16,7 @@ struct inode_values {
 	uint16_t mode;
 	uint16_t flags;
 	uint64_t flags2; /* the encoder adds the bits that select an encoding */
+	enum metatype metatype;
 	uint32_t uid;
 	uint32_t gid;
 	uint32_t links;

@@ -40,7 +40,8 @@ static void encode_features(const struct geometry *geometry, bool has_xattrs,
 	                bit_if(features->bigtime, INCOMPAT_BIGTIME) |
 	                bit_if(features->nrext64, INCOMPAT_NREXT64) |
 	                bit_if(features->exchange, INCOMPAT_EXCHANGE) |
-	                bit_if(features->parent, INCOMPAT_PARENT));
+	                bit_if(features->parent, INCOMPAT_PARENT) |
+	                bit_if(features->metadir, INCOMPAT_METADIR));
 }
 
 static void encode_log_fields(const struct geometry *geometry, struct disk_superblock *super)
@@ -64,6 +65,28 @@ static be64 optional_inode(uint64_t number)
 	return to_be64(number ? number : NO_INODE);
 }
 
+static void encode_internal_inodes(const struct superblock_values *values, uint64_t root,
+                                   struct disk_superblock *super)
+{
+	super->realtime_bitmap_inode = to_be64(root + 1);
+	super->realtime_summary_inode = to_be64(root + 2);
+	super->user_quota_inode = optional_inode(values->quota_inodes[USER_QUOTA]);
+	super->group_quota_inode = optional_inode(values->quota_inodes[GROUP_QUOTA]);
+	super->project_quota_inode = optional_inode(values->quota_inodes[PROJECT_QUOTA]);
+}
+
+/* There are no realtime groups. Those that xfs_growfs may add get 1 TiB, as from mkfs.xfs. */
+static void encode_metadir_fields(const struct geometry *geometry, uint64_t root,
+                                  struct disk_superblock *super)
+{
+	const uint32_t extent_blocks = geometry->realtime.extent_blocks;
+	const uint32_t extents = (uint32_t)(TiB / geometry->block_size / extent_blocks);
+
+	super->metadata_root_inode = to_be64(root + 1);
+	super->realtime_group_extents = to_be32(extents);
+	super->realtime_group_blocks_log = log2_up((uint64_t)extents * extent_blocks);
+}
+
 void describe_superblock(const struct encoding *encoding, const struct superblock_values *values,
                          struct disk_superblock *super)
 {
@@ -79,8 +102,6 @@ void describe_superblock(const struct encoding *encoding, const struct superbloc
 		.realtime_extents = to_be64(realtime->extents),
 		.uuid = encoding->public_uuid,
 		.root_inode = to_be64(root),
-		.realtime_bitmap_inode = to_be64(root + 1),
-		.realtime_summary_inode = to_be64(root + 2),
 		.realtime_extent_blocks = to_be32(realtime->extent_blocks),
 		.ag_blocks = to_be32(geometry->ag_blocks),
 		.ag_count = to_be32(geometry->ag_count),
@@ -99,9 +120,6 @@ void describe_superblock(const struct encoding *encoding, const struct superbloc
 		.free_inodes = to_be64(values->free_inodes),
 		.free_blocks = to_be64(values->free_blocks),
 		.free_realtime_extents = to_be64(realtime->extents),
-		.user_quota_inode = optional_inode(values->quota_inodes[USER_QUOTA]),
-		.group_quota_inode = optional_inode(values->quota_inodes[GROUP_QUOTA]),
-		.project_quota_inode = optional_inode(values->quota_inodes[PROJECT_QUOTA]),
 		.quota_flags = to_be16(geometry->quota_flags),
 		.inode_alignment = to_be32(geometry->inode_alignment),
 		.sparse_inode_alignment = to_be32(geometry->sparse_inode_alignment),
@@ -113,6 +131,10 @@ void describe_superblock(const struct encoding *encoding, const struct superbloc
 	memcpy(super->label, values->label, sizeof(super->label));
 	encode_features(geometry, values->has_xattrs, super);
 	encode_log_fields(geometry, super);
+	if (geometry->features.metadir)
+		encode_metadir_fields(geometry, root, super);
+	else
+		encode_internal_inodes(values, root, super);
 	if (memcmp(&encoding->uuid, &encoding->public_uuid, sizeof(struct uuid)) != 0) {
 		super->metadata_uuid = encoding->uuid;
 		super->incompat_features =

@@ -26,6 +26,7 @@ static struct features features_of(const struct disk_superblock *super)
 		.nrext64 = incompat & INCOMPAT_NREXT64,
 		.exchange = incompat & INCOMPAT_EXCHANGE,
 		.parent = incompat & INCOMPAT_PARENT,
+		.metadir = incompat & INCOMPAT_METADIR,
 	};
 }
 
@@ -116,6 +117,9 @@ int geometry_of_existing(const struct disk_superblock *super, const struct disk_
 	*geometry = geometry_of_superblock(super);
 	geometry->inheritance = inheritance_of(root);
 
+	if (geometry->features.metadir)
+		return fail_with(error, "it has metadir, which --base does not update");
+
 	const char *feature = unwritable_feature(super, geometry);
 
 	return feature ? fail_with(error, "it has %s, which xfspack does not write", feature) : 0;
@@ -163,6 +167,7 @@ static struct facts facts_of(const struct geometry *geometry)
 		{I_NREXT64, features->nrext64, true},
 		{I_EXCHANGE, features->exchange, true},
 		{N_PARENT, features->parent, true},
+		{M_METADIR, features->metadir, true},
 		{D_AGCOUNT, geometry->ag_count, false},
 		{D_AGSIZE, bytes_in(geometry, geometry->ag_blocks), false},
 		{D_SU, stripe_unit, false},

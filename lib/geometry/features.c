@@ -34,6 +34,7 @@ static const struct feature {
 	{I_NREXT64, offsetof(struct features, nrext64), false, {{5, 19}, {2, 14}}},
 	{I_EXCHANGE, offsetof(struct features, exchange), false, {{6, 10}, {2, 14}}},
 	{N_PARENT, offsetof(struct features, parent), false, {{6, 10}, {2, 14}}},
+	{M_METADIR, offsetof(struct features, metadir), false, {{6, 13}, {2, 14}}},
 };
 
 /* Blocks larger than a page, which is 4 KiB on most machines. */
@@ -123,6 +124,20 @@ static int switch_off(const struct geometry_options *options, enum suboption whi
 	return 0;
 }
 
+static int settle_metadir(const struct geometry_options *options, struct features *chosen,
+                          struct error *error)
+{
+	if (options->realtime_device)
+		return switch_off(options, M_METADIR, &chosen->metadir,
+		                  "with it a realtime section needs realtime groups, which xfspack "
+		                  "does not write",
+		                  error);
+	if (!number_or(options, I_EXCHANGE, 1))
+		return switch_off(options, M_METADIR, &chosen->metadir, "it needs exchange", error);
+	chosen->exchange |= chosen->metadir;
+	return 0;
+}
+
 static int settle_dependencies(const struct geometry_options *options, struct features *chosen,
                                struct error *error)
 {
@@ -130,6 +145,8 @@ static int settle_dependencies(const struct geometry_options *options, struct fe
 
 	if (!chosen->finobt &&
 	    switch_off(options, M_INOBTCOUNT, &chosen->inobtcount, "it needs finobt", error) < 0)
+		return -1;
+	if (settle_metadir(options, chosen, error) < 0)
 		return -1;
 	if (options->realtime_device &&
 	    (switch_off(options, M_REFLINK, &chosen->reflink, no_realtime, error) < 0 ||

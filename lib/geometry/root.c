@@ -6,6 +6,7 @@
  * The number of AGFL blocks depends on the maximum height of the bnobt, cntbt and rmapbt. For AGs
  * so small that those trees never outgrow their roots, xfsprogs 6.7 changed the number. If that
  * moves the root inode, no place satisfies both old and new versions, and we call it disputed.
+ * Only new versions know metadir, so with it there is no dispute.
  */
 #include "geometry/heights.h"
 #include "geometry/steps.h"
@@ -41,7 +42,8 @@ static uint64_t root_chunk_after(const struct geometry *geometry, uint32_t free_
 
 uint64_t expected_root_chunk(const struct geometry *geometry)
 {
-	return root_chunk_after(geometry, first_free_list(geometry, 1));
+	return root_chunk_after(geometry,
+	                        first_free_list(geometry, geometry->features.metadir ? 0 : 1));
 }
 
 bool root_chunk_is_disputed(const struct geometry *geometry)

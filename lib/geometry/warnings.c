@@ -98,7 +98,7 @@ void geometry_warn(const struct geometry_options *options, const struct topology
 		warn_of_autofsck(options, &geometry->features, monitor);
 	if (options->grow_to)
 		warn_of_growth(options->grow_to, geometry, monitor);
-	if (geometry->quota_flags)
+	if (geometry->quota_flags && !geometry->features.metadir)
 		monitor_warn(monitor, "Linux keeps the quota flags only if the same quotas are "
-		                      "given as mount options");
+		                      "given as mount options, or with -m metadir=1");
 }

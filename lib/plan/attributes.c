@@ -74,20 +74,47 @@ static struct attribute convert_xattr(struct attribute_list *list, const struct 
 	return attribute;
 }
 
-static struct attribute parent_pointer(struct attribute_list *list, const struct layout *layout,
-                                       struct link link)
+static struct attribute parent_pointer(struct attribute_list *list, uint64_t parent,
+                                       const char *name, size_t name_length)
 {
-	const struct node *parent = layout->tree->nodes[link.directory];
-	const struct entry *entry = &parent->directory.entries[link.entry];
 	struct disk_parent_pointer *value = (void *)take_value(list, sizeof(*value));
 
-	*value = (struct disk_parent_pointer){
-		.inode = to_be64(layout->inodes[slot_of(parent)].number)};
-	return (struct attribute){.name = entry->name,
-	                          .name_length = entry->name_length,
+	*value = (struct disk_parent_pointer){.inode = to_be64(parent)};
+	return (struct attribute){.name = name,
+	                          .name_length = (uint8_t)name_length,
 	                          .value = (const uint8_t *)value,
 	                          .value_length = sizeof(*value),
 	                          .flags = ATTRIBUTE_PARENT};
+}
+
+static uint32_t parent_pointer_count(const struct layout *layout, uint32_t slot,
+                                     const struct node *node)
+{
+	const uint32_t *starts = layout->link_starts;
+
+	if (!starts)
+		return 0;
+
+	const struct internal_node *internal = internal_node(layout, slot);
+
+	return internal ? internal->name != NULL : starts[node->index + 1] - starts[node->index];
+}
+
+static struct attribute nth_parent_pointer(struct attribute_list *list, const struct layout *layout,
+                                           uint32_t slot, const struct node *node, uint32_t nth)
+{
+	const struct internal_node *internal = internal_node(layout, slot);
+
+	if (internal)
+		return parent_pointer(list, layout->inodes[internal->parent_slot].number,
+		                      internal->name, strlen(internal->name));
+
+	const struct link link = layout->links[layout->link_starts[node->index] + nth];
+	const struct node *parent = layout->tree->nodes[link.directory];
+	const struct entry *entry = &parent->directory.entries[link.entry];
+
+	return parent_pointer(list, layout->inodes[slot_of(parent)].number, entry->name,
+	                      entry->name_length);
 }
 
 int collect_attributes(struct attribute_list *list, const struct layout *layout, uint32_t slot,
@@ -95,8 +122,7 @@ int collect_attributes(struct attribute_list *list, const struct layout *layout,
 {
 	const struct node *node = layout_node(layout, slot);
 	const uint32_t xattr_count = node->xattrs ? node->xattrs->count : 0;
-	const uint32_t *starts = layout->link_starts;
-	const uint32_t link_count = starts ? starts[node->index + 1] - starts[node->index] : 0;
+	const uint32_t link_count = parent_pointer_count(layout, slot, node);
 	size_t converted = link_count * sizeof(struct disk_parent_pointer);
 	struct attributes *all = &list->attributes;
 
@@ -114,8 +140,7 @@ int collect_attributes(struct attribute_list *list, const struct layout *layout,
 	for (uint32_t i = 0; i < xattr_count; i++)
 		all->items[all->count++] = convert_xattr(list, &node->xattrs->items[i]);
 	for (uint32_t i = 0; i < link_count; i++)
-		all->items[all->count++] =
-			parent_pointer(list, layout, layout->links[starts[node->index] + i]);
+		all->items[all->count++] = nth_parent_pointer(list, layout, slot, node, i);
 	sort_attributes(all);
 	return 0;
 }

@@ -1,6 +1,7 @@
 #include "plan/layout.h"
 
 #include <stdlib.h>
+#include <string.h>
 
 #include "base/prefetch.h"
 #include "tree/directory.h"
@@ -18,19 +19,9 @@ static const struct node *tree_node(const struct layout *layout, uint32_t slot)
 
 const struct node *layout_node(const struct layout *layout, uint32_t slot)
 {
-	static const struct node internal_node = {.mode = S_IFREG, .links = 1};
+	const struct internal_node *internal = internal_node(layout, slot);
 
-	return is_internal_slot(layout, slot) ? &internal_node : tree_node(layout, slot);
-}
-
-enum quota_kind quota_kind_of_slot(const struct layout *layout, uint32_t slot)
-{
-	enum quota_kind kind = 0;
-
-	for (uint32_t at = first_quota_slot(layout); kind < PROJECT_QUOTA; kind++)
-		if (has_quota(&layout->geometry, kind) && at++ == slot)
-			break;
-	return kind;
+	return internal ? &internal->node : tree_node(layout, slot);
 }
 
 uint32_t rank_of_number(const struct layout *layout, uint64_t number)
@@ -64,8 +55,41 @@ static struct directory_item listed_item(const struct listing *listing, uint32_t
 	                               inodes[slot_of(entry->node)].number};
 }
 
+static uint8_t internal_name_length(const struct listing *listing, uint32_t index)
+{
+	return (uint8_t)strlen(((const struct internal_node *)listing->entries)[index].name);
+}
+
+static struct directory_item internal_item(const struct listing *listing, uint32_t index)
+{
+	const struct inode_plan *inodes = listing->context;
+	const struct internal_node *child = (const struct internal_node *)listing->entries + index;
+
+	return (struct directory_item){child->name, internal_name_length(listing, index),
+	                               file_type_of(child->node.mode), inodes[child->slot].number};
+}
+
+static struct listing internal_listing(const struct layout *layout,
+                                       const struct internal_node *directory)
+{
+	return (struct listing){
+		.inode = layout->inodes[directory->slot].number,
+		.parent = layout->inodes[directory->parent_slot].number,
+		.count = directory->child_count,
+		.name_length = internal_name_length,
+		.item = internal_item,
+		.context = layout->inodes,
+		.entries = &layout->internal.nodes[directory->first_child],
+	};
+}
+
 struct listing layout_listing(const struct layout *layout, uint32_t slot)
 {
+	const struct internal_node *internal = internal_node(layout, slot);
+
+	if (internal)
+		return internal_listing(layout, internal);
+
 	const struct node *node = tree_node(layout, slot);
 
 	return (struct listing){

@@ -9,19 +9,18 @@
 #include "format/directory.h"
 #include "format/inode.h"
 #include "format/records.h"
+#include "plan/internal_tree.h"
 #include "survey/survey.h"
 #include "tree/tree.h"
 
 /*
- * A slot is an index into layout->inodes. The order is the root, the realtime bitmap and summary
- * inodes, the tree's other nodes, and one quota inode for each kind of quota that is on. Without a
- * base, inode numbers ascend with the slot.
+ * A slot is an index into layout->inodes. The order is the root, the leading nodes of the internal
+ * tree, the tree's other nodes, and the other internal ones. Without a base, inode numbers ascend
+ * with the slot.
  */
 enum {
 	ROOT_SLOT,
-	REALTIME_BITMAP_SLOT,
-	REALTIME_SUMMARY_SLOT,
-	FIRST_CHILD_SLOT,
+	FIRST_CHILD_SLOT = 1 + LEADING_INTERNAL_NODES,
 };
 
 enum extent_kind {
@@ -132,6 +131,7 @@ struct link {
 
 struct layout {
 	const struct tree *tree;
+	struct internal_tree internal;
 	struct geometry geometry;
 	struct arena arena;
 
@@ -174,15 +174,14 @@ static inline uint32_t slot_of(const struct node *node)
 	return node->index == 0 ? ROOT_SLOT : node->index + FIRST_CHILD_SLOT - 1;
 }
 
-static inline uint32_t first_quota_slot(const struct layout *layout)
+/* NULL for a slot of the user's tree. */
+static inline const struct internal_node *internal_node(const struct layout *layout, uint32_t slot)
 {
-	return layout->tree->node_count + FIRST_CHILD_SLOT - 1;
-}
+	const struct internal_tree *tree = &layout->internal;
 
-/* Whether it is a realtime or quota inode, which no directory lists. */
-static inline bool is_internal_slot(const struct layout *layout, uint32_t slot)
-{
-	return (slot > ROOT_SLOT && slot < FIRST_CHILD_SLOT) || slot >= first_quota_slot(layout);
+	if (slot >= tree->later_slot)
+		return &tree->nodes[LEADING_INTERNAL_NODES + slot - tree->later_slot];
+	return slot > ROOT_SLOT && slot < FIRST_CHILD_SLOT ? &tree->nodes[slot - 1] : NULL;
 }
 
 /* An inode's rank counts the inodes in use that have lower numbers. */
@@ -191,12 +190,9 @@ static inline uint32_t slot_of_rank(const struct layout *layout, uint32_t rank)
 	return layout->by_number ? layout->by_number[rank] : rank;
 }
 
-/* The slot must be that of a quota inode. */
-enum quota_kind quota_kind_of_slot(const struct layout *layout, uint32_t slot);
-
 uint32_t rank_of_number(const struct layout *layout, uint64_t number);
 
-/* For an internal slot, an empty regular file that is in no tree. */
+/* For an internal slot, an empty file or directory. */
 const struct node *layout_node(const struct layout *layout, uint32_t slot);
 
 struct listing layout_listing(const struct layout *layout, uint32_t slot);

@@ -197,11 +197,11 @@ static int place_attributes(struct placer *placer, uint32_t slot)
 }
 
 /* Only the blocks that hold a limit exist. */
-static int place_quota_file(struct placer *placer, uint32_t slot)
+static int place_quota_file(struct placer *placer, const struct internal_node *file)
 {
+	const uint32_t slot = file->slot;
 	const struct layout *layout = placer->layout;
-	const struct quota_limits limits =
-		layout->tree->quota_limits[quota_kind_of_slot(layout, slot)];
+	const struct quota_limits limits = layout->tree->quota_limits[quota_kind_of(file)];
 	const uint32_t per_block = quotas_per_block(&layout->geometry);
 
 	begin_fork(placer, slot, DATA_FORK);
@@ -233,6 +233,19 @@ static bool owns_file_data(const struct layout *layout, uint32_t slot)
 	return S_ISREG(layout_node(layout, slot)->mode) && !layout->inodes[slot].file.original;
 }
 
+static int place_internal_file(struct placer *placer, const struct internal_node *file)
+{
+	const struct geometry *geometry = &placer->layout->geometry;
+
+	if (file->type == METATYPE_REALTIME_BITMAP)
+		return place_fork(placer, file->slot, EXTENT_REALTIME_BITMAP,
+		                  geometry->realtime.bitmap_blocks);
+	if (file->type == METATYPE_REALTIME_SUMMARY)
+		return place_fork(placer, file->slot, EXTENT_REALTIME_SUMMARY,
+		                  realtime_summary_blocks(geometry));
+	return place_quota_file(placer, file);
+}
+
 /* Places everything of an inode but file data. A large file is queued for the second pass. */
 static int place_metadata(struct placer *placer, uint32_t slot)
 {
@@ -241,18 +254,12 @@ static int place_metadata(struct placer *placer, uint32_t slot)
 
 	if (layout->inodes[slot].attr_blocks && place_attributes(placer, slot) < 0)
 		return -1;
-	if (slot == REALTIME_BITMAP_SLOT)
-		return place_fork(placer, slot, EXTENT_REALTIME_BITMAP,
-		                  layout->geometry.realtime.bitmap_blocks);
-	if (slot == REALTIME_SUMMARY_SLOT)
-		return place_fork(placer, slot, EXTENT_REALTIME_SUMMARY,
-		                  realtime_summary_blocks(&layout->geometry));
-	if (slot >= first_quota_slot(layout))
-		return place_quota_file(placer, slot);
 	if (S_ISDIR(mode))
 		return place_directory(placer, slot);
 	if (S_ISLNK(mode))
 		return place_fork(placer, slot, EXTENT_SYMLINK, symlink_blocks(layout, slot));
+	if (internal_node(layout, slot))
+		return place_internal_file(placer, internal_node(layout, slot));
 	if (owns_file_data(layout, slot) && is_large_file(placer, slot))
 		return array_append(&placer->large_files, placer->error,
 		                    (struct large_file){layout_file_blocks(layout, slot), slot});
@@ -422,7 +429,7 @@ static int place_all(struct placer *placer)
 			return -1;
 	if (place_pool(placer) < 0)
 		return -1;
-	for (uint32_t slot = FIRST_CHILD_SLOT; slot < first_quota_slot(layout); slot++) {
+	for (uint32_t slot = FIRST_CHILD_SLOT; slot < layout->internal.later_slot; slot++) {
 		if (!S_ISREG(layout_node(layout, slot)->mode))
 			continue;
 		if (!owns_file_data(layout, slot)

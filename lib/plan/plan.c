@@ -37,9 +37,8 @@ int plan_layout(struct layout *layout, const struct tree *tree, const struct pla
                 struct error *error)
 {
 	*layout = (struct layout){.tree = tree, .geometry = request->prepared};
-	layout->slot_count = first_quota_slot(layout);
-	for (enum quota_kind kind = 0; kind < QUOTA_KINDS; kind++)
-		layout->slot_count += has_quota(&layout->geometry, kind);
+	plant_internal_tree(&layout->internal, &layout->geometry, tree->node_count);
+	layout->slot_count = tree->node_count + layout->internal.count;
 	layout->inodes = allocate_zeroed(layout->slot_count, sizeof(*layout->inodes), error);
 	if (!layout->inodes)
 		return -1;

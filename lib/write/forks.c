@@ -108,7 +108,7 @@ int fill_extent(struct filler *filler, const struct extent *extent, uint8_t *byt
 		encode_realtime_summary(&window);
 		return 0;
 	case EXTENT_QUOTA: {
-		const enum quota_kind kind = quota_kind_of_slot(layout, slot);
+		const enum quota_kind kind = quota_kind_of(internal_node(layout, slot));
 
 		encode_quota_blocks(&window, kind, layout->tree->quota_limits[kind]);
 		return 0;

@@ -61,6 +61,25 @@ static void set_policy(const struct layout *layout, const struct node *node,
 		values->flags2 |= INODE2_COW_EXTENT_SIZE;
 }
 
+static void mark_internal(const struct layout *layout, const struct internal_node *internal,
+                          struct inode_values *values)
+{
+	if (layout->geometry.features.metadir) {
+		values->metatype = internal->type;
+		values->flags =
+			S_ISDIR(values->mode) ? METADATA_DIRECTORY_FLAGS : METADATA_FILE_FLAGS;
+		values->flags2 |= INODE2_METADATA;
+		return;
+	}
+	if (internal->type == METATYPE_REALTIME_BITMAP)
+		values->flags |= INODE_REALTIME_BITMAP;
+	if (internal->type == METATYPE_REALTIME_BITMAP ||
+	    internal->type == METATYPE_REALTIME_SUMMARY)
+		values->size = (values->blocks -
+		                layout_fork_btree(layout, internal->slot, DATA_FORK).blocks) *
+		               layout->geometry.block_size;
+}
+
 /* For a fork that has no extents, and is not a regular file's. */
 static void fill_inline_data(const struct layout *layout, uint32_t slot, uint8_t *fork,
                              struct inode_values *values)
@@ -147,12 +166,9 @@ static int fill_inode(struct filler *filler, uint32_t slot, uint8_t *inode, stru
 	if (fill_data_fork(filler, slot, inode, &values, error) < 0 ||
 	    fill_attr_fork(filler, slot, inode, &values, error) < 0)
 		return -1;
-	if (slot == REALTIME_BITMAP_SLOT)
-		values.flags |= INODE_REALTIME_BITMAP;
-	if (slot == REALTIME_BITMAP_SLOT || slot == REALTIME_SUMMARY_SLOT)
-		values.size = (values.blocks - layout_fork_btree(layout, slot, DATA_FORK).blocks) *
-		              layout->geometry.block_size;
-	if (!is_internal_slot(layout, slot))
+	if (internal_node(layout, slot))
+		mark_internal(layout, internal_node(layout, slot), &values);
+	else
 		set_policy(layout, node, &values);
 	encode_inode(&filler->image->encoding, &values, inode);
 	return 0;

@@ -204,12 +204,14 @@ static struct superblock_values superblock_values(const struct layout *layout, c
 		.free_blocks = layout->free_blocks,
 		.has_xattrs = layout->has_xattrs,
 	};
-	uint32_t slot = first_quota_slot(layout);
 
 	memcpy(values.label, label, sizeof(values.label));
-	for (enum quota_kind kind = 0; kind < QUOTA_KINDS; kind++)
-		if (has_quota(&layout->geometry, kind))
-			values.quota_inodes[kind] = layout->inodes[slot++].number;
+	for (enum quota_kind kind = 0; kind < QUOTA_KINDS; kind++) {
+		const struct internal_node *file = quota_node(&layout->internal, kind);
+
+		if (file)
+			values.quota_inodes[kind] = layout->inodes[file->slot].number;
+	}
 	return values;
 }
 

@@ -18,7 +18,7 @@
 
 static const char ALWAYS_ON[] = "version 5 filesystems always have it on";
 static const char ALWAYS_2[] = "version 5 filesystems always have version 2";
-static const char NO_GROUPS[] = "xfspack does not write realtime groups, which need metadir";
+static const char NO_GROUPS[] = "xfspack does not write realtime groups";
 static const char NO_ZONES[] = "xfspack does not write zoned filesystems";
 static const char NO_POLICY[] = "it must be none, check, optimize, repair, 0 or 1";
 
@@ -79,8 +79,7 @@ const struct suboption_spec suboption_specs[SUBOPTION_COUNT] = {
 	[M_GQNOENFORCE] = {'m', "gqnoenforce", SWITCH},
 	[M_GQUOTA] = {'m', "gquota", SWITCH},
 	[M_INOBTCOUNT] = {'m', "inobtcount", SWITCH},
-	[M_METADIR] = {'m', "metadir",
-                       ONLY(VALUE_SWITCH, 0, "xfspack does not write metadata directories")},
+	[M_METADIR] = {'m', "metadir", SWITCH},
 	[M_PQNOENFORCE] = {'m', "pqnoenforce", SWITCH},
 	[M_PQUOTA] = {'m', "pquota", SWITCH},
 	[M_REFLINK] = {'m', "reflink", SWITCH},

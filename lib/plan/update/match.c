@@ -43,13 +43,16 @@ static void match_fixed_inodes(struct matcher *matcher)
 {
 	const struct layout *layout = matcher->update->layout;
 	const uint64_t root = first_inode_in(&layout->geometry, layout->geometry.root_chunk);
-	uint32_t slot = first_quota_slot(layout);
 
 	for (uint32_t fixed = ROOT_SLOT; fixed < FIRST_CHILD_SLOT; fixed++)
 		pair_number(matcher, fixed, root + fixed);
-	for (enum quota_kind kind = 0; kind < QUOTA_KINDS; kind++)
-		if (has_quota(&layout->geometry, kind))
-			pair_number(matcher, slot++, matcher->update->request->quota_inodes[kind]);
+	for (enum quota_kind kind = 0; kind < QUOTA_KINDS; kind++) {
+		const struct internal_node *file = quota_node(&layout->internal, kind);
+
+		if (file)
+			pair_number(matcher, file->slot,
+			            matcher->update->request->quota_inodes[kind]);
+	}
 }
 
 static void match_entries(struct matcher *matcher, const struct directory *directory,

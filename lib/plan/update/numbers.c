@@ -27,7 +27,7 @@ static uint32_t ag_of(const struct layout *layout, uint64_t number)
 
 static uint32_t home_of(const struct layout *layout, uint32_t slot)
 {
-	if (is_internal_slot(layout, slot))
+	if (internal_node(layout, slot))
 		return 0;
 	return ag_of(layout, layout->inodes[slot_of(layout_node(layout, slot)->parent)].number);
 }

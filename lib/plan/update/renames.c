@@ -137,7 +137,7 @@ static int list_strays(struct strays *list, const bool *taken, struct error *err
 {
 	const struct update *update = list->update;
 
-	for (uint32_t slot = FIRST_CHILD_SLOT; slot < first_quota_slot(update->layout); slot++) {
+	for (uint32_t slot = FIRST_CHILD_SLOT; slot < update->layout->internal.later_slot; slot++) {
 		const struct node *node =
 			update->old[slot] ? NULL : layout_node(update->layout, slot);
 

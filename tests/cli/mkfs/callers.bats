@@ -182,7 +182,7 @@ assert_field() {
 @test "what is not written is refused by name" {
 	assert_refused 1 "-m crc=0" mkfs.xfspack -m crc=0 a.img
 	assert_refused 1 ascii-ci mkfs.xfspack -n version=ci a.img
-	assert_refused 1 "-m metadir=1" mkfs.xfspack -m metadir=1 a.img
+	assert_refused 1 "-r rgcount=2" mkfs.xfspack -r rgcount=2 a.img
 	assert_refused 1 "-r zoned" mkfs.xfspack -r zoned a.img
 	assert_equal "$(stat -c %b a.img)" 0
 }

@@ -69,7 +69,7 @@ static void wrong_options_are_named(void **state)
 		{"l:internal=0", "logdev"},
 		{"m:finobt=2", "0 or 1"},
 		{"m:crc=0", "version 4"},
-		{"m:metadir", "metadata directories"},
+		{"m:metadir i:exchange=0", "it needs exchange"},
 		{"n:version=ci", "ascii-ci"},
 		{"r:zoned=1", "zoned"},
 		{"r:size=1g", "needs -r rtdev"},
