@@ -112,7 +112,8 @@ static int measure_inode(struct layout *layout, uint32_t slot, struct attribute_
 
 	count_clamped_time(layout, node, node->mtime);
 	for (size_t i = 0; node->extras && node->extras->has_times && i < EXTRA_TIMES; i++)
-		count_clamped_time(layout, node, node->extras->times[i]);
+		if (!same_timestamp(node->extras->times[i], node->mtime))
+			count_clamped_time(layout, node, node->extras->times[i]);
 	if (measure_attribute_fork(layout, slot, list, error) < 0)
 		return -1;
 	if (S_ISREG(node->mode))

@@ -22,10 +22,6 @@ static int change_times(void *context, struct visit *visit, struct error *error)
 	struct node *node = visit->node;
 
 	change_time(change, &node->mtime);
-	if (node->atime && change->first_second == INT64_MIN)
-		node->atime = NULL;
-	if (node->atime)
-		change_time(change, node->atime);
 	if (!node->extras || !node->extras->has_times)
 		return 0;
 

@@ -1,4 +1,4 @@
-/* What only an XFS image can give a tree: further inode fields, and quota limits. */
+/* What few sources but an XFS image give a tree: further inode fields, and quota limits. */
 #pragma once
 
 #include "format/disk/inode.h"

@@ -67,10 +67,9 @@ struct node {
 	uint32_t index;  /* once sealed: its place in the tree's list of nodes */
 	uint32_t source; /* counts from 1 in the tree's list of sources; 0 for none */
 	struct timestamp mtime;
-	struct timestamp *atime;          /* NULL if it is the mtime */
 	const struct xattr_set *xattrs;   /* NULL if there are none */
 	const struct defect *defect;      /* or NULL */
-	const struct node_extras *extras; /* NULL unless an image has given or passed on some */
+	const struct node_extras *extras; /* NULL for most; see tree/extras.h */
 	/* Once sealed: the directory of its first name. The root's is itself. */
 	struct node *parent;
 	union {

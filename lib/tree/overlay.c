@@ -19,7 +19,6 @@ static void give_metadata(struct tree *tree, struct node *to, const struct node 
 	to->gid = from->gid;
 	to->source = from->source;
 	to->mtime = from->mtime;
-	to->atime = from->atime;
 	to->xattrs = from->xattrs;
 	to->extras = from->extras ? from->extras : to->extras;
 	to->defect = from->defect;

@@ -16,7 +16,6 @@ enum part {
 	PART_XATTR_VALUE,
 	PART_SUPERBLOCK,
 	PART_INHERITANCE,
-	PART_ATIME,
 	PART_EXTRAS,
 	PART_EXTENT,
 	PART_QUOTA_LIMIT,
@@ -82,12 +81,6 @@ static void fingerprint_inode(struct fingerprint *sum, const struct layout *layo
 
 	describe_content(layout, slot, words + 3);
 	fingerprint_add(sum, PART_INODE, slot, 0, words, sizeof(words));
-	if (node->atime) {
-		const be64 atime[] = {to_be64((uint64_t)node->atime->seconds),
-		                      to_be64(node->atime->nanoseconds)};
-
-		fingerprint_add(sum, PART_ATIME, slot, 0, atime, sizeof(atime));
-	}
 	if (node->extras)
 		fingerprint_extras(sum, layout, slot);
 	if (S_ISLNK(node->mode))

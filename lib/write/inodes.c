@@ -156,7 +156,7 @@ static int fill_inode(struct filler *filler, uint32_t slot, uint8_t *inode, stru
 		.uid = node->uid,
 		.gid = node->gid,
 		.links = node->links,
-		.atime = node->atime ? *node->atime : node_extra_time(node, ACCESS_TIME),
+		.atime = node_extra_time(node, ACCESS_TIME),
 		.mtime = node->mtime,
 		.ctime = node_extra_time(node, CHANGE_TIME),
 		.birth_time = node_extra_time(node, BIRTH_TIME),

@@ -6,6 +6,7 @@
 
 #include "host/identity.h"
 #include "source/directory/walker.h"
+#include "tree/extras.h"
 #include "tree/path.h"
 
 enum {
@@ -91,12 +92,12 @@ static int read_xattrs(struct walker *walker, struct subject *subject, struct no
 static int keep_atime(struct node *node, const struct stat *status, struct arena *arena,
                       struct error *error)
 {
-	node->atime = arena_allocate(arena, sizeof(*node->atime));
-	if (!node->atime)
-		return fail_memory(error);
-	*node->atime =
-		(struct timestamp){status->st_atim.tv_sec, (uint32_t)status->st_atim.tv_nsec};
-	return 0;
+	const struct timestamp atime = {status->st_atim.tv_sec, (uint32_t)status->st_atim.tv_nsec};
+	const struct node_extras extras = {.has_times = true,
+	                                   .times = {atime, node->mtime, node->mtime}};
+	const struct node_extras *none = NULL;
+
+	return node_set_extras(arena, node, extras, &none, error);
 }
 
 static struct node *new_node(struct walker *walker, const struct subject *subject,
