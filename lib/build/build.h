@@ -83,7 +83,8 @@ struct next_source {
 /* See build/first_image.h. */
 struct first_image {
 	bool was_probed;
-	bool is_root; /* the first source is an image, and has no --to */
+	bool is_root;         /* the first source is an image, and has no --to */
+	struct error failure; /* why it may have been taken for none */
 	struct image_facts facts;
 	struct geometry model;
 };

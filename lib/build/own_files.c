@@ -29,7 +29,8 @@ static bool probe_input(const struct build *build, const struct input_file *file
 {
 	for (size_t i = 0; i < build->sources.count; i++)
 		if (build->sources.items[i].path == file->name)
-			return probe_image_source(&build->sources.items[i], facts);
+			return probe_image_source(&build->sources.items[i], facts,
+			                          &(struct error){0});
 	return false;
 }
 

@@ -23,7 +23,10 @@ struct tree *build_tree_for(struct build *build, const struct surroundings *surr
 
 	struct tree *tree = build_load(build, spool, error);
 
-	return tree && leave_out_outputs(build, surroundings->outputs, error) == 0 ? tree : NULL;
+	return tree && confirm_first_source(build, error) == 0 &&
+	                       leave_out_outputs(build, surroundings->outputs, error) == 0
+	               ? tree
+	               : NULL;
 }
 
 int build_request(struct build *build, const struct geometry_options *options,

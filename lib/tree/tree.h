@@ -63,7 +63,9 @@ struct tree {
 	uint64_t hash_seed;
 	bool has_acl_names;
 	bool has_image_source;
-	struct quota_limits quota_limits[QUOTA_KINDS]; /* from such a source */
+	/* Of a first source that is an image, and is not placed below the root; else zeroed. */
+	const struct disk_superblock *root_image;
+	struct quota_limits quota_limits[QUOTA_KINDS];
 	struct {
 		ARRAY_OF(struct owner_names);
 	} owner_names;

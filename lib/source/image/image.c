@@ -29,7 +29,7 @@ static bool holds_filesystems(const struct medium *disk)
 		image_read_table(disk, &table, &ignored) < 0 || table.kind != TABLE_NONE;
 
 	partition_table_free(&table);
-	return has_table || holds_xfs(disk, &ignored) == 1;
+	return has_table || holds_xfs(disk, &ignored) != 0;
 }
 
 /* A seekable zstd file may hold an archive or a disk, so what it decompresses to decides. */
@@ -74,16 +74,15 @@ static int place_of(const struct source *source, struct image_place *place, stru
 	return 0;
 }
 
-static bool probe_file(const struct source *source, int fd, struct image_facts *facts)
+static bool probe_file(const struct source *source, int fd, struct image_facts *facts,
+                       struct error *failure)
 {
 	struct image_place place;
 	struct medium disk;
 	struct filesystem fs;
-	struct error ignored;
 
 	if ((source->type != &IMAGE_SOURCE && !source_is_image(fd)) ||
-	    place_of(source, &place, &ignored) < 0 ||
-	    image_open(&disk, &fs, fd, place, &ignored) < 0)
+	    place_of(source, &place, failure) < 0 || image_open(&disk, &fs, fd, place, failure) < 0)
 		return false;
 	*facts = (struct image_facts){fs.super, medium_format(&disk), fs.medium.start > 0};
 	medium_close(&disk);
@@ -91,20 +90,21 @@ static bool probe_file(const struct source *source, int fd, struct image_facts *
 	return true;
 }
 
-bool probe_image_source(const struct source *source, struct image_facts *facts)
+bool probe_image_source(const struct source *source, struct image_facts *facts,
+                        struct error *failure)
 {
 	struct stat status;
 
 	if (source->type != &IMAGE_SOURCE && source->type != &UNPREFIXED_SOURCE)
 		return false;
 	if (!source->path)
-		return probe_file(source, source->fd, facts);
+		return probe_file(source, source->fd, facts, failure);
 	/* Opening a FIFO would take its writer from the real reader. */
 	if (stat(source->path, &status) < 0 || !can_hold_image(&status))
 		return false;
 
 	const int fd = open_as_owner(AT_FDCWD, source->path, O_RDONLY | O_CLOEXEC | O_NOCTTY);
-	const bool is_image = fd >= 0 && probe_file(source, fd, facts);
+	const bool is_image = fd >= 0 && probe_file(source, fd, facts, failure);
 
 	if (fd >= 0)
 		close(fd);
@@ -139,11 +139,10 @@ static int refuse_unsound(struct filesystem *fs, struct error *error)
 }
 
 /* Limits are the filesystem's, so only the image that the new one stands for can give them. */
-static int load_quota_limits(struct source_context *context, const struct source *source,
-                             struct filesystem *fs, struct error *error)
+static int load_quota_limits(struct source_context *context, bool is_root, struct filesystem *fs,
+                             struct error *error)
 {
 	struct tree *tree = context->tree;
-	const bool is_root = tree->sources.count == 1 && !source->destination;
 	struct loss dropped = {0};
 
 	for (enum quota_kind kind = 0; kind < QUOTA_KINDS; kind++) {
@@ -162,6 +161,23 @@ static int load_quota_limits(struct source_context *context, const struct source
 	                   "dropped", context->monitor, error);
 }
 
+static int load_settings(struct source_context *context, const struct source *source,
+                         struct filesystem *fs, struct error *error)
+{
+	struct tree *tree = context->tree;
+	const bool is_root = tree->sources.count == 1 && !source->destination;
+
+	if (is_root) {
+		struct disk_superblock *super = arena_allocate(&tree->arena, sizeof(*super));
+
+		if (!super)
+			return fail_memory(error);
+		*super = fs->super;
+		tree->root_image = super;
+	}
+	return load_quota_limits(context, is_root, fs, error);
+}
+
 static int load_image(struct source_context *context, const struct source *source,
                       const struct store *store, int fd, struct error *error)
 {
@@ -176,7 +192,7 @@ static int load_image(struct source_context *context, const struct source *sourc
 		image_origin_add(context->tree, store, place, &fs, error);
 	const bool failed = !origin || refuse_unsound(&fs, error) < 0 ||
 	                    load_image_files(context, &fs, origin, error) < 0 ||
-	                    load_quota_limits(context, source, &fs, error) < 0;
+	                    load_settings(context, source, &fs, error) < 0;
 
 	medium_close(&disk);
 	return failed ? -1 : 0;

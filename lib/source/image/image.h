@@ -16,5 +16,9 @@ struct image_facts {
 	bool is_partition;
 };
 
-/* Looks at a source without reading it. False if it is no image, or cannot be opened as one. */
-bool probe_image_source(const struct source *source, struct image_facts *facts);
+/*
+ * Looks at a source without reading it. False if it is no image, or cannot be opened as one; the
+ * latter may set *failure.
+ */
+bool probe_image_source(const struct source *source, struct image_facts *facts,
+                        struct error *failure);

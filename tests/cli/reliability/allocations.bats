@@ -56,6 +56,14 @@ load ../../support/faults
 	assert_reported 'out of memory'
 }
 
+@test "with an image that has shared blocks, and gives its label" {
+	make_source
+	cp tree/large tree/copy
+	xfspack build -q --dedupe --label first -o source.qcow2 tree
+	sweep allocations ENOMEM "${BUILD[@]}" source.qcow2
+	assert_reported 'out of memory'
+}
+
 @test "a thread that cannot be started changes nothing" {
 	make_source
 	sweep --all-at-once pthread_create EAGAIN "${BUILD[@]}" -j4 tree

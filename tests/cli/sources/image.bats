@@ -25,7 +25,7 @@ setup() {
 		xfspack build -q --strict -o b.img wrapped
 		cmp a.img b.img
 	done
-	xfspack build -q -o - - <a.img | cmp a.img
+	xfspack build -q -o - - <b.img | cmp a.img
 	assert_equal "$(xfspack plan --json xfs:a.img | jq -r .uuid)" "$UUID"
 }
 
