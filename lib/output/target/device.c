@@ -2,11 +2,14 @@
  * A range of a block device or disk image, written in place. Its old content may be anything. So
  * that half an image never looks whole, even after a power cut, there are three steps with a flush
  * after each: erase the old signatures, write all but the superblock, and write the superblock.
+ * A blank range needs no first step.
  */
 #include <errno.h>
+#include <stdlib.h>
 #include <unistd.h>
 
 #include "base/arithmetic.h"
+#include "base/bytes.h"
 #include "base/text.h"
 #include "host/io.h"
 #include "host/signature.h"
@@ -97,10 +100,13 @@ static int discard(const struct target *target, struct error *error)
 	return 0;
 }
 
+/* Adds each one to the remnants. */
 static int erase_signatures(struct target *target, struct error *error)
 {
 	struct signature found;
 
+	if (target->device.probed_length == target->device.range.length)
+		return 0;
 	for (int i = 0; i < MAX_SIGNATURES; i++) {
 		if (signature_find(target->fd, &target->device.range, &found, error) < 0)
 			return fail_in(error, "%s", target->name);
@@ -108,26 +114,62 @@ static int erase_signatures(struct target *target, struct error *error)
 			return 0;
 		if (found.magic.length == 0)
 			break;
-		if (write_zeros(target, found.magic, error) < 0)
+		if (write_zeros(target, found.magic, error) < 0 ||
+		    array_append(&target->options.remnants, error, found.magic) < 0)
 			return -1;
 	}
 	return fail_with(error, "%s: cannot erase the old %s signature; try wipefs", target->name,
 	                 found.type);
 }
 
-static int erase(struct target *target, struct error *error)
+static struct span edge_of(const struct target *target, bool is_end)
 {
-	const struct span_list *remnants = &target->options.remnants;
 	const uint64_t length = target->device.range.length;
 	const uint64_t edge = min_u64(EDGE_SIZE, length);
 
-	if (write_zeros(target, (struct span){0, edge}, error) < 0 ||
-	    write_zeros(target, (struct span){length - edge, edge}, error) < 0)
+	return (struct span){is_end ? length - edge : 0, edge};
+}
+
+/* What cannot be read counts as used. */
+static bool reads_as_zeros(const struct target *target, struct span span)
+{
+	const size_t size = (size_t)span.length;
+	void *bytes = malloc(size);
+	const bool zeros =
+		bytes &&
+		read_fully_at(target->fd, bytes, size, target->device.range.offset + span.offset) ==
+			(ssize_t)size &&
+		is_all_zero(bytes, size);
+
+	free(bytes);
+	return zeros;
+}
+
+static int erase_edges_and_remnants(struct target *target, struct error *error)
+{
+	const struct span_list *remnants = &target->options.remnants;
+
+	if (write_zeros(target, edge_of(target, false), error) < 0 ||
+	    write_zeros(target, edge_of(target, true), error) < 0)
 		return -1;
 	for (size_t i = 0; i < remnants->count; i++)
 		if (write_zeros(target, remnants->items[i], error) < 0)
 			return -1;
-	return erase_signatures(target, error) < 0 ? -1 : flush_device(target, error);
+	return 0;
+}
+
+static int erase(struct target *target, bool *was_blank, struct error *error)
+{
+	const struct span_list *remnants = &target->options.remnants;
+	const bool looks_blank = remnants->count == 0 &&
+	                         reads_as_zeros(target, edge_of(target, false)) &&
+	                         reads_as_zeros(target, edge_of(target, true));
+
+	if ((!looks_blank && erase_edges_and_remnants(target, error) < 0) ||
+	    erase_signatures(target, error) < 0)
+		return -1;
+	*was_blank = looks_blank && remnants->count == 0;
+	return *was_blank ? 0 : flush_device(target, error);
 }
 
 static int resize(struct target *target, uint64_t size, struct error *error)
@@ -146,17 +188,23 @@ static int resize(struct target *target, uint64_t size, struct error *error)
 static int begin_device(struct target *target, uint64_t size, const struct span_list *spans,
                         struct error *error)
 {
+	bool was_blank;
+
 	(void)spans;
 	if (target->device.range.length == 0)
 		return resize(target, size, error);
-	if (erase(target, error) < 0)
+	if (erase(target, &was_blank, error) < 0)
 		return -1;
 	if (!target->options.discard)
 		return 0;
 	if (discard(target, error) < 0)
 		return -1;
+	if (!is_block_device(target))
+		return 0;
 	/* A discarded block may read as anything, even as it did before it was erased. */
-	return is_block_device(target) ? erase(target, error) : 0;
+	if (erase_edges_and_remnants(target, error) < 0)
+		return -1;
+	return was_blank ? 0 : flush_device(target, error);
 }
 
 static int commit_device(struct target *target, struct error *error)

@@ -65,7 +65,7 @@ static int claim_file(struct target *disk, const struct target_request *request,
 	return 0;
 }
 
-static int refuse_signature(const struct target *disk, const struct target_request *request,
+static int refuse_signature(struct target *disk, const struct target_request *request,
                             struct error *error)
 {
 	const struct span range = range_to_write(disk, request);
@@ -73,8 +73,10 @@ static int refuse_signature(const struct target *disk, const struct target_reque
 
 	if (signature_find(disk->fd, &range, &signature, error) < 0)
 		return -1;
-	if (!signature.type[0])
+	if (!signature.type[0]) {
+		disk->device.probed_length = range.length;
 		return 0;
+	}
 	error_set(error, ERROR_FAILED, 0,
 	          "appears to contain %s (%s); use -f (--force) to overwrite it",
 	          signature.is_partition_table ? "a partition table" : "an existing filesystem",

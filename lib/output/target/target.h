@@ -74,6 +74,7 @@ struct file_target {
 struct device_target {
 	struct span range; /* its length is 0 for a file that will take the volume's size */
 	struct device_topology topology;
+	uint64_t probed_length; /* of the range, if opening found no signature in it; or 0 */
 	bool is_committed;
 };
 

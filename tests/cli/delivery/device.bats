@@ -59,6 +59,19 @@ signatures() {
 	[[ $steps == '0 pwrite64 fsync '*' pwrite64 fsync XFSB fsync' ]] || fail "$steps"
 }
 
+@test "a blank device is flushed only around the superblock, unless a signature hides in it" {
+	truncate -s 64M disk
+	device=$(attach_loop disk)
+	traced -P "$device" --trace=fsync xfspack build -q -o "$device" "$TREE"
+	assert_equal "$(grep -c 'fsync(' .trace)" 2
+	assert_mounts "$device"
+	blkdiscard -fz "$device"
+	printf 'SKUL\272\276\0\2' | dd of="$device" bs=1M seek=4 conv=fsync status=none
+	traced -P "$device" --trace=fsync xfspack build -q -f -o "$device" "$TREE"
+	assert_equal "$(grep -c 'fsync(' .trace)" 4
+	assert_equal "$(signatures "$device")" xfs
+}
+
 @test "a signature needs --force, and then none is left" {
 	device=$(noisy_device disk 64)
 	echo 'label: gpt' | sfdisk -q --no-reread --no-tell-kernel "$device"
