@@ -25,7 +25,7 @@ SECRET = b"only in one generation"
 
 def listed_inodes(image):
     listing = json.loads(run(["xfspack", "ls", "--json", "-R", image]).stdout)
-    return {entry.get("path_hex", entry["path"]): entry["inode"] for entry in listing}
+    return {(entry["path"], entry.get("path_hex")): entry["inode"] for entry in listing}
 
 
 def data_of(path):
