@@ -49,10 +49,23 @@ bool id_map_find(const struct id_map *map, uint32_t *id)
 	return false;
 }
 
+static bool maps_to(const struct id_map *map, uint32_t id)
+{
+	for (size_t i = 0; i < map->count; i++)
+		if (id - map->items[i].to < map->items[i].count)
+			return true;
+	return false;
+}
+
 int id_map_apply(const void *map, uint32_t *id, struct error *error)
 {
 	if (id_map_find(map, id))
 		return 0;
+	if (maps_to(map, *id))
+		return fail_with(error,
+		                 "no --id-map covers id %" PRIu32 ", and another id becomes %" PRIu32
+		                 "; map it elsewhere, or give its source an owner with --chown",
+		                 *id, *id);
 	return fail_with(error,
 	                 "no --id-map covers id %" PRIu32 "; to keep it, add --id-map %" PRIu32
 	                 ":%" PRIu32 ":1",

@@ -3,6 +3,7 @@
 #include <stdlib.h>
 
 #include "rules/accounts.h"
+#include "rules/owner_names.h"
 #include "rules/xattr_owners.h"
 #include "tree/walk.h"
 #include "tree/xattr.h"
@@ -36,16 +37,17 @@ static int translate_owner(const struct owner_rules *rules, const struct tree *t
 	const struct tree_source *source =
 		node->source ? &tree->sources.items[node->source - 1] : NULL;
 	const struct source_rules *own = rules_for(rules, node);
+	const struct owner_names names = owner_names_of(tree, node);
 	/* The user who unpacked a tree without root stands for root in it. */
 	const bool has_root = rules->from_xattrs && source && source->lists_root;
 	const bool may_stay =
 		rules->has_owner || !source || (S_ISDIR(node->mode) && node->directory.is_implied);
 
 	if (translate_id(rules, &node->uid, has_root ? &source->root_uid : NULL,
-	                 may_stay || own->user, error) < 0)
+	                 may_stay || own->user || names.user, error) < 0)
 		return -1;
 	return translate_id(rules, &node->gid, has_root ? &source->root_gid : NULL,
-	                    may_stay || own->group, error);
+	                    may_stay || own->group || names.group, error);
 }
 
 static int translate(void *context, struct visit *visit, struct error *error)

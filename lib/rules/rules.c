@@ -49,6 +49,7 @@ int rules_apply(const struct rules *rules, struct tree *tree, const char *tempor
                 struct monitor *monitor, struct error *error)
 {
 	warn_of_foreign_lines(rules, monitor);
+	tree_sort_owner_names(tree);
 	if (selection_apply(&rules->selection, tree, error) < 0 ||
 	    imply_mount_points(rules, tree, error) < 0 ||
 	    tree_translate_owners(tree, &rules->owners, error) < 0 ||

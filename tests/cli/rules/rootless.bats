@@ -75,6 +75,17 @@ setup() {
 	xfspack plan -q "${map[@]}" --exclude su tree
 }
 
+@test "--id-map leaves the names of a manifest alone, and advises only what it accepts" {
+	echo 'ann:x:12:13::/:/bin/sh' >tree/etc/passwd
+	printf '%s\n' '#mtree' './named type=fifo uname=ann gname=root' './half type=fifo uname=ann gid=1001' >spec
+	pack --id-map 1000:0:2 --chown 0:0 tree mtree:spec
+	assert_stat named %u:%g 12:0
+	assert_stat half %u:%g 12:1
+	printf '%s\n' '#mtree' './file type=fifo uid=0 gid=0' >spec
+	assert_refused 1 'give its source an owner with --chown' xfspack plan --id-map 1000:0:1 mtree:spec
+	assert_refused 1 'add --id-map 0:0:1' xfspack plan --id-map 1000:5:1 mtree:spec
+}
+
 @test "--id-map refuses ranges that a user namespace would" {
 	assert_refused 2 overlaps xfspack plan --id-map 10:0:10 --id-map 19:50:1 tree
 	assert_refused 2 overlaps xfspack plan --id-map 10:5:10 --id-map 50:0:6 tree
