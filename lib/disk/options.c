@@ -147,6 +147,8 @@ static int check_keys(const struct part_options *part, struct error *error)
 		return fail_usage(error, "the size must be a multiple of 4 KiB");
 	if (part->verity && part->kind != PART_XFS && part->kind != PART_IMAGE)
 		return fail_usage(error, "verity is for XFS or a ready image");
+	if (part->verity && part->grow_to)
+		return fail_usage(error, "a filesystem under verity cannot grow; leave out grow-to");
 	if (part->verity && part->has_partuuid)
 		return fail_usage(error,
 		                  "with verity, the root hash gives the partuuid; leave it out");

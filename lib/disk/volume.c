@@ -97,12 +97,26 @@ static struct uuid derive_partuuid(struct uuid guid, uint8_t number)
 	return uuid_from_hash(&hash);
 }
 
+/* Two sealed partitions with the same bytes have the same root hash, and so the same UUIDs. */
+static int refuse_same_root_hash(const struct disk *disk, const struct part *part,
+                                 struct error *error)
+{
+	for (const struct part *other = disk->parts; part->options.verity && other < part; other++)
+		if (strcmp(other->root_hash.text, part->root_hash.text) == 0) {
+			fail_with(error,
+			          "it equals partition %td, so verity would give both one UUID; make "
+			          "the second slot empty",
+			          other - disk->parts + 1);
+			return fail_in_part(error, disk, part);
+		}
+	return 0;
+}
+
 static int derive_identities(struct composite *composite, struct error *error)
 {
 	struct disk_volume *self = (struct disk_volume *)composite;
 	struct disk *disk = self->disk;
 
-	(void)error;
 	for (size_t i = 0; i < disk->part_count; i++) {
 		struct part *part = &disk->parts[i];
 
@@ -110,6 +124,8 @@ static int derive_identities(struct composite *composite, struct error *error)
 		part->options.has_uuid = holds_files(&part->options);
 		if (self->contents[i].verity)
 			take_root_hash(part, verity_root_hash(self->contents[i].verity));
+		if (refuse_same_root_hash(disk, part, error) < 0)
+			return -1;
 	}
 	if (!disk->has_guid)
 		disk->guid = derive_guid(disk);

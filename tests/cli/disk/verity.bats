@@ -72,4 +72,15 @@ load disk
 	assert_refused 2 'cannot hold both' xfspack build -o root.img --verity root.img tree
 	assert_refused 2 'root hash gives the partuuid' xfspack disk -o d --part /,verity,partuuid=random tree
 	assert_refused 2 'verity is for XFS' xfspack disk -o d --part /efi,verity --part / tree
+	assert_refused 2 'cannot grow' xfspack disk -o d --part /,verity,grow-to=1G tree
+}
+
+@test "two sealed partitions never share a UUID" {
+	seq 5000 >a
+	cp a b
+	assert_refused 1 'partition 3 (image:b): it equals partition 1' \
+		xfspack disk -o disk.img --part image:a,verity --part image:b,verity
+	[[ ! -e disk.img ]]
+	echo more >>b
+	xfspack disk -q -o disk.img --part image:a,verity --part image:b,verity
 }
