@@ -30,7 +30,7 @@ static enum status set_sector_size(void *image, const char *value)
 const struct option_group disk_options = {
 	"Partitions",
 	(const struct option_spec[]){
-		{0, "part", "WHAT[,KEY=VALUE]", "add a partition: /PATH, image:FILE or empty",
+		{0, "part", "WHAT[,KEY=VALUE]", "add /PATH, image:FILE, raw:FILE or empty",
                  add_part},
 		{0, "arch", "ARCH", "choose the types of / and /usr, such as x86-64", set_arch},
 		{0, "boot-code", "FILE", "fill the first 440 bytes, for BIOS", set_boot_code},

@@ -99,7 +99,7 @@ static int open_images(struct disk *disk, struct error *error)
 		struct part *part = &disk->parts[i];
 
 		if (part->options.kind == PART_IMAGE &&
-		    ready_image_open(&part->image, part->options.path, error) < 0)
+		    ready_image_open(&part->image, part->options.path, part->options.is_raw, error) < 0)
 			return -1;
 	}
 	return 0;
@@ -173,6 +173,17 @@ static int plan_fat(const struct disk_planner *planner, struct part *part, uint6
 	return part->fat ? 0 : -1;
 }
 
+static int check_image_sectors(const struct disk *disk, const struct ready_image *image,
+                               struct error *error)
+{
+	if (image->xfs_sector_size == 0 || image->xfs_sector_size >= disk->sector_size)
+		return 0;
+	return fail_with(error,
+	                 "its XFS has sectors of %" PRIu32 " bytes, and does not mount on a disk "
+	                 "with %" PRIu32 "; make it with -s size=%" PRIu32,
+	                 image->xfs_sector_size, disk->sector_size, disk->sector_size);
+}
+
 /* `size` is 0 for as much as the contents need. */
 static int plan_part(const struct disk_planner *planner, struct part *part, uint64_t size,
                      struct error *error)
@@ -183,7 +194,8 @@ static int plan_part(const struct disk_planner *planner, struct part *part, uint
 		return fail_usage(
 			error, "it needs size=, unless it is the last on a disk of a fixed size");
 	if ((kind == PART_XFS && plan_xfs(planner, part, size, error) < 0) ||
-	    (kind == PART_FAT && plan_fat(planner, part, size, error) < 0))
+	    (kind == PART_FAT && plan_fat(planner, part, size, error) < 0) ||
+	    (kind == PART_IMAGE && check_image_sectors(planner->disk, &part->image, error) < 0))
 		return -1;
 
 	const uint64_t needed = part_volume_size(part);

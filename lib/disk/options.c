@@ -15,7 +15,6 @@
 #include "host/io.h"
 #include "tree/path.h"
 
-#define IMAGE_PREFIX "image:"
 #define HEX_DIGITS "0123456789abcdefABCDEF"
 
 enum key {
@@ -122,14 +121,15 @@ static int parse_what(struct part_options *part, struct arena *arena, struct err
 		part->kind = PART_EMPTY;
 		return 0;
 	}
-	if (starts_with(what, IMAGE_PREFIX) && what[strlen(IMAGE_PREFIX)]) {
+	part->is_raw = starts_with(what, "raw:");
+	if ((part->is_raw || starts_with(what, "image:")) && strchr(what, ':')[1]) {
 		part->kind = PART_IMAGE;
-		part->path = what + strlen(IMAGE_PREFIX);
+		part->path = strchr(what, ':') + 1;
 		return 0;
 	}
 	if (*what != '/')
 		return fail_usage(
-			error, "'%s' is not a path that begins with /, image:FILE or empty", what);
+			error, "'%s' is not a path that begins with /, image:FILE, raw:FILE or empty", what);
 	part->path = normalize_path(arena, what, error);
 	if (!part->path)
 		return -1;

@@ -20,6 +20,7 @@ struct part_options {
 	enum part_kind kind;
 	const char *what; /* as the user gave it, for messages */
 	const char *path; /* a normalized one in the tree, or the image's on the host; or NULL */
+	bool is_raw;      /* the image is not decoded */
 	uint64_t size;
 	uint64_t grow_to;
 	bool has_free;

@@ -9,6 +9,7 @@
 #include "base/arithmetic.h"
 #include "base/bytes.h"
 #include "base/fingerprint.h"
+#include "compress/compression.h"
 #include "disk/identity.h"
 #include "host/identity.h"
 
@@ -33,7 +34,32 @@ static int read_version(const struct ready_image *image, uint64_t *version, stru
 	return 0;
 }
 
-int ready_image_open(struct ready_image *image, const char *path, struct error *error)
+/* A compressed filesystem would not mount, but a boot loader may want a compressed kernel. */
+static int examine_head(struct ready_image *image, bool is_raw, struct error *error)
+{
+	struct disk_superblock super = {0};
+	const size_t size = (size_t)min_u64(sizeof(super), image->medium.size);
+
+	if (size == 0)
+		return fail_with(error, "the file is empty");
+	if (medium_read(&image->medium, 0, &super, size, error) < 0)
+		return -1;
+
+	const struct compression *compression = compression_of((const uint8_t *)&super, size);
+	const uint32_t sector_size = from_be16(super.sector_size);
+
+	if (compression && !is_raw)
+		return fail_with(error,
+		                 "it is compressed with %s; decompress it, or give raw:FILE to store "
+		                 "it so",
+		                 compression->name);
+	if (from_be32(super.magic) == SUPERBLOCK_MAGIC && is_power_of_two(sector_size) &&
+	    sector_size >= BASIC_BLOCK_SIZE)
+		image->xfs_sector_size = sector_size;
+	return 0;
+}
+
+int ready_image_open(struct ready_image *image, const char *path, bool is_raw, struct error *error)
 {
 	const int fd = open(path, O_RDONLY | O_CLOEXEC | O_NOCTTY | O_NONBLOCK);
 
@@ -42,9 +68,10 @@ int ready_image_open(struct ready_image *image, const char *path, struct error *
 	*image = (struct ready_image){.path = path, .fd = fd};
 	if (read_version(image, &image->version, error) < 0)
 		return -1;
-	if (medium_open(&image->medium, fd, error) < 0)
+	if ((is_raw ? medium_open_flat : medium_open)(&image->medium, fd, error) < 0 ||
+	    examine_head(image, is_raw, error) < 0)
 		return fail_in(error, "%s", path);
-	return image->medium.size ? 0 : fail_with(error, "%s: the file is empty", path);
+	return 0;
 }
 
 void ready_image_close(struct ready_image *image)

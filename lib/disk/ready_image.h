@@ -11,9 +11,11 @@ struct ready_image {
 	int fd;
 	uint64_t version; /* of the file when it was opened */
 	struct medium medium;
+	uint32_t xfs_sector_size; /* or 0 if it holds something else */
 };
 
-int ready_image_open(struct ready_image *image, const char *path, struct error *error);
+/* With `is_raw`, a file that is compressed or in another format is not decoded or refused. */
+int ready_image_open(struct ready_image *image, const char *path, bool is_raw, struct error *error);
 void ready_image_close(struct ready_image *image);
 
 /* Padded with zeros to whole blocks of 4 KiB, and to at least two, which a hash tree needs. */

@@ -112,6 +112,19 @@ load disk
 	assert_refused 2 'both a source and the output' xfspack disk -o ready --part image:ready
 }
 
+@test "a ready image that would not mount is refused, and raw: takes any bytes" {
+	xfspack build -q -o small.img -s size=512 tree
+	assert_refused 1 'does not mount on a disk with 4096' \
+		xfspack disk -o disk.img --sector-size 4096 --part image:small.img
+	local tool
+	for tool in gzip xz zstd; do
+		seq 1000 | "$tool" >packed
+		assert_refused 1 "$tool" xfspack disk -o disk.img --part image:packed
+		xfspack disk -q -o disk.img --part raw:packed
+		cmp -n "$(stat -c %s packed)" packed disk.img 0 1M
+	done
+}
+
 @test "a dry run writes nothing" {
 	run -0 xfspack disk --dry-run -o disk.img --part /efi --part / tree
 	assert_contains "$output" vfat

@@ -75,6 +75,18 @@ load disk
 	assert_refused 2 'cannot grow' xfspack disk -o d --part /,verity,grow-to=1G tree
 }
 
+@test "a ready XFS is hashed in blocks of its own sectors, so that it mounts" {
+	local size hash
+	for size in 512 4096; do
+		xfspack build -q -o ready.img -s "size=$size" tree
+		hash=$(xfspack disk --json -o disk.img --part image:ready.img,verity | jq -r '.partitions[0].root_hash')
+		cut_out disk.img 1 data.img
+		cut_out disk.img 2 hash.img
+		assert_equal "$(veritysetup dump hash.img | awk '/^Data block size/ {print $4}')" "$size"
+		veritysetup verify data.img hash.img "$hash"
+	done
+}
+
 @test "two sealed partitions never share a UUID" {
 	seq 5000 >a
 	cp a b
