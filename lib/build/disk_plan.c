@@ -66,13 +66,30 @@ static int take_shared_options(const struct build *build, struct part_list *list
 			part->label = build->image.label;
 			label_waits = false;
 		}
-		if (!part->has_free && build->image.has_free) {
-			part->has_free = true;
-			part->free_bytes = build->image.free_bytes;
-			part->free_percent = build->image.free_percent;
-		}
 	}
 	return label_waits ? fail_usage(error, "--label is for a --part / that has no label=") : 0;
+}
+
+/* --free replaces the default, so it spares a partition of a fixed size and a sealed one. */
+static int take_shared_free(const struct image_options *image, struct part_list *list,
+                            struct error *error)
+{
+	bool is_taken = false;
+
+	if (!image->has_free)
+		return 0;
+	for (size_t i = 0; i < list->count; i++) {
+		struct part_options *part = &list->items[i];
+
+		if (!holds_files(part) || part->has_free || part->size || part->verity)
+			continue;
+		part->has_free = is_taken = true;
+		part->free_bytes = image->free_bytes;
+		part->free_percent = image->free_percent;
+	}
+	return is_taken ? 0
+	                : fail_usage(error, "--free is for a --part of the tree that has no size=, "
+	                                    "free= or verity");
 }
 
 /* The tree is needed only if the user has named no partition. */
@@ -87,6 +104,8 @@ static int set_parts(const struct build *build, const struct tree *tree, struct 
 		result = array_append(&list, error, given->items[i]);
 	if (result == 0)
 		result = take_shared_options(build, &list, error);
+	if (result == 0)
+		result = take_shared_free(&build->image, &list, error);
 	if (result == 0)
 		result = disk_set_parts(disk, &list, error);
 	free(list.items);

@@ -69,6 +69,12 @@ load disk
 	assert_refused 1 'need a disk of 202 MiB' xfspack disk -o disk.img --size 150M --part /,size=200M tree
 }
 
+@test "--free spares a partition of a fixed size and a sealed one" {
+	xfspack disk --dry-run --json --free 200M --part /efi,size=40M --part /,verity --part /var tree |
+		jq -e '[.partitions[].size / 1048576] | .[0] == 40 and .[1] < 40 and .[3] > 200'
+	assert_refused 2 '--free is for' xfspack disk --dry-run --free 1M --part /,size=40M tree
+}
+
 @test "given identities are kept, and the summary gives the derived ones" {
 	local uuid=11111111-2222-4333-8444-555555555555 other=AAAAAAAA-BBBB-4CCC-8DDD-EEEEEEEEEEEE
 	xfspack disk --json -o disk.img -L système --part /efi,uuid=1a2b-3c4d \
