@@ -200,22 +200,32 @@ static int add_table(struct disk_volume *self, struct table_volume *table, struc
 	return composite_add(&self->composite, &table->volume, span, 0, error);
 }
 
+/* The signature of an old filesystem or array on the whole disk would hide the table from blkid. */
+static int zero_between(struct disk_volume *self, uint64_t start, uint64_t end, struct error *error)
+{
+	return composite_add(&self->composite, NULL, (struct span){start, end - start},
+	                     ZERO_ALL_GAPS, error);
+}
+
 static int add_all(struct disk_volume *self, const struct write_options *options,
                    struct error *error)
 {
 	struct disk *disk = self->disk;
+	const uint64_t primary_size = gpt_primary_size(disk->sector_size);
 	const uint64_t backup_size = gpt_backup_size(disk->sector_size);
 
 	self->primary.encode = encode_primary_gpt;
 	self->backup.encode = encode_backup_gpt;
-	if (add_table(self, &self->primary, (struct span){0, gpt_primary_size(disk->sector_size)},
-	              error) < 0)
+	if (add_table(self, &self->primary, (struct span){0, primary_size}, error) < 0 ||
+	    zero_between(self, primary_size, PART_ALIGNMENT, error) < 0)
 		return -1;
 	for (size_t i = 0; i < disk->part_count; i++) {
 		self->contents[i].part = &disk->parts[i];
 		if (add_part(self, &self->contents[i], options, error) < 0)
 			return -1;
 	}
+	if (zero_between(self, disk->size - PART_ALIGNMENT, disk->size - backup_size, error) < 0)
+		return -1;
 	return add_table(self, &self->backup, (struct span){disk->size - backup_size, backup_size},
 	                 error);
 }

@@ -22,6 +22,18 @@ PARTS=(--part '/efi,size=40M' --part / --part 'empty,size=2M' --part /var)
 	assert_paths lib lib/db log log/messages
 }
 
+@test "a flashed disk hides a filesystem that spanned the whole device" {
+	xfspack disk -q -o disk.img --bmap disk.bmap tree
+	truncate -r disk.img used.img
+	printf '\1CD001\1' | dd of=used.img bs=32K seek=1 conv=notrunc status=none
+	assert_equal "$(blkid -p -s TYPE -o value used.img)" iso9660
+	need_kernel
+	local device
+	device=$(attach_loop used.img)
+	bmaptool -q copy --bmap disk.bmap disk.img "$device"
+	assert_equal "$(blkid -p -s TYPE -s PTTYPE -o value "$device")" gpt
+}
+
 @test "qcow2 holds the same disk" {
 	xfspack disk -q -o disk.img "${PARTS[@]}" tree
 	xfspack disk -q -o disk.qcow2 "${PARTS[@]}" tree
