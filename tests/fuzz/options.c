@@ -6,17 +6,18 @@
 #include <stdlib.h>
 #include <string.h>
 
+#include "options/disk.h"
 #include "options/geometry.h"
 #include "options/rules.h"
 #include "options/settings.h"
 #include "support/fuzz.h"
 
-const char program_name[] = "xfspack";
+const char *program_name = "xfspack";
 
 static const struct option_spec *find_option(const char *word)
 {
 	const struct option_group *const groups[] = {&geometry_options, &rule_options,
-	                                             &content_options, NULL};
+	                                             &content_options, &disk_options, NULL};
 
 	for (const struct option_group *const *group = groups; *group; group++)
 		for (const struct option_spec *spec = (*group)->options; spec->apply; spec++)
@@ -47,6 +48,21 @@ static void apply_file(xfspack *image, const struct option_spec *spec, char *con
 	spec->apply(image, value);
 }
 
+/* Each of these gets the scratch directory as its source. */
+static void apply_to_next_source(xfspack *image, const char *word, const char *value)
+{
+	if ((strcmp(word, "to") == 0 && xfspack_next_to(image, value) == 0) ||
+	    (strcmp(word, "chown") == 0 && xfspack_next_chown(image, value) == 0) ||
+	    (strcmp(word, "chmod") == 0 && xfspack_next_chmod(image, value) == 0))
+		xfspack_add_path(image, ".");
+}
+
+/* A ready image may be any file of the host. */
+static bool names_ready_image(const char *word, const char *value)
+{
+	return strcmp(word, "part") == 0 && *value != '/' && strchr(value, ':');
+}
+
 static void apply_lines(xfspack *image, char *rest)
 {
 	while (rest) {
@@ -56,7 +72,10 @@ static void apply_lines(xfspack *image, char *rest)
 
 		if (strcmp(word, "mkfs") == 0)
 			xfspack_set_rules(image, XFSPACK_RULES_MKFS);
-		if (!spec || !value != !spec->argument || strncmp(word, "max-", 4) == 0)
+		if (value)
+			apply_to_next_source(image, word, value);
+		if (!spec || !value != !spec->argument || strncmp(word, "max-", 4) == 0 ||
+		    (value && names_ready_image(word, value)))
 			continue;
 		if (value && strstr(spec->argument, "FILE")) {
 			if (rest)

@@ -109,7 +109,8 @@ static void write_and_verify(xfspack *image)
 	xfspack_reader *reader = xfspack_reader_new();
 
 	require(xfspack_write_fd(image, fd) == 0, "a plan can be written", xfspack_error(image));
-	require(xfspack_reader_open_fd(reader, fd, "image") == 0 &&
+	require(xfspack_reader_set_whole_disk(reader, true) == 0 &&
+	                xfspack_reader_open_fd(reader, fd, "image") == 0 &&
 	                xfspack_reader_verify(reader, refuse_finding, NULL) == 0 &&
 	                xfspack_reader_compare_sources(reader, image, refuse_difference, NULL) == 0,
 	        "the image can be read", xfspack_reader_error(reader));

@@ -173,6 +173,10 @@ def options():
     yield (b"mtime 2024-05-01T12:00:00.5+02:00\nowner 1:2\nid-offset -1\nplatform linux/arm/v7\n"
            b"uuid 11111111-2222-3333-4444-555555555555\nsubdir usr\nexclude /**/[a-c]*.tx?\n"
            b"exclude-xattr user.*\nexclude-from -\n# comment\ndoc/\n")
+    yield b"chmod u=rwX,go=u-w,+t\nchmod 04755\nchown 5:root\nto /opt/app\nid-map 0:100:65536"
+    yield (b"arch amd64\nsector-size 4096\npart /efi,uuid=1a2b-3c4d,free=5%\npart empty,size=8K\n"
+           b"part /,label=a,type=root,grow-to=1G\nboot-code -\ncode")
+    yield b"part /,verity,size=32M\npart /usr,type=esp,size=2M,partuuid=random"
     yield b"c -\n[metadata]\nbigtime=0\n# comment\n[inode]\nsparse=0\n"
 
 
