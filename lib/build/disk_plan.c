@@ -118,7 +118,8 @@ static int open_images(struct disk *disk, struct error *error)
 		struct part *part = &disk->parts[i];
 
 		if (part->options.kind == PART_IMAGE &&
-		    ready_image_open(&part->image, part->options.path, part->options.is_raw, error) < 0)
+		    ready_image_open(&part->image, part->options.path, part->options.is_raw,
+		                     error) < 0)
 			return -1;
 	}
 	return 0;

@@ -185,7 +185,8 @@ uint32_t part_verity_block_size(const struct part *part)
 {
 	if (part->options.kind == PART_XFS)
 		return verity_block_size(&part->layout.geometry);
-	return part->image.xfs_sector_size ? min_u32(part->image.xfs_sector_size, 4 * KiB) : 4 * KiB;
+	return part->image.xfs_sector_size ? min_u32(part->image.xfs_sector_size, 4 * KiB)
+	                                   : 4 * KiB;
 }
 
 struct part_texts part_texts(const struct part *part)

@@ -129,7 +129,9 @@ static int parse_what(struct part_options *part, struct arena *arena, struct err
 	}
 	if (*what != '/')
 		return fail_usage(
-			error, "'%s' is not a path that begins with /, image:FILE, raw:FILE or empty", what);
+			error,
+			"'%s' is not a path that begins with /, image:FILE, raw:FILE or empty",
+			what);
 	part->path = normalize_path(arena, what, error);
 	if (!part->path)
 		return -1;
@@ -148,7 +150,8 @@ static int check_keys(const struct part_options *part, struct error *error)
 	if (part->verity && part->kind != PART_XFS && part->kind != PART_IMAGE)
 		return fail_usage(error, "verity is for XFS or a ready image");
 	if (part->verity && part->grow_to)
-		return fail_usage(error, "a filesystem under verity cannot grow; leave out grow-to");
+		return fail_usage(error,
+		                  "a filesystem under verity cannot grow; leave out grow-to");
 	if (part->verity && part->has_partuuid)
 		return fail_usage(error,
 		                  "with verity, the root hash gives the partuuid; leave it out");

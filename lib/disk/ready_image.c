@@ -49,10 +49,11 @@ static int examine_head(struct ready_image *image, bool is_raw, struct error *er
 	const uint32_t sector_size = from_be16(super.sector_size);
 
 	if (compression && !is_raw)
-		return fail_with(error,
-		                 "it is compressed with %s; decompress it, or give raw:FILE to store "
-		                 "it so",
-		                 compression->name);
+		return fail_with(
+			error,
+			"it is compressed with %s; decompress it, or give raw:FILE to store "
+			"it so",
+			compression->name);
 	if (from_be32(super.magic) == SUPERBLOCK_MAGIC && is_power_of_two(sector_size) &&
 	    sector_size >= BASIC_BLOCK_SIZE)
 		image->xfs_sector_size = sector_size;

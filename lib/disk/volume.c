@@ -103,10 +103,11 @@ static int refuse_same_root_hash(const struct disk *disk, const struct part *par
 {
 	for (const struct part *other = disk->parts; part->options.verity && other < part; other++)
 		if (strcmp(other->root_hash.text, part->root_hash.text) == 0) {
-			fail_with(error,
-			          "it equals partition %td, so verity would give both one UUID; make "
-			          "the second slot empty",
-			          other - disk->parts + 1);
+			fail_with(
+				error,
+				"it equals partition %td, so verity would give both one UUID; make "
+				"the second slot empty",
+				other - disk->parts + 1);
 			return fail_in_part(error, disk, part);
 		}
 	return 0;

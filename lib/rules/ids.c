@@ -63,7 +63,8 @@ int id_map_apply(const void *map, uint32_t *id, struct error *error)
 		return 0;
 	if (maps_to(map, *id))
 		return fail_with(error,
-		                 "no --id-map covers id %" PRIu32 ", and another id becomes %" PRIu32
+		                 "no --id-map covers id %" PRIu32
+		                 ", and another id becomes %" PRIu32
 		                 "; map it elsewhere, or give its source an owner with --chown",
 		                 *id, *id);
 	return fail_with(error,

@@ -37,6 +37,7 @@ def parse_arguments():
     parser.add_argument("--input", help="a file to pipe in")
     parser.add_argument("--prepare", help="a shell command to run before each build")
     parser.add_argument("--disk", help="a file with an old filesystem, to be overwritten in place")
+    parser.add_argument("--also", action="append", default=[], type=Path, help="another output")
     parser.add_argument("--all-at-once", action="store_true", help="one run, every call disturbed")
     parser.add_argument("--spare", default="", help="a library whose own calls are left alone")
     parser.add_argument("--step", type=int, default=1, help="disturb only every Nth call")
@@ -73,6 +74,10 @@ def shell(command):
         subprocess.run(command, shell=True, check=True)
 
 
+def outputs(options):
+    return [IMAGE, *options.also]
+
+
 def build(options, environment, change=None):
     shutil.rmtree(OUT, ignore_errors=True)
     OUT.mkdir()
@@ -80,7 +85,8 @@ def build(options, environment, change=None):
     if options.disk:
         subprocess.run(["cp", "--sparse=always", options.disk, IMAGE], check=True)
     else:
-        IMAGE.write_bytes(PREVIOUS)
+        for path in outputs(options):
+            path.write_bytes(PREVIOUS)
     shell(options.prepare)
     shell(change)
     return subprocess.run(
@@ -110,6 +116,10 @@ def content_of(path):
             offset += len(ZEROS)
 
 
+def contents(options):
+    return [content_of(path) for path in outputs(options)]
+
+
 def make_references(options):
     """A source that changes may be caught wholly before the change, or wholly after it."""
     changes = [None] + ([options.action[4:]] if options.action.startswith("run ") else [])
@@ -117,7 +127,7 @@ def make_references(options):
     for change in changes:
         result = build(options, {}, change)
         if result.returncode == 0:
-            references.append(content_of(IMAGE))
+            references.append(contents(options))
         elif not change:
             sys.exit(f"the build fails undisturbed: {result.stderr!r}")
     return references
@@ -126,21 +136,22 @@ def make_references(options):
 def find_damage(options, references):
     """What is wrong with the output after a run that did not finish."""
     if not options.disk:
-        if IMAGE.stat().st_size == len(PREVIOUS) and IMAGE.read_bytes() == PREVIOUS:
+        if all(path.stat().st_size == len(PREVIOUS) and path.read_bytes() == PREVIOUS
+               for path in outputs(options)):
             return None
         return "the previous output is gone"
     if subprocess.run(["blkid", "-p", IMAGE], capture_output=True).returncode == 2:
         return None
-    if content_of(IMAGE) in [content_of(options.disk), *references]:
+    if contents(options) in [[content_of(options.disk)], *references]:
         return None
     return "blkid recognises half an image"
 
 
 def find_fault(options, result, references):
-    if os.listdir(OUT) != [IMAGE.name]:
+    if set(OUT.iterdir()) != set(outputs(options)):
         return f"the directory holds {os.listdir(OUT)}"
     if result.returncode == 0:
-        return None if content_of(IMAGE) in references else "it wrote a wrong image"
+        return None if contents(options) in references else "it wrote a wrong image"
     if options.action.startswith("SIG"):
         if result.returncode != -signal.Signals[options.action]:
             return "it did not die of the signal"

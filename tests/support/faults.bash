@@ -29,3 +29,5 @@ assert_reported() {
 # One thread, so that the Nth call is the same call each time.
 # shellcheck disable=SC2034
 BUILD=(xfspack build -q -j1 -o out/image)
+# shellcheck disable=SC2034
+DISK=(xfspack disk -q -j1 -o out/image)

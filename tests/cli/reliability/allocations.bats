@@ -64,6 +64,33 @@ load ../../support/faults
 	assert_reported 'out of memory'
 }
 
+# libarchive 3.6 uses two of its own allocations unchecked when it opens a manifest.
+@test "with the rules for one source, and those for rootless trees" {
+	mkdir -p tree/etc
+	echo ann:x:1000:1000::/: >tree/etc/passwd
+	echo target >tree/link
+	setfattr -n user.containers.override_stat -v 5:6:777:symlink tree/link
+	setfacl -m u:7:r tree/etc/passwd
+	printf '%s\n' '#mtree' './fifo type=fifo uname=ann' >spec
+	sweep --spare libarchive allocations ENOMEM "${BUILD[@]}" --xattr-owners --mtime 0 \
+		--id-map 0:1:4000000000 tree --to /a/b --chown ann:0 --chmod go= file:spec mtree:spec
+	assert_reported 'out of memory'
+}
+
+@test "with a disk of every kind of partition" {
+	mkdir -p tree/{efi,etc}
+	echo loader | tee tree/efi/loader tree/etc/fstab >ready
+	sweep allocations ENOMEM "${DISK[@]}" --part /efi --part / --part image:ready,verity \
+		--part empty,size=1M --boot-code ready tree
+	assert_reported 'out of memory'
+}
+
+@test "with a hash tree" {
+	mkdir tree
+	sweep --also out/hashes allocations ENOMEM "${BUILD[@]}" --verity out/hashes tree
+	assert_reported 'out of memory'
+}
+
 @test "a thread that cannot be started changes nothing" {
 	make_source
 	sweep --all-at-once pthread_create EAGAIN "${BUILD[@]}" -j4 tree

@@ -46,6 +46,23 @@ load ../../support/faults
 	assert_contains "$output" 'built 0'
 }
 
+@test "reading for a disk, and writing it" {
+	mkdir -p tree/{efi,etc}
+	echo loader | tee tree/efi/loader tree/etc/fstab >ready
+	local -a parts=(--part /efi --part '/,verity' --part image:ready --to /file file:ready tree)
+	sweep reads,opens EIO "${DISK[@]}" "${parts[@]}"
+	assert_reported 'ready: '
+	sweep writes ENOSPC "${DISK[@]}" "${parts[@]}"
+	assert_contains "$output" 'built 0'
+}
+
+@test "writing a hash tree, and giving both files their names" {
+	mkdir tree
+	sweep --also out/hashes writes,linkat,renameat2 ENOSPC "${BUILD[@]}" --verity out/hashes tree
+	assert_reported 'hashes: '
+	assert_contains "$output" 'built 0'
+}
+
 @test "short and interrupted calls are carried on" {
 	make_source
 	tar -C tree -czf tree.tgz .
