@@ -70,10 +70,6 @@ static int check_new_uuid(const struct build *build, const struct base_image *ba
 
 int base_image_open(struct build *build, struct plan_request *request, struct error *error)
 {
-	if (build->disk.is_wanted)
-		return fail_usage(error, "--base updates a filesystem, not a disk; build each "
-		                         "partition with it, and use --part image:FILE");
-
 	struct base_image *base = build->base = allocate_zeroed(1, sizeof(*base), error);
 
 	if (!base)

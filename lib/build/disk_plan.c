@@ -41,6 +41,9 @@ static int check_options(const struct build *build, struct error *error)
 	if (!is_whole_disk(&build->output.part))
 		return fail_usage(error, "%s is for one filesystem, not a whole disk",
 		                  option_of(&build->output.part));
+	if (build->image.base)
+		return fail_usage(error, "--base updates a filesystem, not a disk; build each "
+		                         "partition with it, and use --part image:FILE");
 	if (build->output.verity)
 		return fail_usage(error,
 		                  "--verity is for one filesystem; give the key verity in --part");

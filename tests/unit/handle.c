@@ -89,6 +89,20 @@ static void plans_again_after_a_size_that_was_too_small(void **state)
 	xfspack_free(image);
 }
 
+static void refuses_a_base_for_a_disk_without_xfs(void **state)
+{
+	xfspack *image = xfspack_new();
+
+	(void)state;
+	assert_int_equal(xfspack_add_part(image, "empty,size=1M"), 0);
+	assert_int_equal(xfspack_set_base(image, "/dev/null"), 0);
+	assert_int_equal(xfspack_plan(image), -1);
+	assert_non_null(strstr(xfspack_error(image), "not a disk"));
+	assert_int_equal(xfspack_set_base(image, NULL), 0);
+	assert_int_equal(xfspack_plan(image), 0);
+	xfspack_free(image);
+}
+
 static void takes_the_null_of_a_failed_allocation(void **state)
 {
 	(void)state;
@@ -105,6 +119,7 @@ int main(void)
 		cmocka_unit_test(reports_every_stage_on_the_calling_thread),
 		cmocka_unit_test(cancels_in_any_stage_before_a_byte_is_written),
 		cmocka_unit_test(plans_again_after_a_size_that_was_too_small),
+		cmocka_unit_test(refuses_a_base_for_a_disk_without_xfs),
 		cmocka_unit_test(takes_the_null_of_a_failed_allocation),
 	};
 
