@@ -520,6 +520,7 @@ enum xfspack_log_state {
 	XFSPACK_LOG_DIRTY,
 	XFSPACK_LOG_DAMAGED,
 	XFSPACK_LOG_EXTERNAL, /* so its state is unknown */
+	XFSPACK_LOG_COVERED,  /* not unmounted, as when frozen, but with nothing to replay */
 };
 
 /* What the superblock says. Sizes are in bytes. */
@@ -727,7 +728,7 @@ int xfspack_reader_mtree(xfspack_reader *reader, const char *path, int fd);
 #define XFSPACK_MAX_FINDINGS 1000
 
 struct xfspack_finding {
-	const char *structure; /* "superblock", "log", "AG 2", "inode 131" or "partition table" */
+	const char *structure; /* such as "superblock", "log", "quota", "AG 2" or "inode 131" */
 	const char *path;      /* of an inode, if it is known; else NULL */
 	const char *message;   /* escaped, like an error */
 	unsigned partition;    /* of a disk that is open as a whole; else 0 */

@@ -11,7 +11,7 @@ enum {
 	BUCKETS = 32
 };
 
-static const char *const LOG_STATES[] = {"clean", "dirty", "damaged", "external"};
+static const char *const LOG_STATES[] = {"clean", "dirty", "damaged", "external", "covered"};
 
 struct report {
 	struct session session;

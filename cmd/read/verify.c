@@ -82,6 +82,8 @@ static void print_unchecked(const struct session *session)
 
 	if (!disk && xfspack_reader_summary(session->reader)->log_state == XFSPACK_LOG_EXTERNAL)
 		fputs(" (the external log was not checked)", stdout);
+	if (!disk && xfspack_reader_summary(session->reader)->log_state == XFSPACK_LOG_COVERED)
+		fputs(" (a snapshot of a mounted filesystem)", stdout);
 	for (size_t i = 0; disk && i < disk->partition_count; i++)
 		if (!disk->partitions[i]->is_checked)
 			printf("%spartition %u",

@@ -22,12 +22,7 @@ void filesystem_find_data(const struct filesystem *fs, uint64_t position, uint64
 
 uint64_t internal_inode_number(const struct filesystem *fs, enum internal_inode which)
 {
-	const struct disk_superblock *super = &fs->super;
-	const be64 numbers[INTERNAL_INODES] = {
-		super->realtime_bitmap_inode, super->realtime_summary_inode,
-		super->user_quota_inode, super->group_quota_inode, super->project_quota_inode};
-
-	return from_be64(numbers[which]);
+	return fs->internal_inodes[which];
 }
 
 bool is_internal_inode(const struct filesystem *fs, uint64_t number)

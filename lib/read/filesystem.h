@@ -17,6 +17,16 @@ enum {
 	LARGEST_INODE = 2048,
 };
 
+/* The files that hold metadata. Absent ones are 0 or NO_INODE. */
+enum internal_inode {
+	INTERNAL_BITMAP,
+	INTERNAL_SUMMARY,
+	INTERNAL_USER_QUOTA,
+	INTERNAL_GROUP_QUOTA,
+	INTERNAL_PROJECT_QUOTA,
+	INTERNAL_INODES,
+};
+
 struct filesystem {
 	struct medium medium;
 
@@ -29,6 +39,7 @@ struct filesystem {
 	uint32_t ag_count;
 	uint64_t data_blocks;
 	uint64_t root;
+	uint64_t internal_inodes[INTERNAL_INODES];
 	uint32_t ro_compat;
 	uint32_t incompat;
 	bool ignores_case;
@@ -92,15 +103,16 @@ static inline uint32_t length_of_ag(const struct filesystem *fs, uint32_t ag)
 	return (uint32_t)min_u64(fs->ag_blocks, fs->data_blocks - (uint64_t)ag * fs->ag_blocks);
 }
 
-/* The inodes that the superblock names, other than the root. Absent ones are 0 or NO_INODE. */
-enum internal_inode {
-	INTERNAL_BITMAP,
-	INTERNAL_SUMMARY,
-	INTERNAL_USER_QUOTA,
-	INTERNAL_GROUP_QUOTA,
-	INTERNAL_PROJECT_QUOTA,
-	INTERNAL_INODES,
-};
+static inline bool has_metadir(const struct filesystem *fs)
+{
+	return fs->incompat & INCOMPAT_METADIR;
+}
+
+/* The root of the hidden tree, or NO_INODE. */
+static inline uint64_t metadata_root(const struct filesystem *fs)
+{
+	return has_metadir(fs) ? from_be64(fs->super.metadata_root_inode) : NO_INODE;
+}
 
 uint64_t internal_inode_number(const struct filesystem *fs, enum internal_inode which);
 bool is_internal_inode(const struct filesystem *fs, uint64_t number);

@@ -161,7 +161,8 @@ int inode_parse(struct filesystem *fs, uint64_t number, const void *bytes, struc
 	return check_times(inode, error);
 }
 
-int inode_read(struct filesystem *fs, uint64_t number, struct inode *inode, struct error *error)
+int inode_read_internal(struct filesystem *fs, uint64_t number, struct inode *inode,
+                        struct error *error)
 {
 	uint8_t bytes[LARGEST_INODE];
 
@@ -169,5 +170,16 @@ int inode_read(struct filesystem *fs, uint64_t number, struct inode *inode, stru
 	    filesystem_read(fs, position_of_inode(fs, number), bytes, fs->inode_size, error) < 0 ||
 	    inode_parse(fs, number, bytes, inode, error) < 0)
 		return fail_in(error, "inode %" PRIu64, number);
+	return 0;
+}
+
+int inode_read(struct filesystem *fs, uint64_t number, struct inode *inode, struct error *error)
+{
+	if (inode_read_internal(fs, number, inode, error) < 0)
+		return -1;
+	if (inode->flags2 & INODE2_METADATA)
+		return fail_with(error,
+		                 "inode %" PRIu64 ": it holds metadata, and is no user's file",
+		                 number);
 	return 0;
 }

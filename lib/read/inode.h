@@ -33,8 +33,10 @@ struct inode {
 	};
 };
 
-/* Both fail on a free inode. */
+/* All fail on a free inode. The first is for users' files, and fails on the hidden tree too. */
 int inode_read(struct filesystem *fs, uint64_t number, struct inode *inode, struct error *error);
+int inode_read_internal(struct filesystem *fs, uint64_t number, struct inode *inode,
+                        struct error *error);
 int inode_parse(struct filesystem *fs, uint64_t number, const void *bytes, struct inode *inode,
                 struct error *error);
 
@@ -48,6 +50,11 @@ struct timestamp inode_timestamp(const struct inode *inode, be64 field);
 uint32_t inode_project(const struct inode *inode);
 /* Zeros unless it is a device. */
 void inode_device(const struct inode *inode, uint32_t *major, uint32_t *minor);
+
+static inline bool holds_metadata(const struct filesystem *fs, const struct inode *inode)
+{
+	return (inode->flags2 & INODE2_METADATA) || is_internal_inode(fs, inode->number);
+}
 
 static inline const uint8_t *fork_bytes(const struct inode *inode, enum fork_kind kind)
 {

@@ -1,51 +1,39 @@
 /*
  * Decides whether the log is clean, in the way that Linux does when it mounts.
  *
- * The log is a ring. Each 512-byte block is stamped with its cycle, the number of the pass that
- * wrote it. So the blocks before the head have the cycle of block 0, those after it have the one
- * before, and a binary search finds the head. From there we step back to the last record header.
- * The log is clean if that record ends at the head and holds only an unmount operation.
+ * The log is a ring. Each 512-byte sector is stamped with its cycle, the number of the pass that
+ * wrote it. So the cycle drops by one where writing stopped, and a binary search finds that place.
+ * It is the head if a record ends there. If not, the head is where that record begins. The log is
+ * clean if the record before the head holds only an unmount operation.
+ *
+ * When xfsprogs formats a log for a later cycle, it leaves blank sectors after the first record.
+ * Linux counts those as written, so it takes that record for unfinished and puts the head at 0.
  *
  * Log writes can reach the disk out of order, which would mislead the search. Linux therefore
- * checks the cycle of every block that could have been in flight, and so does log_check_cycles().
+ * checks the cycle of every sector that could have been in flight, and so does log_check_cycles().
  */
 #include "read/log.h"
 
 #include <string.h>
 
 #include "base/bytes.h"
-#include "format/disk/log.h"
+#include "read/log_cover.h"
+#include "read/log_ring.h"
+
+#define FIRST_LSN (UINT64_C(1) << 32)
 
 enum {
-	LONGEST_RECORD = 256 * 1024 / BASIC_BLOCK_SIZE + 8,
 	BLOCKS_IN_FLIGHT = 8 * 256 * 1024 / BASIC_BLOCK_SIZE,
 	BLOCKS_PER_READ = 64,
+	BLANK = 0, /* the cycle of a sector that was never written */
 };
 
-union log_block {
-	uint8_t bytes[BASIC_BLOCK_SIZE];
-	struct disk_log_record record;
-	struct disk_log_operation operation;
+struct found_record {
+	struct disk_log_record header;
+	uint64_t lsn;
+	uint32_t slack; /* from its start to where the search began, in sectors */
+	bool is_unmount;
 };
-
-static uint32_t log_length(const struct filesystem *fs)
-{
-	return from_be32(fs->super.log_blocks) * (fs->block_size / BASIC_BLOCK_SIZE);
-}
-
-static int read_blocks(struct filesystem *fs, uint32_t first, union log_block *blocks,
-                       uint32_t count, struct error *error)
-{
-	const uint64_t start = position_of_block(fs, from_be64(fs->super.log_start));
-
-	return filesystem_read(fs, start + (uint64_t)first * BASIC_BLOCK_SIZE, blocks,
-	                       count * sizeof(*blocks), error);
-}
-
-static bool is_record(const union log_block *block)
-{
-	return from_be32(block->record.magic) == LOG_RECORD_MAGIC;
-}
 
 static uint32_t cycle_of(const union log_block *block)
 {
@@ -59,92 +47,122 @@ static int fail_cycle(uint32_t at, uint32_t cycle, uint32_t expected, struct err
 
 static int find_drop(struct filesystem *fs, struct log_head *head, struct error *error)
 {
+	const uint32_t last = log_length(fs) - 1;
 	union log_block block;
 	uint32_t last_new = 0;
 
-	if (read_blocks(fs, 0, &block, 1, error) < 0)
+	if (log_read(fs, 0, &block, 1, error) < 0)
 		return -1;
 	head->cycle = cycle_of(&block);
-	head->block = log_length(fs);
-	if (head->cycle == 0)
+	head->drop = last + 1;
+	if (head->cycle == BLANK)
 		return fail_with(error, "it is blank, without an unmount record");
-	for (uint32_t at = head->block - 1; at > last_new;
-	     at = last_new + (head->block - last_new) / 2) {
-		if (read_blocks(fs, at, &block, 1, error) < 0)
+	for (uint32_t at = last; at > last_new; at = last_new + (head->drop - last_new) / 2) {
+		if (log_read(fs, at, &block, 1, error) < 0)
 			return -1;
-		if (cycle_of(&block) == head->cycle)
+
+		const uint32_t cycle = cycle_of(&block);
+
+		if (cycle == head->cycle - 1)
+			head->drop = at;
+		else if (cycle == head->cycle || (cycle == BLANK && at != last))
 			last_new = at;
-		else if (cycle_of(&block) == head->cycle - 1)
-			head->block = at;
 		else
-			return fail_cycle(at, cycle_of(&block), head->cycle - 1, error);
+			return fail_cycle(at, cycle, head->cycle - 1, error);
 	}
 	return 0;
 }
 
-/* The record begins `distance` blocks before the head, at `start`. */
-static int examine_record(struct filesystem *fs, const struct disk_log_record *record,
-                          uint32_t start, uint32_t distance, struct log_head *head,
-                          struct error *error)
+static int find_record_before(struct filesystem *fs, uint64_t end, struct found_record *found,
+                              struct error *error)
 {
-	const uint64_t headers =
-		max_u64(1, divide_up(from_be32(record->buffer_size), LOG_BYTES_PER_HEADER));
-	const uint64_t body = divide_up(from_be32(record->length), BASIC_BLOCK_SIZE);
-	const uint32_t cycle = start < head->block ? head->cycle : head->cycle - 1;
-	union log_block first;
+	const struct disk_log_record *header = &found->header;
+	union log_block block;
 
-	if (!is_all_zero(&record->uuid, sizeof(record->uuid)) &&
-	    memcmp(&record->uuid, &fs->super.uuid, sizeof(record->uuid)) != 0)
+	found->slack = 0;
+	do {
+		if (++found->slack > min_u32(LONGEST_RECORD, log_length(fs)))
+			return fail_with(error, "there is no record before its head at sector %u",
+			                 (uint32_t)end);
+		found->lsn = lsn_after(fs, end, -(int64_t)found->slack);
+		if (log_read(fs, (uint32_t)found->lsn, &block, 1, error) < 0)
+			return -1;
+	} while (!is_record(&block));
+	found->header = block.record;
+	if (!is_all_zero(&header->uuid, sizeof(header->uuid)) &&
+	    memcmp(&header->uuid, &fs->super.uuid, sizeof(header->uuid)) != 0)
 		return fail_with(error, "its last record has the UUID of another filesystem");
-	if (headers + body != distance || body == 0 || from_be32(record->operation_count) != 1)
-		return 0;
-	if (read_blocks(fs, (uint32_t)((start + headers) % log_length(fs)), &first, 1, error) < 0)
+
+	const int is_unmount = is_unmount_record(fs, header, found->lsn, error);
+
+	found->is_unmount = is_unmount > 0;
+	if (found->is_unmount && from_be64(header->lsn) != found->lsn)
+		return fail_with(error,
+		                 "its last record, at sector %u, has a wrong sequence number",
+		                 (uint32_t)found->lsn);
+	return is_unmount < 0 ? -1 : 0;
+}
+
+static int find_state(struct filesystem *fs, struct log_head *head, struct error *error)
+{
+	struct found_record last;
+
+	if (find_record_before(fs, head->lsn, &last, error) < 0)
 		return -1;
-	head->is_clean = first.operation.flags & LOG_OPERATION_UNMOUNT;
-	if (head->is_clean && from_be64(record->lsn) != ((uint64_t)cycle << 32 | start))
-		return fail_with(
-			error, "its last record, at sector %u, has a wrong sequence number", start);
-	return 0;
+	if (last.slack != record_sectors(&last.header)) {
+		/* Linux drops this record. If it is whole, or the first of all, that may lose work.
+		 */
+		if (last.lsn <= FIRST_LSN ||
+		    (last.slack > record_sectors(&last.header) && !last.is_unmount))
+			return 0;
+		head->lsn = last.lsn;
+		if (find_record_before(fs, head->lsn, &last, error) < 0)
+			return -1;
+		if (last.is_unmount && last.slack == record_sectors(&last.header))
+			head->state = XFSPACK_LOG_CLEAN;
+		return 0;
+	}
+	if (last.is_unmount) {
+		head->state = XFSPACK_LOG_CLEAN;
+		return 0;
+	}
+
+	const int is_covered =
+		log_is_covered(fs, from_be64(last.header.tail_lsn), head->lsn, error);
+
+	if (is_covered > 0)
+		head->state = XFSPACK_LOG_COVERED;
+	return is_covered < 0 ? -1 : 0;
 }
 
 int log_find_head(struct filesystem *fs, struct log_head *head, struct error *error)
 {
-	*head = (struct log_head){0};
+	*head = (struct log_head){.state = XFSPACK_LOG_DIRTY};
 	if ((uint64_t)from_be32(fs->super.log_blocks) * fs->block_size > 2 * GiB)
 		return fail_with(error, "it is larger than 2 GiB");
 	if (find_drop(fs, head, error) < 0)
 		return -1;
-
-	const uint32_t length = log_length(fs);
-
-	head->lsn = ((uint64_t)head->cycle << 32) +
-	            (head->block < length ? head->block : UINT64_C(1) << 32);
-	for (uint32_t distance = 1; distance <= min_u32(LONGEST_RECORD, length); distance++) {
-		const uint32_t at = (head->block + length - distance) % length;
-		union log_block block;
-
-		if (read_blocks(fs, at, &block, 1, error) < 0)
-			return -1;
-		if (is_record(&block))
-			return examine_record(fs, &block.record, at, distance, head, error);
-	}
-	return fail_with(error, "there is no record before its head at sector %u", head->block);
+	head->lsn = lsn_after(fs, (uint64_t)head->cycle << 32, head->drop);
+	return find_state(fs, head, error);
 }
 
-static int check_range(struct filesystem *fs, const struct log_head *head, uint32_t start,
-                       uint32_t end, struct error *error)
+/* A blank sector misleads Linux only in the first cycle, where it looks older than the rest. */
+static int check_range(struct filesystem *fs, uint32_t start, uint32_t end, uint32_t expected,
+                       struct error *error)
 {
 	union log_block blocks[BLOCKS_PER_READ];
 
 	for (uint32_t at = start; at < end; at++) {
 		const uint32_t slot = (at - start) % BLOCKS_PER_READ;
-		const uint32_t expected = at < head->block ? head->cycle : head->cycle - 1;
 
 		if (slot == 0 &&
-		    read_blocks(fs, at, blocks, min_u32(BLOCKS_PER_READ, end - at), error) < 0)
+		    log_read(fs, at, blocks, min_u32(BLOCKS_PER_READ, end - at), error) < 0)
 			return -1;
-		if (cycle_of(&blocks[slot]) != expected)
-			return fail_cycle(at, cycle_of(&blocks[slot]), expected, error);
+
+		const uint32_t cycle = cycle_of(&blocks[slot]);
+
+		if (cycle != expected && (cycle != BLANK || expected == 1))
+			return fail_cycle(at, cycle, expected, error);
 	}
 	return 0;
 }
@@ -152,10 +170,10 @@ static int check_range(struct filesystem *fs, const struct log_head *head, uint3
 int log_check_cycles(struct filesystem *fs, const struct log_head *head, struct error *error)
 {
 	const uint32_t length = log_length(fs);
-	const uint32_t before = min_u32(head->block, BLOCKS_IN_FLIGHT);
-	const uint32_t wrapped = min_u32(BLOCKS_IN_FLIGHT - before, length - head->block);
+	const uint32_t before = min_u32(head->drop, BLOCKS_IN_FLIGHT);
+	const uint32_t wrapped = min_u32(BLOCKS_IN_FLIGHT - before, length - head->drop);
 
-	if (check_range(fs, head, head->block - before, head->block, error) < 0)
+	if (check_range(fs, head->drop - before, head->drop, head->cycle, error) < 0)
 		return -1;
-	return check_range(fs, head, length - wrapped, length, error);
+	return check_range(fs, length - wrapped, length, head->cycle - 1, error);
 }

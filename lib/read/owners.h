@@ -74,6 +74,15 @@ struct block_owners {
 int find_block_owners(struct block_owners *owners, struct error *error);
 void owners_free(struct block_owners *owners);
 
+struct lazy_counters {
+	uint64_t inodes;
+	uint64_t free_inodes;
+	uint64_t free_blocks;
+};
+
+/* Adds up the AGFs and AGIs, as Linux does when it mounts a filesystem that was not unmounted. */
+int sum_ag_counters(struct filesystem *fs, struct lazy_counters *counters, struct error *error);
+
 bool filesystem_has_tree(const struct filesystem *fs, enum tree_kind kind);
 
 /* A bit for each inode of the chunk that exists on disk. */

@@ -208,3 +208,21 @@ int owners_read_ag(struct block_owners *owners, uint32_t ag, struct error *error
 		return -1;
 	return read_inode_trees(&loader, error);
 }
+
+int sum_ag_counters(struct filesystem *fs, struct lazy_counters *counters, struct error *error)
+{
+	*counters = (struct lazy_counters){0};
+	for (uint32_t number = 0; number < fs->ag_count; number++) {
+		struct ag_metadata ag;
+		const struct ag_loader loader = {.fs = fs, .result = &ag, .ag = number};
+
+		if (read_agf(&loader, error) < 0 || read_agi(&loader, error) < 0)
+			return fail_in(error, "AG %u", number);
+		counters->inodes += from_be32(ag.agi.inode_count);
+		counters->free_inodes += from_be32(ag.agi.free_inodes);
+		counters->free_blocks += (uint64_t)from_be32(ag.agf.free_blocks) +
+		                         from_be32(ag.agf.free_list_count) +
+		                         from_be32(ag.agf.btree_blocks);
+	}
+	return 0;
+}

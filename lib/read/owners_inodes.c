@@ -25,7 +25,7 @@ uint64_t inodes_present(const struct filesystem *fs, const struct disk_inode_rec
 static enum block_use use_of_fork(const struct filesystem *fs, const struct inode *inode,
                                   enum fork_kind kind)
 {
-	if (kind == ATTR_FORK || S_ISLNK(inode->mode) || is_internal_inode(fs, inode->number))
+	if (kind == ATTR_FORK || S_ISLNK(inode->mode) || holds_metadata(fs, inode))
 		return USE_METADATA;
 	return S_ISDIR(inode->mode) ? USE_DIRECTORIES : USE_DATA;
 }

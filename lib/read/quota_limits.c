@@ -81,7 +81,7 @@ int read_quota_limits(struct filesystem *fs, enum quota_kind kind, struct arena 
 	if (number == 0 || number == NO_INODE)
 		return 0;
 
-	const bool failed = inode_read(fs, number, &inode, error) < 0 ||
+	const bool failed = inode_read_internal(fs, number, &inode, error) < 0 ||
 	                    extent_map_load(fs, &inode, DATA_FORK, &map, error) < 0 ||
 	                    list_limits(fs, &map, &list, error) < 0 ||
 	                    (list.count > 0 && keep_limits(&list, arena, limits, error) < 0);

@@ -32,11 +32,13 @@ static int count_inode(void *context, const struct inode *inode, const struct ex
 	struct xfspack_fragmentation *counts = counter->fragmentation;
 
 	(void)error;
+	if (holds_metadata(counter->fs, inode))
+		return 0;
 	if (S_ISDIR(inode->mode)) {
 		counts->directories++;
 		counts->directory_extents += maps[DATA_FORK].count;
 		counts->ideal_directory_extents += count_ranges(&maps[DATA_FORK]);
-	} else if (S_ISREG(inode->mode) && !is_internal_inode(counter->fs, inode->number)) {
+	} else if (S_ISREG(inode->mode)) {
 		counts->files++;
 		counts->file_extents += maps[DATA_FORK].count;
 		counts->ideal_file_extents += count_ranges(&maps[DATA_FORK]);

@@ -4,6 +4,7 @@
 #include <uuid/uuid.h>
 
 #include "read/log.h"
+#include "read/owners.h"
 
 #define LINUX(major, minor) (100 * (major) + (minor))
 
@@ -27,6 +28,7 @@ static void list_features(const struct filesystem *fs, struct filesystem_summary
 		{"nrext64", fs->incompat & INCOMPAT_NREXT64, LINUX(5, 19)},
 		{"exchange", fs->incompat & INCOMPAT_EXCHANGE, LINUX(6, 10)},
 		{"parent", fs->incompat & INCOMPAT_PARENT, LINUX(6, 10)},
+		{"metadir", has_metadir(fs), LINUX(6, 13)},
 		{"ascii-ci", fs->ignores_case, 0},
 		{"uquota", quotas & QUOTA_USER_ACCOUNTED, 0},
 		{"gquota", quotas & QUOTA_GROUP_ACCOUNTED, 0},
@@ -53,10 +55,27 @@ static int find_log_state(struct filesystem *fs, enum xfspack_log_state *state, 
 	if (from_be64(fs->super.log_start) == 0) {
 		*state = XFSPACK_LOG_EXTERNAL;
 	} else if (log_find_head(fs, &head, &damage) == 0) {
-		*state = head.is_clean ? XFSPACK_LOG_CLEAN : XFSPACK_LOG_DIRTY;
+		*state = head.state;
 	} else if (is_damage(fs, &damage)) {
 		*state = XFSPACK_LOG_DAMAGED;
 	} else {
+		*error = damage;
+		return -1;
+	}
+	return 0;
+}
+
+/* The superblock's counters are exact only after an unmount. They stay if an AG is damaged. */
+static int recount(struct filesystem *fs, struct xfspack_summary *fields, struct error *error)
+{
+	struct lazy_counters counters;
+	struct error damage;
+
+	if (sum_ag_counters(fs, &counters, &damage) == 0) {
+		fields->inodes = counters.inodes;
+		fields->free_inodes = counters.free_inodes;
+		fields->free_size = min_u64(counters.free_blocks, fs->data_blocks) * fs->block_size;
+	} else if (!is_damage(fs, &damage)) {
 		*error = damage;
 		return -1;
 	}
@@ -98,5 +117,9 @@ int summarize_filesystem(struct filesystem *fs, struct filesystem_summary *summa
 	memcpy(summary->label, super->label, LABEL_SIZE);
 	uuid_unparse_lower(super->uuid.bytes, summary->uuid);
 	list_features(fs, summary);
-	return find_log_state(fs, &summary->fields.log_state, error);
+	if (find_log_state(fs, &summary->fields.log_state, error) < 0)
+		return -1;
+	return summary->fields.log_state == XFSPACK_LOG_COVERED
+	               ? recount(fs, &summary->fields, error)
+	               : 0;
 }

@@ -3,13 +3,14 @@
 
 #include "base/text.h"
 #include "read/filesystem.h"
+#include "read/metadir.h"
 
 enum {
 	KNOWN_RO_COMPAT =
 		RO_COMPAT_FINOBT | RO_COMPAT_RMAPBT | RO_COMPAT_REFLINK | RO_COMPAT_INOBTCOUNT,
 	KNOWN_INCOMPAT = INCOMPAT_FTYPE | INCOMPAT_SPARSE_INODES | INCOMPAT_META_UUID |
 	                 INCOMPAT_BIGTIME | INCOMPAT_NEEDS_REPAIR | INCOMPAT_NREXT64 |
-	                 INCOMPAT_EXCHANGE | INCOMPAT_PARENT,
+	                 INCOMPAT_EXCHANGE | INCOMPAT_PARENT | INCOMPAT_METADIR,
 	SHORTEST_AG = 64,
 };
 
@@ -30,9 +31,10 @@ static int check_features(const struct filesystem *fs, struct error *error)
 	const uint32_t incompat = fs->incompat & ~(uint32_t)KNOWN_INCOMPAT;
 	const uint32_t ro_compat = fs->ro_compat & ~(uint32_t)KNOWN_RO_COMPAT;
 
-	if (incompat & (INCOMPAT_ZONED | INCOMPAT_METADIR))
-		return fail_with(error, "unknown feature: %s",
-		                 incompat & INCOMPAT_ZONED ? "zoned" : "metadir");
+	if (incompat & INCOMPAT_ZONED)
+		return fail_with(error, "unknown feature: zoned");
+	if (has_metadir(fs) && from_be64(fs->super.realtime_blocks) > 0)
+		return fail_with(error, "unknown feature: realtime groups");
 	if (incompat)
 		return fail_with(error, "unknown feature: incompatible bits 0x%x", incompat);
 	if (ro_compat)
@@ -140,5 +142,12 @@ int filesystem_open(struct filesystem *fs, struct medium medium, struct error *e
 		                 "the image is cut short: it has %" PRIu64
 		                 " bytes of a filesystem of %" PRIu64 " (%s)",
 		                 room, filesystem_bytes(fs), size_text(filesystem_bytes(fs)).text);
-	return 0;
+
+	/* Users' files do not depend on the hidden tree, and a dirty log may yet mend it. */
+	struct error hidden;
+
+	if (find_internal_inodes(fs, &hidden) == 0 || is_damage(fs, &hidden))
+		return 0;
+	*error = hidden;
+	return -1;
 }

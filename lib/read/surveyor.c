@@ -6,6 +6,7 @@
 #include "read/btree_types.h"
 #include "read/check/verify.h"
 #include "read/directory.h"
+#include "read/log.h"
 
 struct surveyor {
 	struct filesystem *fs;
@@ -258,12 +259,27 @@ static int note_finding(void *context, const struct xfspack_finding *finding)
 	return 0;
 }
 
+/* An update would keep the files that a snapshot has yet to free, and its inexact counters. */
+static int refuse_snapshot(struct filesystem *fs, struct error *error)
+{
+	struct log_head head;
+	struct error left_to_verify;
+
+	if (from_be64(fs->super.log_start) && log_find_head(fs, &head, &left_to_verify) == 0 &&
+	    head.state == XFSPACK_LOG_COVERED)
+		return fail_with(error,
+		                 "it is a snapshot of a mounted filesystem; mount and unmount it");
+	return 0;
+}
+
 int survey_filesystem(struct filesystem *fs, struct survey *survey, struct error *error)
 {
 	struct surveyor surveyor = {.fs = fs, .survey = survey};
 	const struct verify_observer observer = {note_inode, note_ag, &surveyor};
 
 	*survey = (struct survey){.medium = fs->medium};
+	if (refuse_snapshot(fs, error) < 0)
+		return -1;
 
 	const int result = verify_observed(fs, &observer, note_finding, &surveyor, error);
 

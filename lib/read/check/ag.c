@@ -82,9 +82,6 @@ static int check_agi(const struct filesystem *fs, const struct disk_agi *agi, st
 {
 	const uint32_t newest = from_be32(agi->newest_chunk);
 
-	for (unsigned i = 0; i < UNLINKED_BUCKETS; i++)
-		if (from_be32(agi->unlinked[i]) != NO_AG_INODE)
-			return fail_with(error, "AGI: unlinked list %u is not empty", i);
 	if (newest != NO_AG_INODE &&
 	    expect_ag_blocks(fs, from_be32(agi->ag), newest >> fs->super.inodes_per_block_log, 1,
 	                     error) < 0)

@@ -10,13 +10,16 @@
  */
 #pragma once
 
+#include "format/disk/quota.h"
 #include "read/attributes.h"
 #include "read/directory.h"
+#include "read/inode_map.h"
 #include "read/owners.h"
 
 enum subject {
 	SUBJECT_SUPERBLOCK,
 	SUBJECT_LOG,
+	SUBJECT_QUOTA,
 	SUBJECT_AG,
 	SUBJECT_INODE,
 };
@@ -39,7 +42,10 @@ struct inode_facts {
 	uint32_t names;
 	uint32_t subdirectories;
 	uint32_t parent_pointers;
-	uint8_t type; /* FILE_TYPE_UNKNOWN if it could not be parsed */
+	uint32_t next_unlinked;
+	uint8_t type;     /* FILE_TYPE_UNKNOWN if it could not be parsed */
+	bool is_hidden;   /* it is marked as part of the metadata directory tree */
+	bool is_unlinked; /* an AGI lists it as deleted but still open */
 };
 
 struct parent_pointer {
@@ -55,6 +61,17 @@ struct realtime_run {
 	uint64_t owner;
 };
 
+enum {
+	QUOTA_FILES = INTERNAL_INODES - INTERNAL_USER_QUOTA
+};
+
+/* What the files of each id use and what its dquot says, for one kind of quota. */
+struct quota_ledger {
+	ARRAY_OF(struct quota_account *);
+	struct inode_map by_id;
+	bool is_partial; /* damage has hidden some dquots */
+};
+
 struct checker {
 	struct filesystem *fs;
 	struct block_owners owners;
@@ -63,6 +80,7 @@ struct checker {
 	struct error error;     /* of the current check */
 	struct error fatal;     /* why checking has stopped, if it has */
 	bool names_are_partial; /* damage has hidden some entries or parent pointers */
+	bool is_snapshot;       /* the log is covered: the filesystem was still mounted */
 
 	struct {
 		ARRAY_OF(struct finding);
@@ -79,6 +97,7 @@ struct checker {
 	struct {
 		ARRAY_OF(struct realtime_run);
 	} realtime;
+	struct quota_ledger quotas[QUOTA_FILES];
 };
 
 /*
@@ -108,15 +127,26 @@ void verify_ag(struct checker *checker, uint32_t number);
 void verify_counters(struct checker *checker);
 void verify_ownership(struct checker *checker, uint32_t number);
 void verify_reverse_mappings(struct checker *checker, uint32_t ag);
+void verify_unlinked(struct checker *checker);
 void verify_links(struct checker *checker);
 void verify_realtime(struct checker *checker);
+void verify_quota_usage(struct checker *checker);
 
+int check_metadir_superblock(const struct filesystem *fs, struct error *error);
+int check_metadata_inode(const struct filesystem *fs, const struct inode *inode,
+                         struct error *error);
 int check_inode_fields(const struct filesystem *fs, const struct inode *inode, struct error *error);
 /* The listing must be in stored order, as from list_stored_names(). */
 int check_directory_index(const struct directory_fork *directory, const struct listing *listing,
                           struct error *error);
-int check_quota_file(struct filesystem *fs, const struct extent_map *map, enum internal_inode which,
-                     struct error *error);
+int check_quota_file(struct checker *checker, const struct extent_map *map,
+                     enum internal_inode which);
+
+/* These two gather what verify_quota_usage() compares. */
+int quota_charge_inode(struct checker *checker, const struct inode *inode,
+                       const struct extent_map *data);
+int quota_note_dquot(struct checker *checker, enum internal_inode which,
+                     const struct disk_dquot *dquot);
 
 /* "inode 131", "the log" and the like. */
 struct owner_text {

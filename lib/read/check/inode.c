@@ -84,7 +84,7 @@ static int take_regular_file(struct checker *checker, const struct extent_map *m
 {
 	for (enum internal_inode which = INTERNAL_USER_QUOTA; which < INTERNAL_INODES; which++)
 		if (map->owner == internal_inode_number(checker->fs, which))
-			return check_quota_file(checker->fs, map, which, &checker->error);
+			return check_quota_file(checker, map, which);
 	for (size_t i = 0; i < map->count && map->is_realtime; i++) {
 		const struct mapping *mapping = &map->items[i];
 		const struct realtime_run run = {mapping->block, mapping->block + mapping->length,
@@ -102,6 +102,9 @@ void verify_inode(struct checker *checker, const struct inode *inode, const stru
 	struct inode_facts facts = {.number = number,
 	                            .generation = from_be32(inode->core.generation),
 	                            .links = from_be32(inode->core.links),
+	                            .next_unlinked = from_be32(inode->core.next_unlinked),
+	                            .is_hidden = has_metadir(checker->fs) &&
+	                                         (inode->flags2 & INODE2_METADATA),
 	                            .type = (uint8_t)file_type_of_mode(inode->mode)};
 	char target[MAX_SYMLINK_LENGTH + 1];
 	uint64_t blocks = 0;
@@ -112,6 +115,9 @@ void verify_inode(struct checker *checker, const struct inode *inode, const stru
 	               from_be64(inode->core.blocks), blocks);
 	checker_note(checker, SUBJECT_INODE, number,
 	             check_inode_fields(checker->fs, inode, &checker->error));
+	if (facts.is_hidden)
+		checker_note(checker, SUBJECT_INODE, number,
+		             check_metadata_inode(checker->fs, inode, &checker->error));
 	if (S_ISDIR(inode->mode))
 		verify_directory(checker,
 		                 &(struct directory_fork){checker->fs, inode, &maps[DATA_FORK]},
@@ -123,6 +129,8 @@ void verify_inode(struct checker *checker, const struct inode *inode, const stru
 		checker_note(checker, SUBJECT_INODE, number,
 		             take_regular_file(checker, &maps[DATA_FORK]));
 	verify_attributes(checker, inode, &maps[ATTR_FORK]);
+	checker_note(checker, SUBJECT_INODE, number,
+	             quota_charge_inode(checker, inode, &maps[DATA_FORK]));
 	checker_note(checker, SUBJECT_INODE, number,
 	             array_append(&checker->inodes, &checker->error, facts));
 }

@@ -32,6 +32,8 @@ static int check_flags(const struct filesystem *fs, const struct inode *inode, s
 		allowed2 |= INODE2_BIGTIME;
 	if (fs->incompat & INCOMPAT_NREXT64)
 		allowed2 |= INODE2_NREXT64;
+	if (has_metadir(fs))
+		allowed2 |= INODE2_METADATA;
 	if (inode->flags & ~allowed)
 		return fail_with(error, "flags 0x%x suit neither it nor the filesystem",
 		                 inode->flags & ~allowed);
@@ -58,10 +60,8 @@ static int check_core(const struct inode *inode, struct error *error)
 	                                 ? from_be16(core->attr_extents)
 	                                 : from_be64(core->large_data_extents);
 
-	if (padding != 0 || from_be16(core->metatype) != 0)
+	if (padding != 0 || (from_be16(core->metatype) != 0 && !(inode->flags2 & INODE2_METADATA)))
 		return fail_with(error, "its unused fields are not zero");
-	if (from_be32(core->next_unlinked) != NO_AG_INODE)
-		return fail_with(error, "it is on an unlinked list");
 	if (core->fork_offset == 0 && core->attr_format != FORK_EXTENTS)
 		return fail_with(error, "it has no attribute fork, but gives format %u",
 		                 core->attr_format);
@@ -77,6 +77,10 @@ int check_inode_fields(const struct filesystem *fs, const struct inode *inode, s
 {
 	const uint32_t half_ag = fs->ag_blocks / 2;
 
+	for (enum internal_inode which = INTERNAL_USER_QUOTA; which < INTERNAL_INODES; which++)
+		if (inode->number == internal_inode_number(fs, which) &&
+		    expect_equal("the size of a quota file", inode->size, 0, error) < 0)
+			return -1;
 	if (check_core(inode, error) < 0 || check_flags(fs, inode, error) < 0 ||
 	    check_hint("an extent size hint", from_be32(inode->core.extent_size_hint),
 	               inode->flags & (INODE_EXTENT_SIZE | INODE_INHERIT_EXTENT_SIZE),

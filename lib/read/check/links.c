@@ -36,6 +36,9 @@ static int count_entry(struct checker *checker, struct inode_facts *directory,
 		                           entry->name, entry->inode);
 	child->names++;
 	directory->subdirectories += child->type == FILE_TYPE_DIRECTORY;
+	if (child->is_hidden != directory->is_hidden && child->type != FILE_TYPE_UNKNOWN)
+		return fail_with(error, "'%s' leads %s the metadata directory tree", entry->name,
+		                 child->is_hidden ? "into" : "out of");
 	if (entry->type != child->type && child->type != FILE_TYPE_UNKNOWN)
 		return fail_with(error, "'%s' has file type %u, but its inode has %u", entry->name,
 		                 entry->type, child->type);
@@ -100,13 +103,21 @@ static int count_parent_pointer(struct checker *checker, const struct parent_poi
 static int check_links(const struct filesystem *fs, const struct inode_facts *facts,
                        struct error *error)
 {
-	const bool is_root = facts->number == fs->root;
+	const bool is_root = facts->number == fs->root || facts->number == metadata_root(fs);
 
+	if (facts->is_unlinked) {
+		if (facts->reached_from || facts->names || facts->entry_count ||
+		    facts->parent_pointers)
+			return fail_with(error,
+			                 "it is on an unlinked list, but has a name or entries");
+		return expect_equal("its link count", facts->links, 0, error);
+	}
 	if (is_internal_inode(fs, facts->number)) {
-		if (facts->type != FILE_TYPE_REGULAR || facts->names > 0)
+		if (facts->type != FILE_TYPE_REGULAR || facts->names != has_metadir(fs))
 			return fail_with(error,
 			                 "it holds metadata, but has a name or is no regular file");
-		return expect_equal("its link count", facts->links, 1, error);
+		if (!has_metadir(fs))
+			return expect_equal("its link count", facts->links, 1, error);
 	}
 	if (!facts->reached_from)
 		return fail_with(error, "no path leads to it");
@@ -143,17 +154,26 @@ static void verify_counts(struct checker *checker)
 		             check_links(checker->fs, &checker->inodes.items[i], &checker->error));
 }
 
+static bool verify_root(struct checker *checker, uint64_t number, bool is_hidden)
+{
+	struct inode_facts *root = checker_find_inode(checker, number);
+
+	if (root && root->type == FILE_TYPE_DIRECTORY && root->is_hidden == is_hidden)
+		return checker_note(checker, SUBJECT_INODE, number, reach_from(checker, root));
+	if (!checker->owners.is_partial)
+		checker_fail(checker, SUBJECT_INODE, number, "it should be the %s, but is no %s",
+		             is_hidden ? "root of the metadata" : "root",
+		             root && root->type == FILE_TYPE_DIRECTORY ? "such directory"
+		                                                       : "directory");
+	return false;
+}
+
 void verify_links(struct checker *checker)
 {
-	struct inode_facts *root = checker_find_inode(checker, checker->fs->root);
+	const struct filesystem *fs = checker->fs;
 
-	if (!root || root->type != FILE_TYPE_DIRECTORY) {
-		if (!checker->owners.is_partial)
-			checker_fail(checker, SUBJECT_INODE, checker->fs->root,
-			             "it should be the root, but is no directory");
-		return;
-	}
-	if (!checker_note(checker, SUBJECT_INODE, root->number, reach_from(checker, root)))
+	if (!verify_root(checker, fs->root, false) ||
+	    (has_metadir(fs) && !verify_root(checker, metadata_root(fs), true)))
 		return;
 	for (size_t i = 0; i < checker->inodes.count && checker_goes_on(checker); i++) {
 		struct inode_facts *facts = &checker->inodes.items[i];

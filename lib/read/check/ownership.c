@@ -82,7 +82,7 @@ static int add_steps(struct step_list *steps, uint32_t start, uint32_t length, i
 	return array_append(steps, error, (struct step){start + length, -claimed, -recorded});
 }
 
-static int add_refcounts(const struct filesystem *fs, uint32_t ag, const struct ag_tree *tree,
+static int add_refcounts(const struct checker *checker, uint32_t ag, const struct ag_tree *tree,
                          struct step_list *steps, struct error *error)
 {
 	uint32_t end = 0;
@@ -93,10 +93,14 @@ static int add_refcounts(const struct filesystem *fs, uint32_t ag, const struct 
 		const uint32_t length = from_be32(tree->items[i].refcount.length);
 		const uint32_t references = from_be32(tree->items[i].refcount.references);
 
+		/* A mounted filesystem keeps blocks ready for copies, and the next mount frees
+		 * them. */
+		if ((start & REFCOUNT_COPY_ON_WRITE) && checker->is_snapshot && references == 1)
+			continue;
 		if (start & REFCOUNT_COPY_ON_WRITE)
 			return fail_with(error, "a copy on write was left unfinished at block %u",
 			                 start & ~REFCOUNT_COPY_ON_WRITE);
-		if (expect_ag_blocks(fs, ag, start, length, error) < 0)
+		if (expect_ag_blocks(checker->fs, ag, start, length, error) < 0)
 			return -1;
 		if (references < 2)
 			return fail_with(error, "block %u has a record, but is not shared", start);
@@ -142,12 +146,12 @@ static int compare_refcounts(const struct claim_list *claims, struct step_list *
 	return 0;
 }
 
-static int check_refcounts(const struct filesystem *fs, uint32_t number,
+static int check_refcounts(const struct checker *checker, uint32_t number,
                            const struct ag_metadata *ag, struct error *error)
 {
 	struct step_list steps = {0};
 	const bool failed =
-		add_refcounts(fs, number, &ag->trees[TREE_REFCOUNT], &steps, error) < 0 ||
+		add_refcounts(checker, number, &ag->trees[TREE_REFCOUNT], &steps, error) < 0 ||
 		compare_refcounts(&ag->claims, &steps, error) < 0;
 
 	free(steps.items);
@@ -161,5 +165,5 @@ void verify_ownership(struct checker *checker, uint32_t number)
 	verify_coverage(checker, number, &ag->claims);
 	if (!checker->owners.is_partial)
 		checker_note(checker, SUBJECT_AG, number,
-		             check_refcounts(checker->fs, number, ag, &checker->error));
+		             check_refcounts(checker, number, ag, &checker->error));
 }

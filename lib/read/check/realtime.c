@@ -196,6 +196,13 @@ void verify_realtime(struct checker *checker)
 	                  check_geometry(&check, &checker->error)) ||
 	    checker->owners.is_partial)
 		return;
+	if (has_metadir(checker->fs)) {
+		/* It has no realtime section, or it would not have opened, and so no bitmap. */
+		checker_note(checker, SUBJECT_SUPERBLOCK, 0,
+		             find_free_runs(&check, &checker->error));
+		free(check.free.items);
+		return;
+	}
 	check.block = malloc(checker->fs->block_size);
 	checker_note(checker, SUBJECT_SUPERBLOCK, 0,
 	             check.block ? check_files(&check, &checker->error)

@@ -48,6 +48,10 @@ static const struct {
 	FIELD(ro_compat_features, "read-only compatible features"),
 	FIELD(sparse_inode_alignment, "sparse inode alignment"),
 	FIELD(metadata_uuid, "metadata UUID"),
+	FIELD(realtime_group_count, "count of realtime groups"),
+	FIELD(realtime_group_extents, "realtime group size"),
+	FIELD(realtime_group_blocks_log, "realtime group size"),
+	FIELD(padding, "padding"),
 };
 
 static int check_flags(const struct filesystem *fs, struct error *error)
@@ -132,7 +136,7 @@ static uint64_t root_after(const struct filesystem *fs, uint32_t free_list_block
 	       << super->inodes_per_block_log;
 }
 
-/* xfs_repair computes the root, realtime bitmap and summary inode numbers from the geometry. */
+/* xfs_repair computes the numbers of the root and the inodes after it from the geometry. */
 static int check_first_inodes(const struct filesystem *fs, struct error *error)
 {
 	const uint32_t free_list = filesystem_has_tree(fs, TREE_RMAP) ? 6 : 4;
@@ -146,6 +150,9 @@ static int check_first_inodes(const struct filesystem *fs, struct error *error)
 	                  fs->root == root_after(fs, free_list - 4))) &&
 	    expect_equal("the root inode", fs->root, root_after(fs, free_list), error) < 0)
 		return -1;
+	if (has_metadir(fs))
+		return expect_equal("the root of the metadata", metadata_root(fs), fs->root + 1,
+		                    error);
 	if (expect_equal("the realtime bitmap inode", internal_inode_number(fs, INTERNAL_BITMAP),
 	                 fs->root + 1, error) < 0)
 		return -1;
@@ -178,8 +185,9 @@ static int check_copy(struct filesystem *fs, uint32_t ag, struct error *error)
 	uint8_t sector[LARGEST_SECTOR];
 	const struct disk_superblock *copy = (const void *)sector;
 	const struct v5_fields fields = {&copy->crc, &fs->metadata_uuid, &copy->lsn};
-	const size_t used = fs->incompat & INCOMPAT_META_UUID
-	                            ? sizeof(*copy)
+	const size_t used = has_metadir(fs) ? sizeof(*copy)
+	                    : fs->incompat & INCOMPAT_META_UUID
+	                            ? offsetof(struct disk_superblock, metadata_root_inode)
 	                            : offsetof(struct disk_superblock, metadata_uuid);
 
 	if (filesystem_read(fs, position_of_block(fs, block_in_ag(fs, ag, 0)), sector,
@@ -196,7 +204,8 @@ static int check_copy(struct filesystem *fs, uint32_t ag, struct error *error)
 void verify_superblocks(struct checker *checker)
 {
 	static int (*const checks[])(const struct filesystem *, struct error *) = {
-		check_flags, check_alignments, check_log_geometry, check_first_inodes};
+		check_flags, check_alignments, check_log_geometry, check_first_inodes,
+		check_metadir_superblock};
 
 	for (size_t i = 0; i < COUNT_OF(checks); i++)
 		checker_note(checker, SUBJECT_SUPERBLOCK, 0,

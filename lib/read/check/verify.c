@@ -6,6 +6,7 @@
 
 #include "read/check/checker.h"
 #include "read/log.h"
+#include "read/metadir.h"
 
 bool checker_note(struct checker *checker, enum subject subject, uint64_t number, int result)
 {
@@ -72,6 +73,10 @@ static int on_failure(void *context, uint32_t ag, uint64_t inode, struct error *
 static void verify_metadata(struct checker *checker)
 {
 	verify_superblocks(checker);
+	if (!checker_note(checker, SUBJECT_SUPERBLOCK, 0,
+	                  find_internal_inodes(checker->fs, &checker->error)))
+		for (size_t i = 0; i < QUOTA_FILES; i++)
+			checker->quotas[i].is_partial = true;
 	if (!checker_goes_on(checker) ||
 	    !checker_note(checker, SUBJECT_SUPERBLOCK, 0,
 	                  find_block_owners(&checker->owners, &checker->error)))
@@ -86,8 +91,12 @@ static void verify_metadata(struct checker *checker)
 			                                      &checker->owners.ags.items[ag],
 			                                      &checker->error));
 	}
-	verify_counters(checker);
+	/* Linux keeps these in memory while it runs, and counts anew when it mounts a snapshot. */
+	if (!checker->is_snapshot)
+		verify_counters(checker);
 	verify_realtime(checker);
+	verify_quota_usage(checker);
+	verify_unlinked(checker);
 	verify_links(checker);
 }
 
@@ -100,10 +109,11 @@ static void verify_all(struct checker *checker)
 		checker_note(checker, SUBJECT_LOG, 0, log_find_head(fs, &head, &checker->error));
 
 	/* Until a dirty log is replayed, the structures need not agree. */
-	if (has_head && !head.is_clean) {
+	if (has_head && head.state == XFSPACK_LOG_DIRTY) {
 		checker_fail(checker, SUBJECT_LOG, 0, DIRTY_LOG_MESSAGE);
 		return;
 	}
+	checker->is_snapshot = has_head && head.state == XFSPACK_LOG_COVERED;
 	if (has_head)
 		checker_note(checker, SUBJECT_LOG, 0, log_check_cycles(fs, &head, &checker->error));
 	verify_metadata(checker);
@@ -121,7 +131,7 @@ static int path_of(const struct checker *checker, uint64_t inode, char **path, s
 	const struct inode_facts *facts = checker_find_inode(checker, inode);
 	size_t length = 0;
 
-	if (!facts || !facts->reached_from)
+	if (!facts || !facts->reached_from || facts->is_hidden)
 		return 0;
 	for (const struct inode_facts *at = facts; at->reached_from != at; at = at->reached_from)
 		length += 1 + strlen(at->reached_as);
@@ -142,7 +152,7 @@ static int path_of(const struct checker *checker, uint64_t inode, char **path, s
 static int deliver(const struct checker *checker, const struct finding *finding,
                    xfspack_finding_function *function, void *context, struct error *error)
 {
-	static const char *const names[] = {"superblock", "log", "AG", "inode"};
+	static const char *const names[] = {"superblock", "log", "quota", "AG", "inode"};
 	char structure[32];
 	char *path = NULL;
 
@@ -187,6 +197,10 @@ int verify_observed(struct filesystem *fs, const struct verify_observer *observe
 	free(checker.entries.items);
 	free(checker.parent_pointers.items);
 	free(checker.realtime.items);
+	for (size_t i = 0; i < QUOTA_FILES; i++) {
+		free(checker.quotas[i].items);
+		inode_map_free(&checker.quotas[i].by_id);
+	}
 	return result;
 }
 

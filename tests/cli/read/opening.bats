@@ -62,7 +62,7 @@ load images
 @test "version 4 and unknown features are named" {
 	make_empty a.img 64M -m crc=0
 	assert_refused 1 'a.img: this is XFS version 4' xfspack info a.img
-	for case in 'features_incompat 0x10b:metadir' 'features_incompat 0x30b:zoned' \
+	for case in 'features_incompat 0x30b:zoned' \
 		'features_incompat 0x800b:incompatible bits 0x8000' \
 		'features_ro_compat 0x4d:read-only compatible bits 0x40'; do
 		make_empty a.img 64M
