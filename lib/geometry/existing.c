@@ -71,8 +71,6 @@ static const char *unwritable_feature(const struct disk_superblock *super,
 
 	if (from_be16(super->version) & VERSION_ASCII_CI)
 		return "case-insensitive names (-n version=ci)";
-	if (from_be32(super->incompat_features) & (INCOMPAT_METADIR | INCOMPAT_ZONED))
-		return "a metadata directory (-m metadir=1)";
 	if (geometry->realtime.blocks && (geometry->features.reflink || geometry->features.rmapbt))
 		return "a realtime section with reflink or rmapbt";
 	if (geometry->log.stripe_unit && !is_power_of_two(geometry->log.stripe_unit))
