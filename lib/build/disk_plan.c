@@ -9,6 +9,7 @@
 #include "build/first_image.h"
 #include "build/identity.h"
 #include "disk/fstab.h"
+#include "geometry/mkfs/suboptions.h"
 #include "tree/reservation.h"
 
 #define DEFAULT_FREE_PERCENT 20
@@ -55,7 +56,7 @@ static int take_shared_options(const struct build *build, struct part_list *list
                                struct error *error)
 {
 	struct part_options *last = &list->items[list->count - 1];
-	bool label_waits = *build->image.label;
+	bool label_waits = build->image.has_label;
 
 	if (build->geometry.grow_to && (last->kind != PART_XFS || last->grow_to))
 		return fail_usage(
@@ -95,6 +96,18 @@ static int take_shared_free(const struct image_options *image, struct part_list 
 	                                    "free= or verity");
 }
 
+static int refuse_unused_geometry(const struct geometry_options *geometry,
+                                  const struct part_list *list, struct error *error)
+{
+	for (size_t i = 0; i < list->count; i++)
+		if (list->items[i].kind == PART_XFS)
+			return 0;
+	for (enum suboption which = 0; which < SUBOPTION_COUNT; which++)
+		if (is_given(geometry, which))
+			return fail_option(error, geometry, which, "the disk has no XFS partition");
+	return 0;
+}
+
 /* The tree is needed only if the user has named no partition. */
 static int set_parts(const struct build *build, const struct tree *tree, struct disk *disk,
                      struct error *error)
@@ -109,6 +122,8 @@ static int set_parts(const struct build *build, const struct tree *tree, struct 
 		result = take_shared_options(build, &list, error);
 	if (result == 0)
 		result = take_shared_free(&build->image, &list, error);
+	if (result == 0)
+		result = refuse_unused_geometry(&build->geometry, &list, error);
 	if (result == 0)
 		result = disk_set_parts(disk, &list, error);
 	free(list.items);

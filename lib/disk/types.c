@@ -75,13 +75,25 @@ bool part_is_esp(const struct part_options *part)
 	return strcmp(type_of_path(part), "esp") == 0 || (name && strcmp(name, "esp") == 0);
 }
 
+/* mkswap or a boot loader's installer would write over the files. */
+static int refuse_raw_type(const struct part_options *part, struct uuid type, struct error *error)
+{
+	const char *name = partition_type_name(type);
+
+	if (holds_files(part) && name &&
+	    (strcmp(name, "swap") == 0 || strcmp(name, "bios-boot") == 0))
+		return fail_usage(error, "type '%s' holds no filesystem; use empty or image:FILE",
+		                  name);
+	return 0;
+}
+
 static int choose_own_type(const struct part_options *part, const char *arch, struct uuid *type,
                            struct error *error)
 {
 	if (!part->type && !find_type(type_of_path(part), arch, type))
 		partition_type_by_name(GENERIC_TYPE, type);
 	if (!part->type || find_type(part->type, arch, type))
-		return 0;
+		return refuse_raw_type(part, *type, error);
 	if (find_type(part->type, "x86-64", type))
 		return fail_usage(error, "type '%s' depends on the architecture; give --arch",
 		                  part->type);

@@ -175,6 +175,8 @@ load disk
 		2;for XFS;--part /efi,grow-to=1G
 		2;--grow-to is for;--grow-to 1G --part / --part /efi
 		2;--label is for;-L x --part /,label=y
+		2;holds no filesystem;--part /,type=swap
+		2;no XFS partition;-s size=4096 --part /,type=esp
 		2;-d size;-d size=1g
 		2;no external log;-l logdev=log
 		2;512 or 4096;--sector-size 1024
