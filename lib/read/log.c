@@ -31,7 +31,7 @@ enum {
 struct found_record {
 	struct disk_log_record header;
 	uint64_t lsn;
-	uint32_t slack; /* from its start to where the search began, in sectors */
+	uint32_t distance; /* from its start to where the search began, in sectors */
 	bool is_unmount;
 };
 
@@ -79,12 +79,12 @@ static int find_record_before(struct filesystem *fs, uint64_t end, struct found_
 	const struct disk_log_record *header = &found->header;
 	union log_block block;
 
-	found->slack = 0;
+	found->distance = 0;
 	do {
-		if (++found->slack > min_u32(LONGEST_RECORD, log_length(fs)))
+		if (++found->distance > min_u32(LONGEST_RECORD, log_length(fs)))
 			return fail_with(error, "there is no record before its head at sector %u",
 			                 (uint32_t)end);
-		found->lsn = lsn_after(fs, end, -(int64_t)found->slack);
+		found->lsn = lsn_after(fs, end, -(int64_t)found->distance);
 		if (log_read(fs, (uint32_t)found->lsn, &block, 1, error) < 0)
 			return -1;
 	} while (!is_record(&block));
@@ -103,25 +103,35 @@ static int find_record_before(struct filesystem *fs, uint64_t end, struct found_
 	return is_unmount < 0 ? -1 : 0;
 }
 
+/* Linux drops a last record that does not end at the drop. Whatever is in doubt stays dirty. */
+static int look_past(struct filesystem *fs, const struct found_record *dropped,
+                     struct log_head *head, struct error *error)
+{
+	const bool is_whole = dropped->distance > record_sectors(&dropped->header);
+	struct found_record last;
+	struct error doubt;
+
+	if (dropped->lsn <= FIRST_LSN || (is_whole && !dropped->is_unmount))
+		return 0;
+	head->lsn = dropped->lsn;
+	if (find_record_before(fs, head->lsn, &last, &doubt) == 0) {
+		if (last.is_unmount && last.distance == record_sectors(&last.header))
+			head->state = XFSPACK_LOG_CLEAN;
+	} else if (!is_damage(fs, &doubt)) {
+		*error = doubt;
+		return -1;
+	}
+	return 0;
+}
+
 static int find_state(struct filesystem *fs, struct log_head *head, struct error *error)
 {
 	struct found_record last;
 
 	if (find_record_before(fs, head->lsn, &last, error) < 0)
 		return -1;
-	if (last.slack != record_sectors(&last.header)) {
-		/* Linux drops this record. If it is whole, or the first of all, that may lose work.
-		 */
-		if (last.lsn <= FIRST_LSN ||
-		    (last.slack > record_sectors(&last.header) && !last.is_unmount))
-			return 0;
-		head->lsn = last.lsn;
-		if (find_record_before(fs, head->lsn, &last, error) < 0)
-			return -1;
-		if (last.is_unmount && last.slack == record_sectors(&last.header))
-			head->state = XFSPACK_LOG_CLEAN;
-		return 0;
-	}
+	if (last.distance != record_sectors(&last.header))
+		return look_past(fs, &last, head, error);
 	if (last.is_unmount) {
 		head->state = XFSPACK_LOG_CLEAN;
 		return 0;

@@ -6,7 +6,7 @@
 #include "read/btree_types.h"
 #include "read/check/verify.h"
 #include "read/directory.h"
-#include "read/log.h"
+#include "read/summary.h"
 
 struct surveyor {
 	struct filesystem *fs;
@@ -262,11 +262,11 @@ static int note_finding(void *context, const struct xfspack_finding *finding)
 /* An update would keep the files that a snapshot has yet to free, and its inexact counters. */
 static int refuse_snapshot(struct filesystem *fs, struct error *error)
 {
-	struct log_head head;
-	struct error left_to_verify;
+	struct filesystem_summary summary;
 
-	if (from_be64(fs->super.log_start) && log_find_head(fs, &head, &left_to_verify) == 0 &&
-	    head.state == XFSPACK_LOG_COVERED)
+	if (summarize_filesystem(fs, &summary, error) < 0)
+		return -1;
+	if (summary.fields.log_state == XFSPACK_LOG_COVERED)
 		return fail_with(error,
 		                 "it is a snapshot of a mounted filesystem; mount and unmount it");
 	return 0;

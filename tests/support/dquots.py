@@ -1,7 +1,7 @@
 #!/usr/bin/env python3
 """dquots.py UUID TYPE [ID:INODES:BLOCKS:REALTIME_BLOCKS:BLOCK_LIMIT]...
 
-Prints the first 4 KiB of a quota file, for kernels without quotas cannot make one.
+Prints the first 4 KiB of a quota file, which a kernel without quotas cannot make.
 """
 
 import struct
@@ -30,7 +30,8 @@ def dquot(number, inodes=0, blocks=0, realtime_blocks=0, limit=0):
     return record
 
 
-rows = [[int(word) for word in argument.split(":")] for argument in sys.argv[3:]]
-given = {row[0]: row for row in rows}
-records = b"".join(dquot(*given.get(number, [number])) for number in range(4096 // SIZE))
-sys.stdout.buffer.write(records.ljust(4096, b"\0"))
+if __name__ == "__main__":
+    rows = [[int(word) for word in argument.split(":")] for argument in sys.argv[3:]]
+    given = {row[0]: row for row in rows}
+    records = b"".join(dquot(*given.get(number, [number])) for number in range(4096 // SIZE))
+    sys.stdout.buffer.write(records.ljust(4096, b"\0"))

@@ -18,6 +18,11 @@ remove_boundary_tree() {
 	rm -f "$BATS_FILE_TMPDIR/scratch.img"
 }
 
+need_metadir() {
+	need_kernel
+	printf '%s\n' 6.13 "$(uname -r)" | sort -VC || cannot_run "needs Linux 6.13"
+}
+
 assert_same_tree() {
 	"$SUPPORT/compare_trees.py" "$1" "$2"
 }

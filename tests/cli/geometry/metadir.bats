@@ -15,11 +15,6 @@ build() {
 	xfspack build -q --log-fill zero -o a.img -m metadir=1 "$@" tree
 }
 
-need_metadir() {
-	need_kernel
-	printf '%s\n' 6.13 "$(uname -r)" | sort -VC || cannot_run "needs Linux 6.13"
-}
-
 # usage -u|-g|-p ID: the KiB and inodes that the kernel charges to it.
 usage() {
 	xfs_quota -x -c "report $1 -bin -N -L $2 -U $2" "$PWD/mnt" | awk 'NF { print $2, $7 }'

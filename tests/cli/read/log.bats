@@ -67,6 +67,24 @@ assert_dirty() {
 	assert_dirty a.img
 }
 
+@test "a record that was cut short counts for nothing" {
+	need_kernel
+	make_empty a.img 64M -l su=32k,size=16m -d agcount=2
+	cp --sparse=always a.img before.img
+	start=$(log_end a.img head)
+	mount_image a.img mnt
+	echo data >mnt/file
+	xfs_io -x -c 'shutdown -f' mnt
+	umount mnt
+	assert_dirty a.img
+
+	# Only the first sectors of the first record have reached the disk.
+	at=$(log_sector a.img "$start")
+	dd if=a.img of=before.img bs=512 skip="$at" seek="$at" count=8 conv=notrunc status=none
+	assert_sound before.img
+	xfspack verify before.img
+}
+
 @test "a snapshot of a frozen filesystem is read as Linux would replay it" {
 	need_kernel
 	for options in '-m rmapbt=1' '-b size=1k -s size=1k' '-l su=64k,size=16m'; do
