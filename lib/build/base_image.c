@@ -5,6 +5,7 @@
 #include <string.h>
 
 #include "build/identity.h"
+#include "build/own_files.h"
 #include "geometry/existing.h"
 #include "host/identity.h"
 #include "read/base_reader.h"
@@ -21,14 +22,18 @@ struct base_image {
 	struct error error;
 };
 
-int refuse_overwriting_base(const struct build *build, const struct target *target, bool is_image,
-                            struct error *error)
+static bool is_base(const struct build *build, const struct target *target)
 {
 	struct stat status;
 
-	if (!build->image.base || !target->exists || (is_image && target->kind == TARGET_FILE) ||
-	    stat(build->image.base, &status) < 0 ||
-	    file_identity(&status) != file_identity(&target->status))
+	return build->image.base && target->exists && stat(build->image.base, &status) == 0 &&
+	       file_identity(&status) == file_identity(&target->status);
+}
+
+int refuse_overwriting_base(const struct build *build, const struct target *target, bool is_image,
+                            struct error *error)
+{
+	if ((is_image && target->kind == TARGET_FILE) || !is_base(build, target))
 		return 0;
 	return fail_usage(error,
 	                  "%s: is the base, which is read while the output is written; only -o may "
@@ -39,6 +44,29 @@ int refuse_overwriting_base(const struct build *build, const struct target *targ
 static int fail_in_base(const struct base_image *base, struct error *error)
 {
 	return fail_in(error, "base %s", base->path);
+}
+
+int check_replaced_base(const struct build *build, const struct target *target, const char *format,
+                        struct error *error)
+{
+	const char *path = build->image.base;
+	struct base_facts facts;
+
+	if (!is_base(build, target))
+		return 0;
+
+	struct base_reader *reader = base_reader_open(path, &facts, error);
+
+	if (!reader)
+		return fail_in(error, "base %s", path);
+	base_reader_close(reader);
+	if (facts.file.offset > 0)
+		return fail_usage(
+			error,
+			"%s: only one partition is the base, but the output would replace "
+			"the whole disk; write to another file",
+			path);
+	return refuse_format_change(build, path, facts.format, format, error);
 }
 
 static void *run_survey(void *context)

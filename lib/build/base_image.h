@@ -10,6 +10,10 @@
 int refuse_overwriting_base(const struct build *build, const struct target *target, bool is_image,
                             struct error *error);
 
+/* Fails if the image replaces the base, and would lose the rest of its disk or its format. */
+int check_replaced_base(const struct build *build, const struct target *target, const char *format,
+                        struct error *error);
+
 /*
  * Opens build->image.base, fills in the request's geometry from it, and begins to check
  * it. That runs beside the caller until base_image_finish(). build_drop_plan() closes it.

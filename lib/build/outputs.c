@@ -189,12 +189,18 @@ static int check_inputs(const struct build *build, const struct outputs *outputs
 	const int edits = replaces_image_source(build, &outputs->of[OUTPUT_DATA],
 	                                        outputs->format->name, error);
 
-	if (edits < 0)
+	if (edits < 0 ||
+	    check_replaced_base(build, &outputs->of[OUTPUT_DATA], outputs->format->name, error) <
+	            0 ||
+	    refuse_outputs_as_inputs(
+		    build,
+		    (struct identity_list){existing.items + edits, existing.count - (size_t)edits},
+		    error) < 0)
 		return -1;
-	return refuse_outputs_as_inputs(
-		build,
-		(struct identity_list){existing.items + edits, existing.count - (size_t)edits},
-		error);
+	for (int role = 0; role < OUTPUT_ROLES; role++)
+		if (refuse_overlapping_inputs(build, &outputs->of[role], error) < 0)
+			return -1;
+	return 0;
 }
 
 static int plan_for(struct build *build, struct outputs *outputs, const struct topology *topology,

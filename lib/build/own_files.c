@@ -3,6 +3,7 @@
 #include <string.h>
 
 #include "host/identity.h"
+#include "host/storage.h"
 
 static bool is_output(const struct input_file *file, struct identity_list outputs)
 {
@@ -22,6 +23,39 @@ int refuse_outputs_as_inputs(const struct build *build, struct identity_list out
 				error, "%s: is both a source and the output; write to another file",
 				build->input_files.items[i].name);
 	return 0;
+}
+
+int refuse_overlapping_inputs(const struct build *build, const struct target *target,
+                              struct error *error)
+{
+	if (!target->exists || target->kind == TARGET_FILE)
+		return 0;
+
+	const struct storage written = storage_of(&target->status, target->device.range);
+
+	for (size_t i = 0; i < build->input_files.count; i++) {
+		const struct input_file *file = &build->input_files.items[i];
+		struct stat status;
+		struct storage read = {file->identity, {0, INT64_MAX}};
+
+		if (!file->identity && stat(file->name, &status) == 0)
+			read = storage_of(&status, (struct span){0});
+		if (storage_overlaps(&read, &written))
+			return fail_usage(error,
+			                  "%s: is a source, and writing to %s would overwrite it; "
+			                  "write to another file",
+			                  file->name, target->name);
+	}
+	return 0;
+}
+
+int refuse_format_change(const struct build *build, const char *name, const char *old,
+                         const char *new, struct error *error)
+{
+	if (build->output.has_format || strcmp(old, new) == 0)
+		return 0;
+	return fail_usage(error, "%s: it is %s, but its name asks for %s; choose with --format",
+	                  name, old, new);
 }
 
 static bool probe_input(const struct build *build, const struct input_file *file,
@@ -54,11 +88,8 @@ int replaces_image_source(const struct build *build, const struct target *target
 			                  "%s: only one partition is the source, but the output "
 			                  "would replace the whole disk; write to another file",
 			                  file->name);
-		if (!build->output.has_format && strcmp(facts.format, format) != 0)
-			return fail_usage(
-				error,
-				"%s: it is %s, but its name asks for %s; choose with --format",
-				file->name, facts.format, format);
+		if (refuse_format_change(build, file->name, facts.format, format, error) < 0)
+			return -1;
 		is_source = true;
 	}
 	return is_source;

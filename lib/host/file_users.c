@@ -6,15 +6,13 @@
 #include <limits.h>
 #include <stdbool.h>
 #include <stdio.h>
-#include <stdlib.h>
 #include <string.h>
 #include <sys/stat.h>
 #include <unistd.h>
 
-#include "host/io.h"
+#include "host/sysfs.h"
 
 #define SYSFS_BLOCK "/sys/block/"
-#define SYSFS_SECTOR_SIZE 512
 
 /* QEMU read-locks one byte of an image for each permission that it holds or denies to others. */
 static const struct span QEMU_LOCKS = {100, 200};
@@ -39,49 +37,28 @@ static short rival_lock(int fd, short type, struct span range)
 	return lock.l_type;
 }
 
-/* The value is empty if it cannot be read. */
-static const char *read_attribute(const char *device, const char *name, char value[PATH_MAX])
-{
-	snprintf(value, PATH_MAX, SYSFS_BLOCK "%s/%s", device, name);
-
-	const int fd = open(value, O_RDONLY | O_CLOEXEC);
-	const ssize_t length = fd < 0 ? 0 : read_fully(fd, value, PATH_MAX);
-
-	if (fd >= 0)
-		close(fd);
-	value[length > 0 ? length - 1 : 0] = '\0';
-	return value;
-}
-
-static uint64_t read_number(const char *device, const char *name)
-{
-	char value[PATH_MAX];
-
-	return strtoull(read_attribute(device, name, value), NULL, 10);
-}
-
 static bool loop_maps(const char *device, const struct stat *file, struct span range)
 {
 	char path[PATH_MAX];
 	struct stat backing;
 
-	if (stat(read_attribute(device, "loop/backing_file", path), &backing) < 0 ||
+	if (stat(sysfs_text(device, "loop/backing_file", path), &backing) < 0 ||
 	    backing.st_dev != file->st_dev || backing.st_ino != file->st_ino)
 		return false;
 
-	const struct span mapped = {read_number(device, "loop/offset"),
-	                            read_number(device, "size") * SYSFS_SECTOR_SIZE};
+	const struct span mapped = {sysfs_number(device, "loop/offset"),
+	                            sysfs_number(device, "size") * SYSFS_SECTOR_SIZE};
 
 	return range.offset < span_end(&mapped) &&
 	       (range.length == 0 || mapped.offset < span_end(&range));
 }
 
 /* A device that this user may not open is assumed to be mounted. */
-static bool is_mounted(const char *device)
+static bool is_mounted(const char *name)
 {
 	char path[PATH_MAX];
 
-	snprintf(path, sizeof(path), "/dev/%s", device);
+	snprintf(path, sizeof(path), "/dev/%s", name);
 
 	const int fd = open(path, O_RDONLY | O_EXCL | O_CLOEXEC);
 
@@ -99,11 +76,12 @@ static bool is_loop_mounted(int fd, struct span range, bool only_writable)
 	if (!devices)
 		return false;
 	for (const struct dirent *entry; !found && (entry = readdir(devices));) {
-		const char *device = entry->d_name;
+		char device[sizeof(SYSFS_BLOCK) + NAME_MAX];
 
-		found = strncmp(device, "loop", strlen("loop")) == 0 &&
+		snprintf(device, sizeof(device), SYSFS_BLOCK "%s", entry->d_name);
+		found = strncmp(entry->d_name, "loop", strlen("loop")) == 0 &&
 		        loop_maps(device, &file, range) &&
-		        !(only_writable && read_number(device, "ro")) && is_mounted(device);
+		        !(only_writable && sysfs_number(device, "ro")) && is_mounted(entry->d_name);
 	}
 	closedir(devices);
 	return found;

@@ -40,7 +40,8 @@ static int open_base(struct base_reader *reader, const char *path, struct base_f
 		fs->super,
 		root.core,
 		fs->metadata_uuid,
-		{is_plain ? reader->fd : -1, fs->medium.start, file_version(&status)}};
+		{is_plain ? reader->fd : -1, fs->medium.start, file_version(&status)},
+		medium_format(&reader->disk)};
 	return 0;
 }
 

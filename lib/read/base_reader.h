@@ -10,6 +10,7 @@ struct base_facts {
 	struct disk_inode root;
 	struct uuid metadata_uuid;
 	struct surveyed_file file;
+	const char *format;
 };
 
 struct base_reader;

@@ -198,3 +198,26 @@ setup() {
 	(ulimit -n 100 && xfspack build -q -j 2 -o b.img "${sources[@]}" && xfspack verify b.img "${sources[@]}")
 	assert_equal "$(xfspack cat b.img 150/issue)" old
 }
+
+@test "a source is not overwritten through a loop device" {
+	need_kernel
+	cp a.img before.img
+	device=$(attach_loop a.img)
+	assert_refused 2 'would overwrite it' xfspack build --force -o "$device" a.img
+	assert_refused 2 'would overwrite it' xfspack build --force -o "$device" - <a.img
+	assert_refused 2 'would overwrite it' xfspack build --force --offset 0 -o a.img "$device"
+	cmp a.img before.img
+}
+
+@test "one partition of a disk may be the source of another, but not of itself" {
+	need_kernel
+	xfspack disk -q -o disk.img --part / --part /var,size=64M tree
+	disk=$(attach_loop disk.img --partscan)
+	partx --update "$disk"
+	[[ -b ${disk}p1 ]] || skip 'partitions get no device nodes here'
+	assert_refused 2 'would overwrite it' xfspack build --force --partition 1 -o "$disk" "${disk}p1"
+	assert_refused 2 'would overwrite it' xfspack build --force -o "${disk}p1" "xfs:$disk:1"
+	assert_refused 2 'would overwrite it' xfspack disk --force -o "$disk" "${disk}p2"
+	xfspack build -q --force --partition 2 -o "$disk" "${disk}p1"
+	xfspack verify --partition 2 "$disk" "${disk}p1"
+}

@@ -72,6 +72,16 @@ first_with_secret() {
 	cmp v1.img v2.img
 }
 
+@test "replacing the base loses neither its format nor the rest of its disk" {
+	make_tree
+	first --format qcow2
+	assert_refused 2 'it is qcow2' xfspack build --base v1.img -o v1.img tree
+	xfspack build -q --base v1.img --format qcow2 -o v1.img tree
+	assert_equal "$(info_of v1.img .format)" qcow2
+	xfspack disk -q -o disk.img tree
+	assert_refused 2 'the whole disk' xfspack build --base disk.img --force -o disk.img tree
+}
+
 @test "a device may be the base, but then not the output, under any name" {
 	need_kernel
 	make_tree
