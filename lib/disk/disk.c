@@ -50,6 +50,14 @@ static int encode_name(struct part *part, struct error *error)
 	                              GPT_NAME_UNITS);
 }
 
+static void name_hash_part(char *label, const char *data_label)
+{
+	static const char suffix[] = "-verity";
+	const size_t length = fitting_length(data_label, GPT_NAME_UNITS - strlen(suffix));
+
+	stpcpy(mempcpy(label, data_label, length), suffix + (length == 0));
+}
+
 /* A default label is shortened to fit. One that the user gives is kept whole, or refused. */
 static int choose_label(struct part *part, struct error *error)
 {
@@ -64,9 +72,7 @@ static int choose_label(struct part *part, struct error *error)
 		return fail_usage(error, "label '%s' is not UTF-8 of at most %zu bytes", label,
 		                  room);
 	if (options->kind == PART_VERITY)
-		snprintf(part->label, sizeof(part->label), "%.*s%sverity",
-		         (int)fitting_length(part[-1].label, GPT_NAME_UNITS - strlen("-verity")),
-		         part[-1].label, *part[-1].label ? "-" : "");
+		name_hash_part(part->label, part[-1].label);
 	else
 		memcpy(part->label, label, length);
 	if (holds_files(options))

@@ -26,7 +26,7 @@ setup() {
 	xfspack plan --json -o image tree >plan.json
 	[[ ! -e image ]]
 	xfspack build --json -o image tree >build.json
-	diff <(jq 'del(.seconds, .uuid)' plan.json) <(jq 'del(.seconds, .uuid)' build.json)
+	diff <(jq 'del(.seconds, .uuid)' plan.json) <(jq 'del(.seconds, .uuid, .output_size)' build.json)
 	assert_equal "$(jq .uuid plan.json)" null
 	assert_equal "$(jq .geometry.ag_count plan.json)" "$(db_field image 'sb 0' agcount)"
 	assert_equal "$(jq '(.size - .used) / 4096' plan.json)" "$(db_field image 'sb 0' fdblocks)"

@@ -24,7 +24,7 @@ make_here() {
 @test "samples/library.c builds against the installed library, shared and static" {
 	make_here install "PREFIX=$PWD/usr" LDCONFIG=true
 	export PKG_CONFIG_PATH=$PWD/usr/lib/pkgconfig
-	local compile flags
+	local compile flags private
 	read -ra compile <<<"${XFSPACK_CC:-cc} -std=c99 -Wall -Wextra -pedantic -Werror"
 
 	read -ra flags <<<"$(pkg-config --cflags --libs xfspack)"
@@ -37,7 +37,8 @@ make_here() {
 	rm usr/lib/libxfspack.so*
 	# shellcheck disable=SC2046
 	read -ra flags <<<"$(pkg-config --cflags --libs xfspack $(pkg-config --print-requires-private xfspack))"
-	"${compile[@]}" "$PROJECT/samples/library.c" "${flags[@]}" -pthread -o static
+	read -ra private < <(sed -n 's/^Libs.private://p' usr/lib/pkgconfig/xfspack.pc)
+	"${compile[@]}" "$PROJECT/samples/library.c" "${flags[@]}" "${private[@]}" -o static
 	./static "$PROJECT/samples/rootfs" static.img
 	cmp shared.img static.img
 }
