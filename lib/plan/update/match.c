@@ -9,6 +9,7 @@
  */
 #include <stdlib.h>
 #include <string.h>
+#include <xxhash.h>
 
 #include "plan/duplicates.h"
 #include "plan/update/renames.h"
@@ -153,15 +154,22 @@ int update_begin(struct update *update, struct layout *layout, const struct plan
 	return result;
 }
 
-/* Files that began with the same block in the base may go on sharing. */
-static uint64_t old_first_block(const void *context, uint32_t slot)
+/* Files that had all the same blocks in the base may go on sharing them. */
+static uint64_t hash_old_blocks(const void *context, uint32_t slot)
 {
 	const struct update *update = context;
 	const struct surveyed_inode *old = update->old_data[slot];
+	uint64_t hash = 0;
 
-	if (!old || !old->may_share || old->maps[MAP_DATA].count == 0)
-		return 0;
-	return update->base->extents.items[old->maps[MAP_DATA].first].block;
+	for (size_t i = 0; old && old->may_share && i < old->maps[MAP_DATA].count; i++) {
+		const struct surveyed_extent *extent =
+			&update->base->extents.items[old->maps[MAP_DATA].first + i];
+		const uint64_t fields[] = {extent->offset, extent->block, extent->length};
+
+		if (!extent->unwritten)
+			hash = XXH3_64bits_withSeed(fields, sizeof(fields), hash);
+	}
+	return hash;
 }
 
 static bool kept_its_size(const struct update *update, uint32_t slot)
@@ -175,7 +183,7 @@ int update_find_duplicates(struct update *update, struct error *error)
 	struct layout *layout = update->layout;
 
 	if (find_duplicates(layout, update->request,
-	                    update->request->dedupe ? NULL : old_first_block, update, error) < 0)
+	                    update->request->dedupe ? NULL : hash_old_blocks, update, error) < 0)
 		return -1;
 
 	/* The original of a group is its first file, but the blocks may be those of a later one. */

@@ -186,3 +186,16 @@ load update
 	assert_contains "$output" " 0 failed"
 	[[ $output != *" 0 mounted"* && $output == *" aged"* ]]
 }
+
+@test "equal files that share only their first block stay as they are" {
+	need_kernel
+	make_tree
+	first --size 40M
+	mount_image v1.img mnt
+	cp --reflink=never mnt/lib/large mnt/copy
+	xfs_io -c 'reflink mnt/lib/large 0 0 4096' mnt/copy
+	umount mnt
+	xfspack build -q -o v1.img v1.img
+	xfspack build -q --base v1.img -o v2.img v1.img
+	cmp v1.img v2.img
+}
