@@ -2,9 +2,15 @@
 
 #include <stdlib.h>
 
-static int compare_ids(const void *id, const void *limit)
+static int compare_ids(const void *id, const void *account)
 {
-	return compare_u64(*(const uint32_t *)id, ((const struct quota_limit *)limit)->id);
+	return compare_u64(*(const uint32_t *)id, ((const struct quota_account *)account)->id);
+}
+
+struct quota_account *find_quota_account(const struct quota_accounts *accounts, uint32_t id)
+{
+	return bsearch(&id, accounts->items, accounts->count, sizeof(*accounts->items),
+	               compare_ids);
 }
 
 static void encode_limit(const struct geometry *geometry, const struct quota_limit *limit,
@@ -24,7 +30,7 @@ static void encode_limit(const struct geometry *geometry, const struct quota_lim
 }
 
 void encode_quota_blocks(const struct window *window, enum quota_kind kind,
-                         struct quota_limits limits)
+                         const struct quota_accounts *accounts)
 {
 	const struct geometry *geometry = window->encoding->geometry;
 	const uint32_t count = quotas_per_block(geometry);
@@ -36,18 +42,19 @@ void encode_quota_blocks(const struct window *window, enum quota_kind kind,
 		for (uint32_t i = 0; i < count; i++, record++) {
 			const uint32_t id = (uint32_t)(block * count + i);
 			const bool is_bigtime = geometry->features.bigtime && id != 0;
-			const struct quota_limit *limit = bsearch(&id, limits.items, limits.count,
-			                                          sizeof(*limit), compare_ids);
+			const struct quota_account *account = find_quota_account(accounts, id);
 
 			*record = (struct disk_dquot){
 				.magic = to_be16(DQUOT_MAGIC),
 				.version = DQUOT_VERSION,
 				.type = quota_type_of(kind) | (is_bigtime ? DQUOT_BIGTIME : 0),
 				.id = to_be32(id),
+				.blocks = to_be64(account ? account->blocks : 0),
+				.inodes = to_be64(account ? account->inodes : 0),
 				.uuid = window->encoding->uuid,
 			};
-			if (limit)
-				encode_limit(geometry, limit, record);
+			if (account && account->limit)
+				encode_limit(geometry, account->limit, record);
 			set_checksum(record, sizeof(*record), &record->crc);
 		}
 	}

@@ -59,6 +59,13 @@ static void encode_log_fields(const struct geometry *geometry, struct disk_super
 	}
 }
 
+static uint16_t checked_quotas(const struct superblock_values *values)
+{
+	return (uint16_t)(bit_if(values->quota_is_checked[USER_QUOTA], QUOTA_USER_CHECKED) |
+	                  bit_if(values->quota_is_checked[GROUP_QUOTA], QUOTA_GROUP_CHECKED) |
+	                  bit_if(values->quota_is_checked[PROJECT_QUOTA], QUOTA_PROJECT_CHECKED));
+}
+
 /* mkfs.xfs writes 0 for no inode, but online scrub wants NULLFSINO. */
 static be64 optional_inode(uint64_t number)
 {
@@ -120,7 +127,7 @@ void describe_superblock(const struct encoding *encoding, const struct superbloc
 		.free_inodes = to_be64(values->free_inodes),
 		.free_blocks = to_be64(values->free_blocks),
 		.free_realtime_extents = to_be64(realtime->extents),
-		.quota_flags = to_be16(geometry->quota_flags),
+		.quota_flags = to_be16(geometry->quota_flags | checked_quotas(values)),
 		.inode_alignment = to_be32(geometry->inode_alignment),
 		.sparse_inode_alignment = to_be32(geometry->sparse_inode_alignment),
 		.stripe_unit = to_be32(geometry->stripe_unit),

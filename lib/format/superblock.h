@@ -10,6 +10,7 @@ struct superblock_values {
 	uint64_t free_blocks;
 	bool has_xattrs;
 	uint64_t quota_inodes[QUOTA_KINDS]; /* or 0 */
+	bool quota_is_checked[QUOTA_KINDS];
 };
 
 /* Fills in all but the checksum, which covers a whole sector. */

@@ -5,6 +5,7 @@
 
 #include "base/prefetch.h"
 #include "tree/directory.h"
+#include "tree/extras.h"
 
 static const struct node *tree_node(const struct layout *layout, uint32_t slot)
 {
@@ -136,8 +137,29 @@ struct tree_shape layout_fork_btree(const struct layout *layout, uint32_t slot, 
 	return extent_btree_shape(layout->geometry.block_size, size, inode->forks[fork].count);
 }
 
+uint64_t layout_fork_blocks(const struct layout *layout, uint32_t slot, enum fork fork)
+{
+	const struct fork_plan plan = layout->inodes[slot].forks[fork];
+	uint64_t blocks = plan.count > 1 ? layout_fork_btree(layout, slot, fork).blocks : 0;
+
+	for (uint32_t i = 0; i < plan.count; i++)
+		blocks += layout->extents.items[plan.first + i].length;
+	return blocks;
+}
+
+uint32_t layout_project(const struct layout *layout, const struct node *node)
+{
+	const struct inheritance *inherited = &layout->geometry.inheritance;
+
+	if (node->extras && (layout->base || !inherited->has_project))
+		return node->extras->project;
+	return inherited->has_project ? inherited->project : 0;
+}
+
 void layout_free(struct layout *layout)
 {
+	for (enum quota_kind kind = 0; kind < QUOTA_KINDS; kind++)
+		free(layout->quotas[kind].items);
 	arena_free(&layout->arena);
 	free(layout->inodes);
 	free(layout->extents.items);

@@ -8,6 +8,7 @@
 #include "format/ag_headers.h"
 #include "format/directory.h"
 #include "format/inode.h"
+#include "format/quota.h"
 #include "format/records.h"
 #include "plan/internal_tree.h"
 #include "survey/survey.h"
@@ -159,6 +160,7 @@ struct layout {
 	uint32_t *by_number;                     /* the slots, by ascending inode number */
 	const struct arrangement **arrangements; /* by slot; NULL for most */
 
+	struct quota_accounts quotas[QUOTA_KINDS];
 	struct loss clamped_times;
 	bool has_xattrs;
 	uint64_t fork_blocks;  /* a lower bound on the blocks of all forks, at any size */
@@ -225,6 +227,12 @@ static inline const struct data_runs *layout_unwritten(const struct layout *layo
 
 /* The shape of a fork's bmbt. It has no blocks if the extents fit in the inode. */
 struct tree_shape layout_fork_btree(const struct layout *layout, uint32_t slot, enum fork fork);
+
+/* The blocks that a placed fork maps, and those of its bmbt. */
+uint64_t layout_fork_blocks(const struct layout *layout, uint32_t slot, enum fork fork);
+
+/* The project id of its inode. */
+uint32_t layout_project(const struct layout *layout, const struct node *node);
 
 /* Safe on a zeroed layout. */
 void layout_free(struct layout *layout);

@@ -196,23 +196,23 @@ static int place_attributes(struct placer *placer, uint32_t slot)
 	return place_fork(placer, slot, EXTENT_ATTRIBUTES, layout->inodes[slot].attr_blocks);
 }
 
-/* Only the blocks that hold a limit exist. */
+/* Only the blocks that hold an account exist. */
 static int place_quota_file(struct placer *placer, const struct internal_node *file)
 {
 	const uint32_t slot = file->slot;
 	const struct layout *layout = placer->layout;
-	const struct quota_limits limits = layout->tree->quota_limits[quota_kind_of(file)];
+	const struct quota_accounts accounts = layout->quotas[quota_kind_of(file)];
 	const uint32_t per_block = quotas_per_block(&layout->geometry);
 
 	begin_fork(placer, slot, DATA_FORK);
-	for (size_t i = 0; i < limits.count;) {
+	for (size_t i = 0; i < accounts.count;) {
 		struct request request = {slot, EXTENT_QUOTA,
-		                          .fork_block = limits.items[i].id / per_block};
+		                          .fork_block = accounts.items[i].id / per_block};
 
-		for (; i < limits.count &&
-		       limits.items[i].id / per_block <= request.fork_block + request.blocks;
+		for (; i < accounts.count &&
+		       accounts.items[i].id / per_block <= request.fork_block + request.blocks;
 		     i++)
-			request.blocks = limits.items[i].id / per_block + 1 - request.fork_block;
+			request.blocks = accounts.items[i].id / per_block + 1 - request.fork_block;
 		if (place(placer, request) < 0)
 			return -1;
 	}

@@ -6,6 +6,7 @@
 #include "plan/inode_chunks.h"
 #include "plan/kept_extents.h"
 #include "plan/measure.h"
+#include "plan/quotas.h"
 #include "plan/sizing.h"
 
 static int plan_afresh(struct layout *layout, const struct plan_request *request,
@@ -16,6 +17,7 @@ static int plan_afresh(struct layout *layout, const struct plan_request *request
 	if (measure_inodes(layout, error) < 0 || settle_size(layout, request, NULL, error) < 0 ||
 	    list_inode_chunks(layout, error) < 0)
 		return -1;
+	count_quota_usage(layout);
 	return plan_ag_btrees(layout, error);
 }
 
@@ -40,7 +42,7 @@ int plan_layout(struct layout *layout, const struct tree *tree, const struct pla
 	plant_internal_tree(&layout->internal, &layout->geometry, tree->node_count);
 	layout->slot_count = tree->node_count + layout->internal.count;
 	layout->inodes = allocate_zeroed(layout->slot_count, sizeof(*layout->inodes), error);
-	if (!layout->inodes)
+	if (!layout->inodes || list_quota_accounts(layout, error) < 0)
 		return -1;
 	if (tree->has_image_source && keep_stored_extents(layout, request, error) < 0)
 		return -1;

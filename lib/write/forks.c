@@ -52,8 +52,7 @@ int fill_fork_map(struct filler *filler, uint32_t slot, enum fork fork, uint8_t 
 	struct btree tree;
 
 	values->extents[fork] = plan.count;
-	for (uint32_t i = 0; i < plan.count; i++)
-		values->blocks += layout->extents.items[plan.first + i].length;
+	values->blocks += layout_fork_blocks(layout, slot, fork);
 	if (!needs_extent_btree(size, plan.count)) {
 		values->formats[fork] = FORK_EXTENTS;
 		encode_extents(layout, plan, (struct disk_extent *)bytes);
@@ -62,7 +61,6 @@ int fill_fork_map(struct filler *filler, uint32_t slot, enum fork fork, uint8_t 
 	if (load_btree(filler, slot, fork, &tree, error) < 0)
 		return -1;
 	values->formats[fork] = FORK_BTREE;
-	values->blocks += tree.shape.blocks;
 	encode_extent_btree_root(&filler->image->encoding, &tree, bytes, size);
 	return 0;
 }
@@ -110,7 +108,7 @@ int fill_extent(struct filler *filler, const struct extent *extent, uint8_t *byt
 	case EXTENT_QUOTA: {
 		const enum quota_kind kind = quota_kind_of(internal_node(layout, slot));
 
-		encode_quota_blocks(&window, kind, layout->tree->quota_limits[kind]);
+		encode_quota_blocks(&window, kind, &layout->quotas[kind]);
 		return 0;
 	}
 	case EXTENT_ATTRIBUTES:

@@ -18,7 +18,6 @@ static void take_extras(const struct geometry *geometry, const struct node_extra
 {
 	values->flags |= extras->flags;
 	values->flags2 |= extras->dax ? INODE2_DAX : 0;
-	values->project = extras->project;
 	values->extent_size_hint = clamp_size_hint(geometry, extras->hints[EXTENT_SIZE_HINT]);
 	if (geometry->features.reflink)
 		values->cow_extent_size_hint =
@@ -30,8 +29,6 @@ static void inherit(const struct inheritance *from, struct inode_values *values)
 {
 	const bool is_directory = S_ISDIR(values->mode);
 
-	if (from->has_project)
-		values->project = from->project;
 	if (!is_directory && !S_ISREG(values->mode))
 		return;
 	if (from->extent_size_hint)
@@ -50,6 +47,7 @@ static void inherit(const struct inheritance *from, struct inode_values *values)
 static void set_policy(const struct layout *layout, const struct node *node,
                        struct inode_values *values)
 {
+	values->project = layout_project(layout, node);
 	if (node->extras)
 		take_extras(&layout->geometry, node->extras, values);
 	if (!node->extras || !layout->base)

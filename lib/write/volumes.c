@@ -211,6 +211,7 @@ static struct superblock_values superblock_values(const struct layout *layout, c
 
 		if (file)
 			values.quota_inodes[kind] = layout->inodes[file->slot].number;
+		values.quota_is_checked[kind] = layout->quotas[kind].is_checked;
 	}
 	return values;
 }

@@ -1,6 +1,6 @@
 #!/usr/bin/env bats
-# Metadata directories. Debian 12's xfs_repair does not know them, so `make scrub-test` has a newer
-# one judge the options that are mounted here.
+# Metadata directories. Debian 12's xfs_repair does not know them, and many kernels lack XFS quotas,
+# so `make scrub-test` brings newer judges, which also see that quotas are enforced.
 
 load ../../support/common
 load ../../support/kernel
@@ -13,11 +13,6 @@ setup() {
 
 build() {
 	xfspack build -q --log-fill zero -o a.img -m metadir=1 "$@" tree
-}
-
-# usage -u|-g|-p ID: the KiB and inodes that the kernel charges to it.
-usage() {
-	xfs_quota -x -c "report $1 -bin -N -L $2 -U $2" "$PWD/mnt" | awk 'NF { print $2, $7 }'
 }
 
 @test "it brings exchange, and is off by default" {
@@ -52,21 +47,21 @@ usage() {
 		sync -f mnt
 		assert_kernel_silent mnt
 		umount mnt
+		xfspack verify a.img
 	done
 }
 
-@test "quotas are accounted and enforced without mount options" {
-	need_metadir
-	build --free 5M --owner 1000:2000 -m uquota,gqnoenforce,pquota -d projinherit=7
-	mount_unrepaired a.img mnt
-	grep -q "$PWD/mnt xfs .*usrquota,prjquota,gqnoenforce" /proc/mounts ||
-		cannot_run "needs XFS quotas in the kernel"
-	assert_equal "$(usage -u 1000), $(usage -g 2000), $(usage -p 7)" '40 3, 40 3, 40 3'
-	xfs_quota -x -c 'limit -u bhard=100k 1000' -c 'limit -g bhard=44k 2000' "$PWD/mnt"
-	umount mnt
-	mount_unrepaired a.img mnt
-	write() { setpriv --reuid 1000 --regid 2000 --clear-groups env -C mnt fallocate -l "$@"; }
-	write 20k small
-	run -1 write 200k large
-	assert_contains "$output" 'Disk quota exceeded'
+@test "the usage of every quota is recorded, and passes to a copy" {
+	tar -cf owned.tar --owner 4000000000 --group 5 -C tree directory
+	cp tree/directory/file tree/copy
+	build --dedupe -m uquota,gqnoenforce,pquota -d projinherit=7 -n parent=1 --to /owned owned.tar
+	xfspack build -q -b size=1k -o b.img a.img
+	for image in a.img b.img; do
+		# sb_qflags has all three as checked, so verify compares the usage with the files.
+		assert_equal "$(od -An -tx1 -j176 -N2 $image)" ' 07 4f'
+		xfspack verify $image
+	done
+	assert_contains "$(xfspack info b.img)" metadir
+	xfspack build -q -i exchange=0 -n parent=0 -o c.img a.img
+	assert_sound c.img
 }

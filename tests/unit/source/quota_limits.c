@@ -86,6 +86,37 @@ static void keeps_limits_under_another_block_size(void **state)
 	assert_dquot("-p 7", "blk_hardlimit", 1024);
 }
 
+/* Whether a copy with metadir, all in project 7, has its project quota marked as checked. */
+static bool is_checked_with(size_t file_size)
+{
+	static char data[2 * MiB];
+	xfspack *image = strict_build();
+	struct geometry_options *options = &image->build.geometry;
+
+	assert_int_equal(geometry_options_parse(options, 'm', "metadir=1", &image->error), 0);
+	assert_int_equal(geometry_options_parse(options, 'd', "projinherit=7", &image->error), 0);
+	assert_int_equal(xfspack_add_path(image, first), 0);
+	memset(data, 'x', sizeof(data));
+	assert_int_equal(xfspack_add_file(image, "file", 0644, data, file_size), 0);
+	assert_int_equal(xfspack_write_path(image, copy), 0);
+	xfspack_free(image);
+
+	struct disk_superblock super;
+	FILE *file = fopen(copy, "rb");
+
+	assert_non_null(file);
+	assert_int_equal(fread(&super, sizeof(super), 1, file), 1);
+	fclose(file);
+	return from_be16(super.quota_flags) & QUOTA_PROJECT_CHECKED;
+}
+
+static void leaves_usage_over_a_limit_for_linux_to_count(void **state)
+{
+	(void)state;
+	assert_true(is_checked_with(MiB));
+	assert_false(is_checked_with(MiB + 1));
+}
+
 static void assert_loses(xfspack *image, const char *text)
 {
 	assert_int_equal(xfspack_add_path(image, first), 0);
@@ -114,6 +145,7 @@ int main(void)
 {
 	const struct CMUnitTest tests[] = {
 		cmocka_unit_test(keeps_limits_under_another_block_size),
+		cmocka_unit_test(leaves_usage_over_a_limit_for_linux_to_count),
 		cmocka_unit_test(reports_the_limits_that_it_drops),
 	};
 
