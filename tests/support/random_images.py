@@ -2,7 +2,7 @@
 
 The judges are xfs_repair, `xfspack verify` and, where loop mounts are allowed, the kernel. A case
 depends only on its seed, so `--seed N --cases 1 --keep` repeats a failure and keeps its files.
-XFS_REPAIR may name another xfs_repair; exchange and parent pointers are drawn if it knows them.
+XFS_REPAIR may name another xfs_repair; exchange, parent and metadir are drawn if it knows them.
 """
 
 import argparse
@@ -73,6 +73,8 @@ def copy_range(source, target, start, size):
 class Case:
     """One image, which is built and judged in the working directory."""
 
+    draws_metadir = True
+
     def __init__(self, seed, settings):
         rng = self.rng = random.Random(seed)
         self.settings = settings
@@ -91,6 +93,7 @@ class Case:
         self.sources = []
         self.piped = None
         self.traits = [self.source, self.output] + ["full"] * self.full
+        self.traits += ["metadir"] * self.features["metadir"]
 
     def maybe(self, chance, *words):
         taken = self.rng.random() < chance
@@ -104,9 +107,13 @@ class Case:
         on["inobtcount"] &= on["finobt"]
         on["exchange"] &= self.settings.new_repair
         on["parent"] &= self.settings.new_repair
+        on["metadir"] = self.draws_metadir and self.settings.metadir and self.rng.random() < 0.3
+        on["exchange"] |= on["metadir"]
         letters = {"sparse": "-i", "nrext64": "-i", "exchange": "-i", "parent": "-n"}
         for name, value in on.items():
             self.options += [letters.get(name, "-m"), f"{name}={value:d}"]
+        for quota in ("uquota", "gqnoenforce", "pquota") * on["metadir"]:
+            self.maybe(0.5, "-m", quota)
         self.maybe(0.4 * on["reflink"], "--dedupe")
         self.maybe(0.1 * on["reflink"], "-d", "cowextsize=32")
 
@@ -181,7 +188,7 @@ class Case:
         os.utime("layer/filler file", ns=(0, 0))
 
     def build(self, *output, **options):
-        sources = self.sources[:-1] + ["-"] if self.piped else self.sources
+        sources = ["-" if self.piped and name == "archive" else name for name in self.sources]
         self.command = ["xfspack", "build", "-q", *self.options, *output, *sources]
         run(self.command, input=self.piped or b"", **options)
 
@@ -213,7 +220,8 @@ class Case:
             self.build("-o", "image")
 
     def kernel_accepts(self):
-        needed = ((6, 12) if self.block > os.sysconf("SC_PAGE_SIZE")
+        needed = ((6, 13) if self.features["metadir"]
+                  else (6, 12) if self.block > os.sysconf("SC_PAGE_SIZE")
                   else (6, 10) if self.features["parent"] or self.features["exchange"] else (5, 19))
         return self.settings.mount and version_in(os.uname().release) >= needed
 
@@ -290,7 +298,8 @@ def main(kind, description):
     parser.add_argument("--no-mount", dest="mount", action="store_false")
     parser.add_argument("--keep", action="store_true", help="keep the files of failed cases")
     settings = parser.parse_args()
-    settings.new_repair = version_in(run([REPAIR, "-V"]).stdout.decode()) >= (6, 10)
+    version = version_in(run([REPAIR, "-V"]).stdout.decode())
+    settings.new_repair, settings.metadir = version >= (6, 10), version >= (6, 13)
     settings.mount = settings.mount and os.geteuid() == 0 and os.path.exists("/dev/loop-control")
     os.environ.pop("SOURCE_DATE_EPOCH", None)
 

@@ -52,6 +52,8 @@ def same_bytes(first, second):
 
 
 class Case(random_images.Case):
+    draws_metadir = False  # --base refuses it
+
     def __init__(self, seed, settings):
         super().__init__(seed, settings)
         self.quota = self.maybe(0.15, "-m", self.rng.choice(["uquota", "gqnoenforce,pquota"]))
