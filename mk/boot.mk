@@ -2,7 +2,7 @@
 
 BOOT_TESTS := boot-test-uefi boot-test-verity
 
-.PHONY: boot-test $(BOOT_TESTS)
+.PHONY: boot-test scrub-test $(BOOT_TESTS)
 
 $(BUILD)/debian.tar:
 	tools/setup mmdebstrap uidmap
@@ -24,3 +24,7 @@ boot-test-uefi: all $(BUILD)/debian.tar
 boot-test-verity: all $(BUILD)/boot/vmlinuz
 	tools/setup qemu-system-x86 busybox-static
 	tools/boot/verity $(BUILD)
+
+scrub-test: all
+	tools/setup qemu-system-x86
+	tools/boot/scrub $(BUILD)

@@ -1,15 +1,20 @@
 """Prints lines of geometry options in which every two values that can go together do so.
 
 Each line costs seconds to judge, so some values are left out unless XFSPACK_FULL_MATRIX is set.
+With --metadir, metadata directories and quotas are drawn too.
 """
 
 import itertools
 import os
 import random
+import sys
 
 FULL = bool(os.environ.get("XFSPACK_FULL_MATRIX"))
 FEATURES = {"finobt": "-m", "inobtcount": "-m", "reflink": "-m", "rmapbt": "-m", "bigtime": "-m",
             "sparse": "-i", "nrext64": "-i", "exchange": "-i", "parent": "-n"}
+METADIR = "--metadir" in sys.argv
+if METADIR:
+    FEATURES |= dict.fromkeys(["metadir", "uquota", "gqnoenforce", "pquota"], "-m")
 FACTORS = {
     "block": [1, 2, 4, 8, 16, 32, 64] if FULL else [1, 4, 16, 64],
     "sector": [512, 4096],
@@ -22,7 +27,7 @@ FACTORS = {
 
 def is_possible(row):
     return (row["sector"] <= row["block"] << 10 and row["inode"] <= row["block"] << 9
-            and row["inobtcount"] <= row["finobt"])
+            and row["inobtcount"] <= row["finobt"] and row.get("metadir", 0) <= row["exchange"])
 
 
 def options_of(row):
