@@ -7,8 +7,8 @@
  * - One that has outgrown its extent is extended if the blocks after it are free.
  * - Otherwise a directory keeps what it has and gets another extent, and anything else moves whole.
  * - What is new or moves takes the lowest free extent that holds it whole, from its inode's AG on.
- *   If there is none, the image must grow. Only a request that no AG could hold is split, or any
- *   request if the size is fixed; it then takes the longest free extents.
+ *   If there is none, the image must grow. Only a directory, a bmbt or a request that no AG could
+ *   hold is split, or any request if the size is fixed; it then takes the longest free extents.
  */
 #include <stdlib.h>
 
@@ -201,9 +201,10 @@ static uint64_t least_part(const struct attempt *attempt, const struct request *
 	const struct geometry *geometry = &attempt->layout->geometry;
 	const uint32_t large = large_request_blocks(geometry);
 
-	if (request->kind == EXTENT_SYMLINK || is_btree(request->kind))
+	if (request->kind == EXTENT_SYMLINK)
 		return request->blocks;
-	if (attempt->update->request->fixed_size || request->kind == EXTENT_DIRECTORY)
+	if (attempt->update->request->fixed_size || request->kind == EXTENT_DIRECTORY ||
+	    is_btree(request->kind))
 		return request->granule;
 	/* An empty AG holds this much beside its reserves, at any block size. */
 	return request->blocks <= geometry->ag_blocks - 2 * large ? request->blocks : large;
@@ -221,6 +222,26 @@ static void join_to_previous(struct layout *layout, size_t index)
 		return;
 	previous->length = length & MAX_EXTENT_BLOCKS;
 	layout->extents.count--;
+}
+
+static int compare_image_blocks(const void *a, const void *b)
+{
+	return compare_u64(((const struct extent *)a)->image_block,
+	                   ((const struct extent *)b)->image_block);
+}
+
+/* The next update knows a bmbt's blocks only in order of address, so they must be used in it. */
+static void order_by_address(struct layout *layout, size_t first)
+{
+	struct extent *extents = layout->extents.items + first;
+	const size_t count = layout->extents.count - first;
+	uint64_t fork_block = 0;
+
+	qsort(extents, count, sizeof(*extents), compare_image_blocks);
+	for (size_t i = 0; i < count; i++) {
+		extents[i].fork_block = fork_block;
+		fork_block += extents[i].length;
+	}
 }
 
 static int place_anew(struct attempt *attempt, struct request *request)
@@ -286,6 +307,8 @@ static int place_request(void *context, struct request request, struct error *er
 		return -1;
 	if (decision.kept > 0 && first_new < attempt->layout->extents.count)
 		join_to_previous(attempt->layout, first_new);
+	if (is_btree(request.kind))
+		order_by_address(attempt->layout, first_new);
 	return 0;
 }
 

@@ -119,6 +119,17 @@ load update
 	update --size "${BASH_REMATCH[1]}M"
 }
 
+@test "a fixed size fills gaps of one block, with a file and its bmbt" {
+	mkdir tree
+	seq 8000 | split -l 1 -d -a 4 - tree/
+	head -c 17M /dev/urandom >tree/filler
+	first -b size=1024
+	rm tree/*[13579]
+	head -c 4M /dev/urandom >tree/new
+	update --size "$(stat -c %s v1.img)"
+	xfspack build -q --mtime 0 --base v2.img -o - tree | cmp - v2.img
+}
+
 @test "--uuid changes only the superblocks and the log, and the base's UUID undoes it" {
 	need_kernel
 	make_tree
