@@ -27,6 +27,7 @@ struct filler {
 	struct {
 		ARRAY_OF(uint64_t);
 	} btree_blocks;
+	const struct fork_plan *loaded_fork; /* the one that these two describe, or NULL */
 };
 
 /* Sets all bytes of the piece. Not for PIECE_ZEROS. */

@@ -19,24 +19,35 @@ static void encode_extents(const struct layout *layout, struct fork_plan plan,
 	}
 }
 
-/* The tree is valid until the filler loads another. */
-static int load_btree(struct filler *filler, uint32_t slot, enum fork fork, struct btree *tree,
-                      struct error *error)
+static int load_records(struct filler *filler, struct fork_plan plan, uint32_t btree_blocks,
+                        struct error *error)
 {
 	const struct layout *layout = filler->image->layout;
-	const struct fork_plan plan = layout->inodes[slot].forks[fork];
-	const struct tree_shape shape = layout_fork_btree(layout, slot, fork);
 	const struct extent *run = &layout->extents.items[plan.first + plan.count];
 
 	if (array_reserve(&filler->records, plan.count, error) < 0 ||
-	    array_reserve(&filler->btree_blocks, shape.blocks, error) < 0)
+	    array_reserve(&filler->btree_blocks, btree_blocks, error) < 0)
 		return -1;
 	encode_extents(layout, plan, filler->records.items);
-	for (uint32_t number = 0; number < shape.blocks; number++) {
+	for (uint32_t number = 0; number < btree_blocks; number++) {
 		if (number == run->fork_block + run->length)
 			run++;
 		filler->btree_blocks.items[number] = run->image_block + number - run->fork_block;
 	}
+	return 0;
+}
+
+/* The tree is valid until the filler loads another. A scattered one is asked for block by block. */
+static int load_btree(struct filler *filler, uint32_t slot, enum fork fork, struct btree *tree,
+                      struct error *error)
+{
+	const struct layout *layout = filler->image->layout;
+	const struct fork_plan *plan = &layout->inodes[slot].forks[fork];
+	const struct tree_shape shape = layout_fork_btree(layout, slot, fork);
+
+	if (filler->loaded_fork != plan && load_records(filler, *plan, shape.blocks, error) < 0)
+		return -1;
+	filler->loaded_fork = plan;
 	*tree = (struct btree){BTREE_EXTENTS, shape, filler->records.items,
 	                       filler->btree_blocks.items, layout->inodes[slot].number};
 	return 0;
