@@ -21,6 +21,7 @@ static int open_base(struct base_reader *reader, const char *path, struct base_f
                      struct error *error)
 {
 	struct filesystem *fs = &reader->fs;
+	const struct image_place place = {.how_to_choose = "a device or a copy of that partition"};
 	struct stat status;
 	struct inode root;
 
@@ -28,7 +29,7 @@ static int open_base(struct base_reader *reader, const char *path, struct base_f
 	reader->fd = open(path, O_RDONLY | O_CLOEXEC | O_NONBLOCK | O_NOCTTY);
 	if (reader->fd < 0 || fstat(reader->fd, &status) < 0)
 		return fail_errno(error, errno, "cannot open it");
-	if (image_open(&reader->disk, fs, reader->fd, (struct image_place){0}, error) < 0)
+	if (image_open(&reader->disk, fs, reader->fd, place, error) < 0)
 		return -1;
 	if (inode_read(fs, fs->root, &root, error) < 0)
 		return fail_in(error, "it is not sound: the root");

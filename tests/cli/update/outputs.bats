@@ -82,6 +82,12 @@ first_with_secret() {
 	assert_refused 2 'the whole disk' xfspack build --base disk.img --force -o disk.img tree
 }
 
+@test "a base with two XFS partitions does not advise --partition, which means the output" {
+	make_tree
+	xfspack disk -q -o disk.img --part / --part /lib tree
+	assert_refused 1 'a copy of that partition' xfspack build --base disk.img -o v2.img tree
+}
+
 @test "a device may be the base, but then not the output, under any name" {
 	need_kernel
 	make_tree
