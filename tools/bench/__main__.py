@@ -11,7 +11,7 @@ from collections.abc import Callable
 from contextlib import ExitStack
 from pathlib import Path
 
-from . import chart, formats, machine, quality, scaling, speed, updates
+from . import chart, formats, machine, quality, scaling, speed, updates, verity
 from .inputs import Inputs
 from .measure import Bench
 from .report import Section
@@ -21,6 +21,7 @@ SECTIONS: dict[str, Callable[[Bench], Section]] = {
     "disk": speed.on_disk,
     "tmpfs": speed.on_tmpfs,
     "formats": formats.measure,
+    "verity": verity.measure,
     "scale": scaling.measure,
     "threads": speed.threads,
     "verify": speed.verify,

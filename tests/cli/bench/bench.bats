@@ -25,6 +25,11 @@ print(len(tree.parse(sys.argv[1]).findall("{*}rect")))' 'work here/chart.svg')" 
 	assert_equal "$(grep -cE '\| ≤ [0-9.]+, .* \| [0-9]+ MiB \| [0-9.]+, (met|\*\*missed\*\*) \|$' report)" 5
 }
 
+@test "verity has its peer's time" {
+	bench --xfspack "$XFSPACK_BUILD/xfspack" --turns 1 --rounds 1 verity >report
+	grep -E 'veritysetup format .* ≤ 0.6' report
+}
+
 @test "the sections that mount give their rows, and leave nothing mounted" {
 	need_kernel
 	bench --xfspack "$XFSPACK_BUILD/xfspack" --turns 1 cold reflink >report
