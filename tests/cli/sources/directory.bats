@@ -173,10 +173,10 @@ nest() {
 	cmp expected.img tree/out.img
 	plan_then_write tree tree/out.img elsewhere.img
 	cmp with_old.img elsewhere.img
-	archive tree >tree.tar
-	cp tree.tar copy
-	assert_refused 1 'both a source and the output' plan_then_write tree.tar '' tree.tar
-	cmp copy tree.tar
+	archive tree >packed
+	cp packed copy
+	assert_refused 1 'both a source and the output' plan_then_write packed '' packed
+	cmp copy packed
 }
 
 @test "the output may be no file that the build reads" {
