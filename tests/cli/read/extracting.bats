@@ -180,7 +180,8 @@ add_what_mtree_lacks() {
 	ln -s ../outside t/A
 	xfspack build -q -o plain.img t
 	ASAN_OPTIONS=${ASAN_OPTIONS:-}:detect_leaks=0 strace -f -o calls xfspack extract plain.img out
-	assert_equal "$(grep -Eo 'O_CREAT|symlink' calls | xargs)" 'O_CREAT O_CREAT symlink'
+	# TSan's runtime creates a file of its own.
+	assert_equal "$(grep -v tsan.rodata calls | grep -Eo 'O_CREAT|symlink' | xargs)" 'O_CREAT O_CREAT symlink'
 }
 
 @test "a full disk is an error, and leaves no file that looks whole" {
