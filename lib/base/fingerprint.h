@@ -32,3 +32,10 @@ void fingerprint_add(struct fingerprint *sum, uint32_t kind, uint32_t owner, uin
  */
 int fingerprint_note(struct fingerprint *noted, struct fingerprint found, bool is_derived,
                      struct error *error);
+
+/* Makes 16 bytes of a hash a UUID of version 8, which RFC 9562 leaves to applications. */
+static inline void shape_as_uuid(uint8_t bytes[16])
+{
+	bytes[6] = (bytes[6] & 0x0f) | 0x80;
+	bytes[8] = (bytes[8] & 0x3f) | 0x80;
+}

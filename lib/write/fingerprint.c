@@ -152,9 +152,7 @@ struct uuid fingerprint_to_uuid(struct fingerprint sum, const struct layout *lay
 	const be64 halves[] = {to_be64(sum.high), to_be64(sum.low)};
 	struct uuid uuid;
 
-	/* Version 8 of RFC 9562 is for UUIDs that an application derives in its own way. */
 	memcpy(uuid.bytes, halves, sizeof(uuid.bytes));
-	uuid.bytes[6] = (uuid.bytes[6] & 0x0f) | 0x80;
-	uuid.bytes[8] = (uuid.bytes[8] & 0x3f) | 0x80;
+	shape_as_uuid(uuid.bytes);
 	return uuid;
 }
