@@ -16,7 +16,7 @@
 extern "C" {
 #endif
 
-#define XFSPACK_VERSION "0.1.0"
+#define XFSPACK_VERSION "0.2.0"
 
 /* The version of the library that is running. */
 const char *xfspack_version(void);

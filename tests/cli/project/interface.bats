@@ -56,3 +56,10 @@ long_options() {
 		grep -Eq -- "^ +(-., )*$letter\b" page || fail "the manual lacks $letter"
 	done < <(grep -o '^  -[A-Za-z]' help | sort -u)
 }
+
+@test "the manuals and the changelog carry the version of the code" {
+	local version
+	version=$(xfspack --version)
+	assert_equal "$(grep -ho '"xfspack [0-9.]*"' "$PROJECT"/man/* | sort -u)" "\"$version\""
+	grep -qx "## ${version#* }" "$PROJECT/CHANGELOG.md"
+}
