@@ -82,6 +82,18 @@ const struct disk_superblock *base_superblock(const struct base_image *base)
 	return &base->facts.super;
 }
 
+struct quota_limits choose_quota_limits(const struct base_image *base, const struct tree *tree,
+                                        enum quota_kind kind)
+{
+	/* If the base is that source too, any limits that the tree lacks were dropped on purpose.
+	 */
+	if (!base || tree->quota_limits[kind].count > 0 ||
+	    (tree->root_image &&
+	     memcmp(tree->root_image, &base->facts.super, sizeof(*tree->root_image)) == 0))
+		return tree->quota_limits[kind];
+	return base_reader_quota_limits(base->reader, kind);
+}
+
 static int check_new_uuid(const struct build *build, const struct base_image *base,
                           struct error *error)
 {

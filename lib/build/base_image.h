@@ -25,6 +25,10 @@ int base_image_finish(struct base_image *base, struct error *error);
 
 const struct disk_superblock *base_superblock(const struct base_image *base);
 
+/* Those of the tree's image source, or else the base's. Accepts NULL for the base. */
+struct quota_limits choose_quota_limits(const struct base_image *base, const struct tree *tree,
+                                        enum quota_kind kind);
+
 /* Adds what the base contributes to the writing, if there is one. */
 void base_image_apply(const struct build *build, struct write_options *options);
 

@@ -29,20 +29,18 @@ static void count_changed_hints(const struct geometry *geometry, const struct no
 	}
 }
 
-int report_image_losses(const struct layout *layout, const struct monitor *monitor,
-                        struct error *error)
+int report_image_losses(const struct layout *layout, const struct quota_limits wanted[QUOTA_KINDS],
+                        const struct monitor *monitor, struct error *error)
 {
 	const struct tree *tree = layout->tree;
 	struct loss hints = {0};
 	struct loss limits = {0};
 
-	if (!tree->has_image_source)
-		return 0;
-	for (uint32_t i = 0; i < tree->node_count; i++)
+	for (uint32_t i = 0; tree->has_image_source && i < tree->node_count; i++)
 		count_changed_hints(&layout->geometry, tree->nodes[i], &hints);
 	for (enum quota_kind kind = 0; kind < QUOTA_KINDS; kind++)
 		if (!has_quota(&layout->geometry, kind))
-			count_quota_limits(&limits, kind, tree->quota_limits[kind]);
+			count_quota_limits(&limits, kind, wanted[kind]);
 	if (loss_report(&hints, "size hints that do not suit the new geometry", "changed", monitor,
 	                error) < 0)
 		return -1;

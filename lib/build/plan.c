@@ -95,10 +95,12 @@ int build_layout(const struct build *build, struct tree *tree, const struct plan
 	if (!request->fixed_size && !is_given(&options, D_AGSIZE))
 		options.least_ag_size = ag_size_for_hints(tree);
 	for_tree.options = &options;
+	for (enum quota_kind kind = 0; kind < QUOTA_KINDS; kind++)
+		for_tree.quota_limits[kind] = choose_quota_limits(build->base, tree, kind);
 	if (set_properties(&options, tree, error) < 0 ||
 	    plan_layout(layout, tree, &for_tree, error) < 0 ||
 	    report_times(build, layout, error) < 0 ||
-	    report_image_losses(layout, &build->monitor, error) < 0)
+	    report_image_losses(layout, for_tree.quota_limits, &build->monitor, error) < 0)
 		return -1;
 	geometry_warn(request->options, request->topology, &layout->geometry, &build->monitor);
 	return 0;

@@ -42,7 +42,7 @@ int plan_layout(struct layout *layout, const struct tree *tree, const struct pla
 	plant_internal_tree(&layout->internal, &layout->geometry, tree->node_count);
 	layout->slot_count = tree->node_count + layout->internal.count;
 	layout->inodes = allocate_zeroed(layout->slot_count, sizeof(*layout->inodes), error);
-	if (!layout->inodes || list_quota_accounts(layout, error) < 0)
+	if (!layout->inodes || list_quota_accounts(layout, request->quota_limits, error) < 0)
 		return -1;
 	if (tree->has_image_source && keep_stored_extents(layout, request, error) < 0)
 		return -1;

@@ -13,6 +13,7 @@ struct plan_request {
 	double free_percent;
 	bool sparse;
 	bool dedupe;
+	struct quota_limits quota_limits[QUOTA_KINDS]; /* they must outlive the layout */
 	/* For an update. `prepared` is then the base's whole geometry. */
 	const struct survey *base;
 	uint64_t quota_inodes[QUOTA_KINDS]; /* as its superblock names them */

@@ -25,10 +25,10 @@ static int compare_accounts(const void *a, const void *b)
 	                       !((const struct quota_account *)b)->limit;
 }
 
-static int list_accounts_of(struct layout *layout, enum quota_kind kind, struct error *error)
+static int list_accounts_of(struct layout *layout, enum quota_kind kind, struct quota_limits limits,
+                            struct error *error)
 {
 	const struct tree *tree = layout->tree;
-	const struct quota_limits limits = tree->quota_limits[kind];
 	struct quota_accounts *accounts = &layout->quotas[kind];
 
 	for (size_t i = 0; i < limits.count; i++)
@@ -50,10 +50,12 @@ static int list_accounts_of(struct layout *layout, enum quota_kind kind, struct 
 	return 0;
 }
 
-int list_quota_accounts(struct layout *layout, struct error *error)
+int list_quota_accounts(struct layout *layout, const struct quota_limits limits[QUOTA_KINDS],
+                        struct error *error)
 {
 	for (enum quota_kind kind = 0; kind < QUOTA_KINDS; kind++)
-		if (has_quota(&layout->geometry, kind) && list_accounts_of(layout, kind, error) < 0)
+		if (has_quota(&layout->geometry, kind) &&
+		    list_accounts_of(layout, kind, limits[kind], error) < 0)
 			return -1;
 	return 0;
 }

@@ -7,7 +7,8 @@
 #include "plan/layout.h"
 
 /* Lists the ids, which placement needs. */
-int list_quota_accounts(struct layout *layout, struct error *error);
+int list_quota_accounts(struct layout *layout, const struct quota_limits limits[QUOTA_KINDS],
+                        struct error *error);
 
 /* Once every fork has its blocks. */
 void count_quota_usage(struct layout *layout);

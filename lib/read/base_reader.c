@@ -9,12 +9,15 @@
 #include "host/identity.h"
 #include "read/image.h"
 #include "read/inode.h"
+#include "read/quota_limits.h"
 #include "read/surveyor.h"
 
 struct base_reader {
 	int fd;
 	struct medium disk;
 	struct filesystem fs;
+	struct quota_limits quota_limits[QUOTA_KINDS];
+	struct arena arena; /* holds the limits */
 };
 
 static int open_base(struct base_reader *reader, const char *path, struct base_facts *facts,
@@ -59,13 +62,25 @@ struct base_reader *base_reader_open(const char *path, struct base_facts *facts,
 
 int base_reader_survey(struct base_reader *reader, struct survey *survey, struct error *error)
 {
-	return survey_filesystem(&reader->fs, survey, error);
+	if (survey_filesystem(&reader->fs, survey, error) < 0)
+		return -1;
+	for (enum quota_kind kind = 0; kind < QUOTA_KINDS; kind++)
+		if (read_quota_limits(&reader->fs, kind, &reader->arena,
+		                      &reader->quota_limits[kind], error) < 0)
+			return -1;
+	return 0;
+}
+
+struct quota_limits base_reader_quota_limits(const struct base_reader *reader, enum quota_kind kind)
+{
+	return reader->quota_limits[kind];
 }
 
 void base_reader_close(struct base_reader *reader)
 {
 	if (!reader)
 		return;
+	arena_free(&reader->arena);
 	medium_close(&reader->disk);
 	if (reader->fd >= 0)
 		close(reader->fd);

@@ -2,6 +2,7 @@
 #pragma once
 
 #include "format/disk/inode.h"
+#include "format/disk/quota.h"
 #include "survey/survey.h"
 
 /* What is known as soon as the image is open. */
@@ -21,5 +22,9 @@ struct base_reader *base_reader_open(const char *path, struct base_facts *facts,
 
 /* As survey_filesystem(). The survey's medium lasts as long as the reader. */
 int base_reader_survey(struct base_reader *reader, struct survey *survey, struct error *error);
+
+/* After the survey. They last as long as the reader. */
+struct quota_limits base_reader_quota_limits(const struct base_reader *reader,
+                                             enum quota_kind kind);
 
 void base_reader_close(struct base_reader *reader);

@@ -1,5 +1,5 @@
 #!/usr/bin/env bats
-# The usage that dquots record, against the files and against xfs_repair.
+# The usage that dquots record, against the files and against xfs_repair, and their limits.
 
 load ../../support/common
 load images
@@ -31,4 +31,30 @@ load images
 	edit a.img 'dquot -u 2' 'write -c diskdq.bcount 4'
 	verify_finds a.img 'quota record 2: wrong checksum'
 	verify_finds a.img 'not sound: 1 finding'
+}
+
+@test "an update keeps the limits of its base, unless an image source decides them" {
+	limit() { db_field "$1" "dquot -u $2" diskdq.blk_hardlimit; }
+	make_with_quotas base.img
+	mkdir tree
+	xfspack build -q --strict --base base.img -o a.img tree
+	assert_sound a.img
+	assert_equal "$(limit a.img 5)" 100
+	xfspack build -q --base a.img -o again.img tree
+	cmp a.img again.img
+
+	xfspack build -q -o unlimited.img tree
+	xfspack build -q --base base.img -o a.img unlimited.img
+	assert_equal "$(limit a.img 5)" 100
+	cp --sparse=always base.img other.img
+	edit other.img 'dquot -u 5' 'write -d diskdq.blk_hardlimit 200'
+	xfspack build -q --base base.img -o a.img other.img
+	assert_equal "$(limit a.img 5)" 200
+	run -0 xfspack build -q --base base.img --id-offset 1 -o a.img base.img
+	assert_contains "$output" 'quota limits of ids that change are dropped'
+	assert_equal "$(db_field a.img "inode $(db_field a.img 'sb 0' uquotino)" core.nblocks)" 0
+
+	edit base.img 'sb 0' 'write -d qflags 0'
+	assert_refused 1 'limits of quotas that are switched off would be dropped' \
+		xfspack plan --strict --base base.img tree
 }
