@@ -8,8 +8,7 @@
 int geometry_fixed_size(const struct geometry_options *options, const struct topology *topology,
                         const struct geometry *prepared, uint64_t *bytes, struct error *error)
 {
-	const uint64_t given =
-		options->size ? options->size : bytes_given(options, D_SIZE, prepared);
+	const uint64_t given = data_size_given(options, prepared);
 
 	if (topology->size && blocks_in(prepared, given) > blocks_in(prepared, topology->size))
 		return fail_with(

@@ -65,6 +65,13 @@ static inline uint64_t blocks_in(const struct geometry *geometry, uint64_t bytes
 	return bytes / geometry->block_size;
 }
 
+/* What --size or -d size says, or 0. */
+static inline uint64_t data_size_given(const struct geometry_options *options,
+                                       const struct geometry *geometry)
+{
+	return options->size ? options->size : bytes_given(options, D_SIZE, geometry);
+}
+
 static inline uint64_t bytes_in(const struct geometry *geometry, uint64_t blocks)
 {
 	return blocks * geometry->block_size;

@@ -34,6 +34,23 @@ static void warn_of_rounding(const struct geometry_options *options,
 		monitor_warn(monitor, "-l version is raised to 2, which a log stripe unit needs");
 }
 
+/* mkfs.xfs leaves out the same short last AG, and shows that only in the geometry it prints. */
+static void warn_of_unused_end(const struct geometry_options *options,
+                               const struct topology *topology, const struct geometry *geometry,
+                               const struct monitor *monitor)
+{
+	const uint64_t given = data_size_given(options, geometry);
+	const uint64_t offered = given ? given : topology->size;
+	const uint64_t used = bytes_in(geometry, geometry->data_blocks);
+
+	if (!follows_mkfs(options) && offered >= used + MiB)
+		monitor_warn(
+			monitor,
+			"the last %s of %s stay unused, since they are too short for an allocation "
+			"group; another size, -d agcount or -d agsize can avoid that",
+			size_text(offered - used).text, size_text(offered).text);
+}
+
 static void warn_of_stripes(const struct geometry_options *options, const struct topology *topology,
                             const struct geometry *geometry, const struct monitor *monitor)
 {
@@ -93,6 +110,7 @@ void geometry_warn(const struct geometry_options *options, const struct topology
                    const struct geometry *geometry, const struct monitor *monitor)
 {
 	warn_of_rounding(options, geometry, monitor);
+	warn_of_unused_end(options, topology, geometry, monitor);
 	warn_of_stripes(options, topology, geometry, monitor);
 	if (is_on(options, M_AUTOFSCK))
 		warn_of_autofsck(options, &geometry->features, monitor);

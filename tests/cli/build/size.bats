@@ -123,3 +123,15 @@ figure() {
 	assert_refused 2 'pass the limit of 131072; lower the size' xfspack plan --size 7E junk
 	assert_refused 2 'pass the limit of 131072; raise -d agsize' xfspack plan --size 500T -d agsize=16m junk
 }
+
+@test "a size whose last allocation group is left out says how much stays unused" {
+	mkdir tree
+	run -0 xfspack build -q --size 65540K -o image tree
+	assert_contains "$output" 'the last 16 MiB of 64.1 MiB stay unused'
+	assert_equal "$(db_field image 'sb 0' dblocks)" 12291
+	run -0 xfspack disk -q --part /,size=65540K -o disk tree
+	assert_contains "$output" 'the last 16 MiB of 64.1 MiB stay unused'
+	run -0 xfspack build -q --size 65540K -d agcount=3 -o image tree
+	assert_equal "$output" ''
+	assert_equal "$(db_field image 'sb 0' dblocks)" 16385
+}
