@@ -13,9 +13,14 @@
 #include "base/array.h"
 #include "base/bytes.h"
 #include "base/magic.h"
+#include "base/text.h"
 
 /* Room for a signature with its certificates. More is likely compressed data without its start. */
 #define MAX_TRAILER_SIZE (64 * KiB)
+
+/* An image of flash memory is padded with what an erased cell holds. */
+#define ERASED 0xff
+#define MAX_ERASED_SIZE GiB
 
 #define PIXZ_INDEX_MAGIC "\xa6\x4c\x32\x2e\xd6\x14\xae\xdb"
 
@@ -146,6 +151,29 @@ int fail_following_data(const struct input *input, uint64_t offset, struct error
 	                 input_offset_text(input, offset).text);
 }
 
+/* Past its greatest size, a trailer may go on only as padding. */
+static int skip_erased(struct input *input, uint64_t trailer, struct error *error)
+{
+	while (input_peek(input, 1, error) == 0) {
+		const uint64_t room = MAX_ERASED_SIZE - (input->offset - trailer);
+		size_t count = 0;
+
+		if (input->available == 0)
+			return 0;
+		while (count < min_u64(input->available, room) && input->next[count] == ERASED)
+			count++;
+		if (count == 0)
+			return fail_with(error,
+			                 "the unknown data after the archive, from %s on, passes "
+			                 "the limit of %s, "
+			                 "so it may be a damaged archive; if it is not, cut it off",
+			                 input_offset_text(input, trailer).text,
+			                 size_text(room ? MAX_TRAILER_SIZE : MAX_ERASED_SIZE).text);
+		input_consume(input, count);
+	}
+	return -1;
+}
+
 int skip_trailer(struct input *input, struct error *error)
 {
 	if (has_magic(input->next, input->available, PIXZ_INDEX_MAGIC))
@@ -154,11 +182,10 @@ int skip_trailer(struct input *input, struct error *error)
 	const uint64_t start = input->offset;
 	uint8_t *bytes = allocate_zeroed(MAX_TRAILER_SIZE, 1, error);
 	const ssize_t size = bytes ? read_rest(input, bytes, MAX_TRAILER_SIZE, error) : -1;
-	const bool is_doubtful =
-		size >= 0 && (input->available > 0 || may_be_remains(bytes, (size_t)size));
+	const bool is_doubtful = size >= 0 && may_be_remains(bytes, (size_t)size);
 
 	free(bytes);
 	if (is_doubtful)
 		return fail_following_data(input, start, error);
-	return size < 0 ? -1 : 0;
+	return size < 0 ? -1 : skip_erased(input, start, error);
 }

@@ -16,6 +16,12 @@ static void put_letters(size_t count)
 		PUT("x");
 }
 
+static void put_erased(size_t count)
+{
+	while (count-- > 0)
+		PUT("\xff");
+}
+
 static void a_signature_is_dropped_with_a_warning(void **state)
 {
 	(void)state;
@@ -81,13 +87,27 @@ static void what_may_hide_members_is_refused(void **state)
 	put_archive();
 	PUT("junk\x1f\x8b\x08rest");
 	assert_refused("follows the archive at offset 2048");
+}
 
+static void a_long_trailer_is_refused_unless_it_is_erased_flash(void **state)
+{
+	(void)state;
 	put_archive();
 	put_letters(64 * KiB);
 	assert_read();
 	put_archive();
 	put_letters(64 * KiB + 1);
-	assert_refused("follows the archive at offset 2048");
+	assert_refused("from offset 2048 on, passes the limit of 64 KiB");
+
+	put_archive();
+	put_letters(100);
+	put_erased(200 * KiB);
+	assert_read();
+	assert_file("a", "data");
+	put_archive();
+	put_erased(200 * KiB);
+	put_archive();
+	assert_refused("from offset 2048 on, passes the limit of 64 KiB");
 }
 
 int main(void)
@@ -97,6 +117,7 @@ int main(void)
 		ARCHIVE_TEST(the_index_of_pixz_may_be_long_and_be_followed),
 		ARCHIVE_TEST(a_cut_or_damaged_start_is_refused),
 		ARCHIVE_TEST(what_may_hide_members_is_refused),
+		ARCHIVE_TEST(a_long_trailer_is_refused_unless_it_is_erased_flash),
 	};
 
 	return cmocka_run_group_tests(tests, NULL, NULL);
