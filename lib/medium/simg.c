@@ -3,6 +3,7 @@
 
 #include "base/bytes.h"
 #include "medium/backend.h"
+#include "medium/simg_crc.h"
 
 static int check_header(const struct simg_header *header, struct error *error)
 {
@@ -50,7 +51,7 @@ static int take_type(const struct backend *backend, uint16_t type, struct run *r
 
 /* Moves `*offset` to the next chunk. */
 static int read_chunk(struct backend *backend, const struct simg_header *header, uint64_t *offset,
-                      struct error *error)
+                      struct simg_crc *crc, struct error *error)
 {
 	const uint16_t header_size = from_le16(header->chunk_header_size);
 	struct simg_chunk chunk;
@@ -71,6 +72,8 @@ static int read_chunk(struct backend *backend, const struct simg_header *header,
 		return fail_with(error, "a size of %u bytes does not suit its type",
 		                 from_le32(chunk.size));
 	*offset = span_end(&run.file);
+	if (from_le16(chunk.type) == SIMG_CRC32)
+		return check_simg_crc(backend, crc, run.file.offset, error);
 	return append_run(backend, run, error);
 }
 
@@ -83,9 +86,10 @@ static int open_simg(struct backend *backend, struct error *error)
 		return -1;
 
 	uint64_t offset = from_le16(header.header_size);
+	struct simg_crc crc = {.block_size = from_le32(header.block_size)};
 
 	for (uint32_t i = 0; i < from_le32(header.chunk_count); i++)
-		if (read_chunk(backend, &header, &offset, error) < 0)
+		if (read_chunk(backend, &header, &offset, &crc, error) < 0)
 			return fail_in(error, "chunk %u", i);
 
 	const uint64_t blocks = backend->disk_size / from_le32(header.block_size);

@@ -30,6 +30,12 @@ seekable() {
 	python3 "$SUPPORT/seekable_zstd.py" "$@"
 }
 
+# offset_of_noise FILE: where it holds a part of the file "noise" as it is.
+offset_of_noise() {
+	python3 -c 'import sys; print(open(sys.argv[1], "rb").read().index(open(0, "rb").read()[150000:150016]))' \
+		"$1" <"$TREE/noise"
+}
+
 @test "every command reads what we write" {
 	local format options command
 	while read -r format options; do
@@ -95,6 +101,15 @@ seekable() {
 	for block in 1024 4096 65536; do
 		img2simg "$RAW" a $block
 		assert_reads a simg
+	done
+}
+
+@test "the CRC of an Android sparse image is checked, as libsparse writes it and as it is defined" {
+	python3 "$SUPPORT/simg_with_crc.py" "$RAW" by-libsparse by-definition
+	for file in by-libsparse by-definition; do
+		assert_reads $file simg
+		poke $file "$(offset_of_noise $file)" x
+		assert_refused 1 'wrong checksum of the disk' xfspack cat $file noise
 	done
 }
 
@@ -188,9 +203,7 @@ seekable() {
 
 @test "damaged compressed data is an error, never other bytes" {
 	qemu-img convert -O vmdk -o subformat=streamOptimized "$RAW" a
-	local at
-	at=$(python3 -c 'print(open("a", "rb").read().index(open(0, "rb").read()[150000:150016]))' <"$TREE/noise")
-	poke a "$at" 'sixteen new bytes'
+	poke a "$(offset_of_noise a)" 'sixteen new bytes'
 	assert_refused 1 'the deflate data is damaged' xfspack cat a noise
 	xfspack cat a ones | cmp - "$TREE/ones"
 }
