@@ -443,7 +443,7 @@ int xfspack_parse_time(const char *text, int64_t *seconds, uint32_t *nanoseconds
  * Reading
  *
  * A reader reads any XFS version 5 filesystem, and never writes to it. The image is untrusted:
- * damage gives an error. If the log is dirty, only xfspack_reader_summary() and
+ * damage gives an error. If the log is dirty or damaged, only xfspack_reader_summary() and
  * xfspack_reader_verify() read the image; the others fail. The structures below belong to the
  * library, which may add members at their ends. A structure passed to a callback is valid until the
  * callback returns. A callback cancels the work by returning a value other than 0.

@@ -67,9 +67,8 @@ int reader_expect_clean(xfspack_reader *reader)
 		return fail_usage(&reader->error,
 		                  "%s: it is open as a whole disk; choose a partition",
 		                  reader->name);
-	if (reader->summary.fields.log_state == XFSPACK_LOG_DIRTY)
-		return fail_with(&reader->error, "%s: " DIRTY_LOG_MESSAGE, reader->name);
-	return 0;
+	return reader_finish(reader,
+	                     expect_no_replay(reader->summary.fields.log_state, &reader->error));
 }
 
 int reader_finish(xfspack_reader *reader, int result)

@@ -156,6 +156,14 @@ int log_find_head(struct filesystem *fs, struct log_head *head, struct error *er
 	return find_state(fs, head, error);
 }
 
+int expect_no_replay(enum xfspack_log_state state, struct error *error)
+{
+	if (state == XFSPACK_LOG_DAMAGED)
+		return fail_with(error, "the log is damaged, so other metadata may be stale; to "
+		                        "read what is there, run 'xfs_repair -L' on a copy");
+	return state == XFSPACK_LOG_DIRTY ? fail_with(error, DIRTY_LOG_MESSAGE) : 0;
+}
+
 /* A blank sector misleads Linux only in the first cycle, where it looks older than the rest. */
 static int check_range(struct filesystem *fs, uint32_t start, uint32_t end, uint32_t expected,
                        struct error *error)

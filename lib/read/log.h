@@ -18,5 +18,8 @@ struct log_head {
 /* For an internal log. A dirty one is no error. */
 int log_find_head(struct filesystem *fs, struct log_head *head, struct error *error);
 
+/* Fails if the log may hold work, so that the files on disk may be stale. */
+int expect_no_replay(enum xfspack_log_state state, struct error *error);
+
 /* Checks the cycle of each sector near the head, as far as Linux looks when it mounts. */
 int log_check_cycles(struct filesystem *fs, const struct log_head *head, struct error *error);

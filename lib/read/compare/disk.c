@@ -93,10 +93,9 @@ static int compare_xfs(struct disk_comparison *comparison, struct difference_lis
 	struct filesystem_summary summary;
 
 	if (filesystem_open(&fs, comparison->content, error) < 0 ||
-	    summarize_filesystem(&fs, &summary, error) < 0)
+	    summarize_filesystem(&fs, &summary, error) < 0 ||
+	    expect_no_replay(summary.fields.log_state, error) < 0)
 		return fail_in(error, "%s", name);
-	if (summary.fields.log_state == XFSPACK_LOG_DIRTY)
-		return fail_with(error, "%s: " DIRTY_LOG_MESSAGE, name);
 	return compare_with_tree((struct named_filesystem){&fs, &summary.fields, name},
 	                         comparison->expected->tree, listener, error);
 }

@@ -150,14 +150,6 @@ setup_file() {
 	EOF
 }
 
-@test "a blank log is damage, but the files can still be read" {
-	cp --sparse=always "$SOUND" a.img
-	start=$(db a.img "convert fsblock $(db_field a.img 'sb 0' logstart) daddr" | sed 's/.*(\(.*\))/\1/')
-	dd if=/dev/zero of=a.img bs=512 seek="$start" count=2 conv=notrunc status=none
-	verify_finds a.img 'log: it is blank'
-	assert_equal "$(xfspack cat a.img small)" hello
-}
-
 @test "findings come as JSON, with the path" {
 	cp --sparse=always "$SOUND" a.img
 	edit a.img 'path /deep/er/est' 'write -d core.nlinkv2 7'

@@ -67,6 +67,24 @@ assert_dirty() {
 	assert_dirty a.img
 }
 
+@test "a damaged log may hide work, so no file is read until xfs_repair has discarded it" {
+	mkdir tree
+	echo data >tree/file
+	xfspack disk -q -o disk.img tree
+	xfspack build -q -o a.img tree
+	head -c 512 /dev/zero | overwrite a.img 0 0
+	assert_equal "$(log_state a.img)" damaged
+	verify_finds a.img 'log: it is blank'
+	for command in 'ls a.img' 'cat a.img file' 'stat a.img file' 'export a.img' 'manifest a.img' \
+		'extract a.img out' 'diff a.img disk.img'; do
+		read -ra words <<<"$command"
+		run ! xfspack "${words[@]}"
+		assert_contains "$output" 'a.img: the log is damaged'
+	done
+	xfs_repair -f -L a.img
+	assert_equal "$(xfspack cat a.img file)" data
+}
+
 @test "a record that was cut short counts for nothing" {
 	need_kernel
 	make_empty a.img 64M -l su=32k,size=16m -d agcount=2
