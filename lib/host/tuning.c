@@ -8,7 +8,6 @@
 #include "host/huge_pages.h"
 
 #define SMALLEST_PREALLOCATION MiB
-#define SMALLEST_WRITEBACK (256 * KiB)
 
 enum {
 	PIPE_SIZE = 1024 * 1024 /* the default of /proc/sys/fs/pipe-max-size */
@@ -41,13 +40,6 @@ int prepare_file_spans(int fd, const struct span_list *spans, unsigned jobs,
 	if (type == EXT4_SUPER_MAGIC)
 		preallocate(fd, spans);
 	return type == TMPFS_MAGIC ? provide_huge_pages(fd, spans, jobs, monitor, error) : 0;
-}
-
-void start_writeback(int fd, struct span range)
-{
-	if (range.length >= SMALLEST_WRITEBACK)
-		sync_file_range(fd, (off_t)range.offset, (off_t)range.length,
-		                SYNC_FILE_RANGE_WRITE);
 }
 
 void enlarge_pipe(int fd)

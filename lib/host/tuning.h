@@ -14,8 +14,5 @@ uint32_t filesystem_type(int fd);
 int prepare_file_spans(int fd, const struct span_list *spans, unsigned jobs,
                        struct monitor *monitor, struct error *error);
 
-/* Starts writing a range back without waiting, so that a later fsync(2) has less to do. */
-void start_writeback(int fd, struct span range);
-
 /* Enlarges a pipe's buffer, so that its two ends wake each other less often. */
 void enlarge_pipe(int fd);

@@ -39,6 +39,7 @@ static int write_device(struct target *target, uint64_t offset, const void *data
 		                 target->name);
 	if (write_fully_at(target->fd, data, size, range->offset + offset) < 0)
 		return fail_errno(error, errno, "%s", target->name);
+	write_behind_add(&target->behind, (struct span){range->offset + offset, size});
 	return 0;
 }
 
@@ -191,6 +192,7 @@ static int begin_device(struct target *target, uint64_t size, const struct span_
 	bool was_blank;
 
 	(void)spans;
+	write_behind_begin(&target->behind, target->fd);
 	if (target->device.range.length == 0)
 		return resize(target, size, error);
 	if (erase(target, &was_blank, error) < 0)

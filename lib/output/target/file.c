@@ -12,14 +12,12 @@
 #include "output/target/methods.h"
 #include "output/target/old_file.h"
 
-static bool needs_flush(const struct target *target, bool replaces)
-{
-	return target->options.sync || (replaces && target->options.flush_on_replace);
-}
-
 static int flush(struct target *target, bool replaces, struct error *error)
 {
-	if (target->file.is_flushed || !needs_flush(target, replaces))
+	const bool is_needed =
+		target->options.sync || (replaces && target->options.flush_on_replace);
+
+	if (target->file.is_flushed || !is_needed)
 		return 0;
 	target->file.is_flushed = true;
 	return fsync(target->file.staged.fd) < 0 ? fail_errno(error, errno, "%s", target->name) : 0;
@@ -66,6 +64,7 @@ static int begin_file(struct target *target, uint64_t size, const struct span_li
 	if (ftruncate(target->file.staged.fd, (off_t)size) < 0)
 		return fail_errno(error, errno, "%s: cannot make a file of %s", target->name,
 		                  size_text(size).text);
+	write_behind_begin(&target->behind, target->file.staged.fd);
 	target->file.can_share = can_reflink(target->file.staged.fd);
 	return prepare_file_spans(target->file.staged.fd, spans, target->options.jobs,
 	                          target->options.monitor, error);
@@ -76,9 +75,7 @@ static int write_file(struct target *target, uint64_t offset, const void *data, 
 {
 	if (write_fully_at(target->file.staged.fd, data, size, offset) < 0)
 		return fail_errno(error, errno, "%s", target->name);
-	/* The storage then works while the build does. The flush reports any failure. */
-	if (needs_flush(target, target->exists))
-		start_writeback(target->file.staged.fd, (struct span){offset, size});
+	write_behind_add(&target->behind, (struct span){offset, size});
 	return 0;
 }
 

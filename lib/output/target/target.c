@@ -1,5 +1,6 @@
 #include "output/target/target.h"
 
+#include <errno.h>
 #include <stdlib.h>
 #include <string.h>
 #include <unistd.h>
@@ -80,6 +81,8 @@ int target_seal(struct target *target, struct error *error)
 
 	const struct target_methods *methods = methods_of(target);
 
+	if (write_behind_end(&target->behind) < 0)
+		return fail_errno(error, errno, "%s", target->name);
 	if (target->held.count > 0 && methods->barrier && methods->barrier(target, error) < 0)
 		return -1;
 	for (size_t i = 0; i < target->held.count; i++) {
@@ -138,6 +141,7 @@ int targets_commit(struct target *const *targets, size_t count, struct monitor *
 void target_close(struct target *target)
 {
 	if (target->has_begun) {
+		write_behind_end(&target->behind);
 		methods_of(target)->end(target);
 		pthread_mutex_destroy(&target->lock);
 	}

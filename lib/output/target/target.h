@@ -14,6 +14,7 @@
 #include "host/block_device.h"
 #include "host/place.h"
 #include "host/staged_file.h"
+#include "host/write_behind.h"
 
 /* A part of a disk. Zeroed, it is the whole. */
 struct disk_part {
@@ -82,6 +83,7 @@ struct stream_target {
 	stream_function *function; /* or NULL to write to the descriptor */
 	void *context;
 	bool leaves_holes; /* it appends to a regular file */
+	uint64_t start;    /* then, where in that file it began */
 	uint64_t position;
 	uint64_t size;
 	void *zeros;
@@ -106,6 +108,7 @@ struct target {
 	struct {
 		ARRAY_OF(struct held_write);
 	} held;
+	struct write_behind behind;
 	/* Only the one for its kind is used. */
 	struct file_target file;
 	struct device_target device;
