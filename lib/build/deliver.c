@@ -9,6 +9,7 @@
 #include "build/own_files.h"
 #include "build/remnants.h"
 #include "disk/volume.h"
+#include "output/bmap_file.h"
 
 static int set_target_options(struct build *build, struct target *target, enum output_role role,
                               struct error *error)
@@ -37,14 +38,29 @@ static int set_target_options(struct build *build, struct target *target, enum o
 	return find_old_superblocks(target, 0, &target->options.remnants, error);
 }
 
+static int write_data(struct outputs *outputs, const struct transfer *transfer,
+                      struct volume *volume, struct error *error)
+{
+	struct target *map_target = &outputs->of[OUTPUT_BMAP];
+
+	if (map_target->kind == TARGET_NONE)
+		return outputs->format->write(transfer, volume, error);
+
+	struct bmap_file *map = bmap_file_new(volume, transfer->jobs, transfer->monitor, error);
+	const bool failed = !map ||
+	                    outputs->format->write(transfer, bmap_file_volume(map), error) < 0 ||
+	                    bmap_file_write(map, map_target, error) < 0;
+
+	bmap_file_free(map);
+	return failed ? -1 : 0;
+}
+
 /* Writes each volume that is not NULL to the output of its role. Only the data has a format. */
 static int write_volumes(struct build *build, struct outputs *outputs,
-                         struct volume *const volumes[OUTPUT_ROLES], struct bmap_file *map,
-                         struct error *error)
+                         struct volume *const volumes[OUTPUT_ROLES], struct error *error)
 {
 	struct transfer data = {
 		.target = &outputs->of[OUTPUT_DATA],
-		.map = map,
 		.compression = build->output.compression,
 		.jobs = build->jobs,
 		.monitor = &build->monitor,
@@ -54,7 +70,7 @@ static int write_volumes(struct build *build, struct outputs *outputs,
 	for (enum output_role role = OUTPUT_DATA + 1; role < OUTPUT_ROLES; role++)
 		data.bytes_to_follow += volumes[role] ? volume_used_bytes(volumes[role]) : 0;
 	forget_left_out_outputs(build);
-	if (outputs->format->write(&data, volumes[OUTPUT_DATA], error) < 0)
+	if (write_data(outputs, &data, volumes[OUTPUT_DATA], error) < 0)
 		return -1;
 	for (enum output_role role = OUTPUT_DATA + 1; role < OUTPUT_ROLES; role++) {
 		const struct transfer other = {
@@ -90,8 +106,7 @@ static struct uuid identify_filesystem(const void *sections)
 }
 
 static int write_with_verity(struct build *build, struct outputs *outputs,
-                             struct xfs_volumes *sections, struct bmap_file *map,
-                             struct error *error)
+                             struct xfs_volumes *sections, struct error *error)
 {
 	const struct verity_request request = {xfs_volume(sections, SECTION_DATA),
 	                                       verity_block_size(&build->planned->layout.geometry),
@@ -106,7 +121,7 @@ static int write_with_verity(struct build *build, struct outputs *outputs,
 
 	struct volume *const volumes[OUTPUT_ROLES] = {
 		[OUTPUT_DATA] = verity_data(verity), [OUTPUT_VERITY] = verity_tree(verity)};
-	const int result = write_volumes(build, outputs, volumes, map, error);
+	const int result = write_volumes(build, outputs, volumes, error);
 
 	if (result == 0)
 		build->planned->root_hash = *verity_root_hash(verity);
@@ -114,8 +129,7 @@ static int write_with_verity(struct build *build, struct outputs *outputs,
 	return result;
 }
 
-static int write_filesystem(struct build *build, struct outputs *outputs, struct bmap_file *map,
-                            struct error *error)
+static int write_filesystem(struct build *build, struct outputs *outputs, struct error *error)
 {
 	const struct write_options options = write_options_of(build);
 	struct xfs_volumes *sections = xfs_volumes_new(&build->planned->layout, &options, error);
@@ -126,9 +140,8 @@ static int write_filesystem(struct build *build, struct outputs *outputs, struct
 	for (enum xfs_section section = 0; section < XFS_SECTIONS; section++)
 		volumes[section] = xfs_volume(sections, section);
 
-	const int result = build->output.verity
-	                           ? write_with_verity(build, outputs, sections, map, error)
-	                           : write_volumes(build, outputs, volumes, map, error);
+	const int result = build->output.verity ? write_with_verity(build, outputs, sections, error)
+	                                        : write_volumes(build, outputs, volumes, error);
 
 	if (result == 0) {
 		const struct uuid uuid = xfs_volumes_uuid(sections);
@@ -139,8 +152,7 @@ static int write_filesystem(struct build *build, struct outputs *outputs, struct
 	return result;
 }
 
-static int write_disk(struct build *build, struct outputs *outputs, struct bmap_file *map,
-                      struct error *error)
+static int write_disk(struct build *build, struct outputs *outputs, struct error *error)
 {
 	const struct write_options options = write_options_of(build);
 	struct volume *const volumes[OUTPUT_ROLES] = {
@@ -149,21 +161,20 @@ static int write_disk(struct build *build, struct outputs *outputs, struct bmap_
 	if (!volumes[OUTPUT_DATA])
 		return -1;
 
-	const int result = write_volumes(build, outputs, volumes, map, error);
+	const int result = write_volumes(build, outputs, volumes, error);
 
 	disk_volume_free(volumes[OUTPUT_DATA]);
 	return result < 0 ? -1 : describe_disk(build->planned, error);
 }
 
 /* Sealing the data writes its primary superblock, so the other sections are flushed before it. */
-static int seal(struct outputs *outputs, struct bmap_file *map, struct error *error)
+static int seal(struct outputs *outputs, struct error *error)
 {
 	struct target *of = outputs->of;
 
 	if (target_seal(&of[OUTPUT_REALTIME], error) < 0 ||
 	    target_seal(&of[OUTPUT_VERITY], error) < 0 || target_seal(&of[OUTPUT_LOG], error) < 0 ||
-	    target_seal(&of[OUTPUT_DATA], error) < 0 ||
-	    (map && bmap_file_write(map, &of[OUTPUT_BMAP], error) < 0))
+	    target_seal(&of[OUTPUT_DATA], error) < 0)
 		return -1;
 	return target_seal(&of[OUTPUT_BMAP], error);
 }
@@ -180,23 +191,17 @@ static int commit(struct build *build, struct outputs *outputs, struct error *er
 
 static int deliver(struct build *build, struct outputs *outputs, struct error *error)
 {
-	struct bmap_file block_map = {0};
-
 	if (outputs_plan(build, outputs, error) < 0)
 		return -1;
 	for (enum output_role role = 0; role < OUTPUT_ROLES; role++)
 		if (set_target_options(build, &outputs->of[role], role, error) < 0)
 			return -1;
 
-	struct bmap_file *map = outputs->of[OUTPUT_BMAP].kind != TARGET_NONE ? &block_map : NULL;
-	const bool failed = (build->disk.is_wanted ? write_disk : write_filesystem)(
-				    build, outputs, map, error) < 0 ||
-	                    seal(outputs, map, error) < 0 || commit(build, outputs, error) < 0;
-
-	if (!failed)
-		build->delivery.size = outputs->of[OUTPUT_DATA].size;
-	bmap_file_free(&block_map);
-	return failed ? -1 : 0;
+	if ((build->disk.is_wanted ? write_disk : write_filesystem)(build, outputs, error) < 0 ||
+	    seal(outputs, error) < 0 || commit(build, outputs, error) < 0)
+		return -1;
+	build->delivery.size = outputs->of[OUTPUT_DATA].size;
+	return 0;
 }
 
 /* `opened` is the result of opening the data's target. */

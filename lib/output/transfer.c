@@ -1,6 +1,6 @@
 /*
  * A target that can seek takes each piece as soon as it can be filled, so the sources are read
- * once. A stream and a block map need the bytes in order. For them, the pieces that others depend
+ * once. A stream needs the bytes in order. For it, the pieces that others depend
  * on are filled twice: first only to end their rounds, and then to be written.
  */
 #include "output/transfer.h"
@@ -30,53 +30,32 @@ static int begin(const struct transfer *transfer, const struct volume *volume, s
 	return failed ? -1 : 0;
 }
 
-static int write_chunk(const struct transfer *transfer, const struct chunk *chunk,
-                       struct error *error)
+static int emit_chunk(void *target, const struct chunk *chunk, struct error *error)
 {
-	return target_write(transfer->target, chunk->span.offset, chunk->buffer.bytes, chunk->size,
-	                    error);
+	return target_write(target, chunk->span.offset, chunk->buffer.bytes, chunk->size, error);
 }
 
-/* Only the block map needs the order then, so the writing need not hold up its hashing. */
-static int write_in_parallel(void *context, struct chunk *chunk, unsigned worker,
+static int transfer_in_order(const struct transfer *transfer, struct volume *volume,
                              struct error *error)
 {
-	(void)worker;
-	return write_chunk(context, chunk, error);
-}
-
-static int emit_chunk(void *context, const struct chunk *chunk, struct error *error)
-{
-	const struct transfer *transfer = context;
-
-	if (transfer->map &&
-	    bmap_file_add(transfer->map, chunk->span, chunk->buffer.bytes, error) < 0)
-		return -1;
-	return target_can_seek(transfer->target) ? 0 : write_chunk(transfer, chunk, error);
-}
-
-static int transfer_in_order(struct transfer transfer, struct volume *volume, struct error *error)
-{
 	const struct ordered_stage stage = {
-		.unit = transfer.map ? BMAP_BLOCK_SIZE : 1,
-		.transform = target_can_seek(transfer.target) ? write_in_parallel : NULL,
+		.unit = 1,
 		.emit = emit_chunk,
-		.context = &transfer,
-		.jobs = transfer.jobs,
-		.monitor = transfer.monitor,
+		.context = transfer->target,
+		.jobs = transfer->jobs,
+		.monitor = transfer->monitor,
 	};
 
-	if (run_early_rounds(volume, transfer.jobs, transfer.monitor, error) < 0 ||
-	    (transfer.map && bmap_file_begin(transfer.map, volume, error) < 0) ||
-	    begin(&transfer, volume, error) < 0)
+	if (run_early_rounds(volume, transfer->jobs, transfer->monitor, error) < 0 ||
+	    begin(transfer, volume, error) < 0)
 		return -1;
 	return emit_in_order(&stage, volume, error);
 }
 
 int transfer_volume(const struct transfer *transfer, struct volume *volume, struct error *error)
 {
-	if (transfer->map || !target_can_seek(transfer->target))
-		return transfer_in_order(*transfer, volume, error);
+	if (!target_can_seek(transfer->target))
+		return transfer_in_order(transfer, volume, error);
 	if (begin(transfer, volume, error) < 0)
 		return -1;
 	return write_in_rounds(volume, transfer->target, transfer->jobs, transfer->monitor, error);

@@ -4,7 +4,6 @@
 #include "xfspack.h"
 
 #include "base/monitor.h"
-#include "output/bmap_file.h"
 #include "output/target/target.h"
 #include "output/volume.h"
 
@@ -16,7 +15,6 @@ struct compression_choice {
 
 struct transfer {
 	struct target *target;
-	struct bmap_file *map; /* to describe the volume in, or NULL */
 	struct compression_choice compression;
 	unsigned jobs;
 	struct monitor *monitor;

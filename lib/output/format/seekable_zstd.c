@@ -21,7 +21,6 @@ struct frame_run {
 };
 
 struct zstd_file {
-	const struct transfer *transfer;
 	struct appender out;
 	uint64_t covered; /* bytes of the volume */
 	struct {
@@ -84,10 +83,8 @@ static int append_free_space(struct zstd_file *self, uint64_t end, struct error 
 static int take_frame(void *context, const struct compressed_unit *frame, struct error *error)
 {
 	struct zstd_file *self = context;
-	struct bmap_file *map = self->transfer->map;
 
-	if ((map && bmap_file_add(map, frame->span, frame->plain, error) < 0) ||
-	    append_free_space(self, frame->span.offset, error) < 0)
+	if (append_free_space(self, frame->span.offset, error) < 0)
 		return -1;
 	return append_frames(self, frame->bytes, frame->size, frame->span.length, 1, error);
 }
@@ -117,15 +114,14 @@ static int append_seek_table(struct zstd_file *self, struct error *error)
 
 int write_seekable_zstd(const struct transfer *transfer, struct volume *volume, struct error *error)
 {
-	struct zstd_file self = {.transfer = transfer, .out = {transfer->target}};
+	struct zstd_file self = {.out = {transfer->target}};
 	const struct compressing_stage stage = {
 		.encoder = &CHECKSUMMED_ZSTD_ENCODER,
 		.unit_size = FRAME_SIZE,
 		.take = take_frame,
 		.context = &self,
 	};
-	const bool failed = (transfer->map && bmap_file_begin(transfer->map, volume, error) < 0) ||
-	                    begin_compressed(transfer, volume, error) < 0 ||
+	const bool failed = begin_compressed(transfer, volume, error) < 0 ||
 	                    compress_in_order(&stage, transfer, volume, error) < 0 ||
 	                    append_free_space(&self, volume->size, error) < 0 ||
 	                    append_seek_table(&self, error) < 0 ||

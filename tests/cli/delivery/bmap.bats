@@ -42,6 +42,21 @@ setup_file() {
 	cmp file.bmap stream.bmap
 }
 
+@test "every range has the right checksum, whatever the blocks, the zeros and the threads" {
+	noise big 20
+	for options in '-b size=1024 -s size=512 --size 65533K' '--log-fill zero --size 400M' \
+		'--verity a.verity --uuid 11111111-2222-3333-4444-555555555555'; do
+		rm -f a.img copy
+		# shellcheck disable=SC2086
+		xfspack build -q -j8 $options --bmap a.bmap -o a.img "$TREE" --to /big file:big
+		bmaptool -q copy --bmap a.bmap a.img copy
+		cmp a.img copy
+		# shellcheck disable=SC2086
+		xfspack build -q -j1 $options --bmap z.bmap -o a.img.zst "$TREE" --to /big file:big
+		cmp a.bmap z.bmap
+	done
+}
+
 @test "the image and its map are replaced together or not at all" {
 	echo old | tee a.img >a.bmap
 	for nth in 1 2; do
