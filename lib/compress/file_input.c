@@ -8,6 +8,7 @@
 #include "compress/input.h"
 #include "host/cache_watch.h"
 #include "host/io.h"
+#include "host/tuning.h"
 
 enum {
 	/* Holds a pax header and the header after it. */
@@ -126,5 +127,6 @@ struct input *input_open_pipe(int fd, struct monitor *monitor, struct error *err
 {
 	static const struct input_type type = {refill_pipe, NULL, close_file};
 
+	enlarge_pipe(fd);
 	return open_file(&type, fd, 0, 0, monitor, error);
 }

@@ -1,7 +1,9 @@
 /* Every byte in order, with zeros for free space, to a descriptor or a function. */
 #include <errno.h>
+#include <fcntl.h>
 #include <inttypes.h>
-#include <stdlib.h>
+#include <sys/mman.h>
+#include <sys/uio.h>
 #include <unistd.h>
 
 #include "base/arithmetic.h"
@@ -34,6 +36,20 @@ static int leave_hole(struct target *target, uint64_t size, struct error *error)
 	return 0;
 }
 
+/* A pipe takes the pages of zeros without a copy. If it refuses, a write works or says why not. */
+static int put_zeros(struct target *target, size_t size, struct error *error)
+{
+	struct stream_target *stream = &target->stream;
+	const ssize_t lent =
+		stream->is_pipe ? vmsplice(target->fd, &(struct iovec){stream->zeros, size}, 1, 0)
+				: 0;
+
+	if (lent <= 0)
+		return put(target, stream->zeros, size, error);
+	stream->position += (size_t)lent;
+	return 0;
+}
+
 static int advance_to(struct target *target, uint64_t offset, struct error *error)
 {
 	const struct stream_target *stream = &target->stream;
@@ -41,8 +57,8 @@ static int advance_to(struct target *target, uint64_t offset, struct error *erro
 	if (stream->leaves_holes && offset > stream->position)
 		return leave_hole(target, offset - stream->position, error);
 	while (stream->position < offset)
-		if (put(target, stream->zeros,
-		        (size_t)min_u64(ZEROS_SIZE, offset - stream->position), error) < 0 ||
+		if (put_zeros(target, (size_t)min_u64(ZEROS_SIZE, offset - stream->position),
+		              error) < 0 ||
 		    monitor_advance(target->options.monitor, 0, error) < 0)
 			return -1;
 	return 0;
@@ -57,9 +73,10 @@ static int begin_stream(struct target *target, uint64_t size, const struct span_
 
 	(void)spans;
 	stream->size = size;
-	stream->zeros = allocate_zeroed(ZEROS_SIZE, 1, error);
-	if (!stream->zeros)
-		return -1;
+	/* Not from the heap, whose pages could be written while they still wait in a pipe. */
+	stream->zeros = mmap(NULL, ZEROS_SIZE, PROT_READ, MAP_PRIVATE | MAP_ANONYMOUS, -1, 0);
+	if (stream->zeros == MAP_FAILED)
+		return fail_memory(error);
 	if (stream->function)
 		return 0;
 	/* A path such as /dev/fd/3 asks for the whole file, as a redirection would. */
@@ -72,7 +89,8 @@ static int begin_stream(struct target *target, uint64_t size, const struct span_
 		stream->start = (uint64_t)status.st_size;
 		write_behind_begin(&target->behind, fd);
 	}
-	if (S_ISFIFO(status.st_mode))
+	stream->is_pipe = S_ISFIFO(status.st_mode);
+	if (stream->is_pipe)
 		enlarge_pipe(fd);
 	return 0;
 }
@@ -99,7 +117,8 @@ static int seal_stream(struct target *target, struct error *error)
 
 static void end_stream(struct target *target)
 {
-	free(target->stream.zeros);
+	if (target->stream.zeros != MAP_FAILED)
+		munmap(target->stream.zeros, ZEROS_SIZE);
 }
 
 const struct target_methods STREAM_METHODS = {

@@ -82,6 +82,7 @@ struct device_target {
 struct stream_target {
 	stream_function *function; /* or NULL to write to the descriptor */
 	void *context;
+	bool is_pipe;
 	bool leaves_holes; /* it appends to a regular file */
 	uint64_t start;    /* then, where in that file it began */
 	uint64_t position;
