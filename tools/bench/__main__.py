@@ -2,6 +2,7 @@
 
 import argparse
 import os
+import shutil
 import signal
 import subprocess
 import sys
@@ -11,65 +12,84 @@ from collections.abc import Callable
 from contextlib import ExitStack
 from pathlib import Path
 
-from . import chart, formats, machine, quality, scaling, speed, updates, verity
+from . import (builds, chart, cold, formats, jobs, machine, quality, reflink,
+               scaling, synced, updates)
 from .inputs import Inputs
 from .measure import Bench
 from .report import Section
-from .system import Failure, note
+from .system import Command, Failure, note
 
 SECTIONS: dict[str, Callable[[Bench], Section]] = {
-    "disk": speed.on_disk,
-    "tmpfs": speed.on_tmpfs,
+    "disk": builds.on_disk,
+    "jobs": jobs.measure,
+    "cold": cold.files,
+    "sync": synced.measure,
     "formats": formats.measure,
-    "verity": verity.measure,
+    "verity": formats.verity,
     "scale": scaling.measure,
-    "threads": speed.threads,
-    "verify": speed.verify,
-    "cold": speed.cold,
-    "reflink": speed.reflink,
-    "quality": quality.measure,
 }
-# These download packages and need more tools, so they run only if they are named.
-UPDATE_SECTIONS: dict[str, Callable[[Bench], Section]] = {
+# These are slow or download packages, so they run only if they are named.
+NAMED_SECTIONS: dict[str, Callable[[Bench], Section]] = {
+    "tmpfs": builds.on_tmpfs,
+    "baseline": builds.against_baseline,
+    "cold-trees": cold.trees,
+    "reflink": reflink.measure,
+    "quality": quality.measure,
     "deltas": updates.deltas,
     "update-time": updates.speed,
     "drift": updates.drift,
 }
-ALL_SECTIONS = SECTIONS | UPDATE_SECTIONS
-DEFAULT_TURNS = 3
-DEFAULT_ROUNDS = 5
-DEFAULT_BUDGET = 6.0
+ALL_SECTIONS = SECTIONS | NAMED_SECTIONS
+
+
+def program(name: str) -> Path:
+    if not (path := shutil.which(name)):
+        raise argparse.ArgumentTypeError(f"there is no program '{name}'")
+    return Path(path).absolute()
 
 
 def parse_arguments() -> argparse.Namespace:
     parser = argparse.ArgumentParser(prog="bench", description=__doc__)
     add = parser.add_argument
     add("sections", nargs="*", metavar="SECTION", help=f"of {', '.join(SECTIONS)} "
-        f"(the default), and {', '.join(UPDATE_SECTIONS)}")
+        f"(the default), and {', '.join(NAMED_SECTIONS)}")
     add("--xfspack", type=Path, default="build/xfspack", help="the program to time")
+    add("--baseline", type=program, help="an earlier xfspack, as a peer")
+    add("--mkfs-erofs", type=program, help="the peer of that name (default: that of --debian-13)")
+    add("--debian-13", type=Path, help="a system made by tools/debian-13, with erofs-utils")
     add("--debian", type=Path, default="build/debian.tar", help="a root filesystem as a plain tar")
     add("--directory", type=Path, default="build/bench",
         help="on a disk; keeps the inputs, report.md and chart.svg")
     add("--tmpfs", type=Path, default="/dev/shm", help="a tmpfs with 4 GiB free")
-    add("--turns", type=int, default=DEFAULT_TURNS,
-        help=f"turns that each tool takes, tripled for scale (default: {DEFAULT_TURNS})")
-    add("--rounds", type=int, help=f"runs in a turn (default: {DEFAULT_ROUNDS}, but no "
-        f"further one after it has taken {DEFAULT_BUDGET:g} s)")
+    add("--series", type=int, default=3, help="how many, for each comparison (default: 3)")
+    add("--turns", type=int, default=5, help="in each series (default: 5)")
+    add("--budget", type=float, default=9.0,
+        help="seconds for each tool in a comparison; slow ones sit turns out (default: 9)")
     add("--pause", type=float, default=0.0, help="seconds of rest before each run")
     add("--scale", type=float, default=1.0, help="shrinks the inputs; 0.01 makes a quick trial")
     arguments = parser.parse_intermixed_args()
     for name in set(arguments.sections) - set(ALL_SECTIONS):
         parser.error(f"there is no section '{name}'")
-    if not 0 < arguments.scale <= 1 or (arguments.rounds is not None and arguments.rounds < 1):
-        parser.error("--scale lies above 0 and up to 1, and --rounds is at least 1")
-    if arguments.turns < 1:
-        parser.error("--turns is at least 1")
+    if not 0 < arguments.scale <= 1:
+        parser.error("--scale lies above 0 and up to 1")
+    if min(arguments.series, arguments.turns, arguments.budget) <= 0:
+        parser.error("--series, --turns and --budget lie above 0")
     if arguments.pause < 0:
         parser.error("--pause cannot be negative")
     for path in (arguments.xfspack, arguments.debian, arguments.tmpfs):
         if not path.exists():
             parser.error(f"{path} does not exist")
     return arguments
+
+
+def find_mkfs_erofs(arguments: argparse.Namespace) -> Command:
+    """Debian 13's runs through its own loader, since entering its system would cost it time."""
+    if arguments.mkfs_erofs or not arguments.debian_13:
+        return [arguments.mkfs_erofs or "mkfs.erofs"]
+    usr = arguments.debian_13.resolve() / "usr"
+    for loader in usr.glob("lib/*/ld*.so.*"):
+        return [loader, "--library-path", loader.parent, usr / "bin/mkfs.erofs"]
+    raise Failure(f"{usr} has no dynamic loader")
 
 
 def run_sections(bench: Bench, names: list[str], directory: Path) -> None:
@@ -99,9 +119,9 @@ def main() -> None:
         disk, tmpfs = (
             Path(stack.enter_context(tempfile.TemporaryDirectory(prefix="output-", dir=parent)))
             for parent in (directory, arguments.tmpfs.resolve()))
-        bench = Bench(arguments.xfspack.resolve(), inputs, disk, tmpfs, turns=arguments.turns,
-                      rounds=arguments.rounds or DEFAULT_ROUNDS,
-                      budget=None if arguments.rounds else DEFAULT_BUDGET, pause=arguments.pause)
+        bench = Bench(arguments.xfspack.resolve(), arguments.baseline, find_mkfs_erofs(arguments),
+                      inputs, disk, tmpfs, arguments.series, arguments.turns, arguments.budget,
+                      arguments.pause)
         run_sections(bench, arguments.sections or list(SECTIONS), directory)
 
 

@@ -1,103 +1,108 @@
-"""Each compressed format, beside a raw build that the usual tool then converts."""
+"""Each output format, and dm-verity, beside a raw build that the usual tool then converts."""
 
-import shlex
 from collections.abc import Callable
-from dataclasses import dataclass, field
+from dataclasses import dataclass, replace
 from functools import partial
 from pathlib import Path
 
-from .measure import Bench, Tool
-from .report import Section, comparison_table, mebibytes, verdict
-from .system import Command, GiB, MiB, check_image, run, warm
+from .measure import Bench
+from .report import Section, Table, comparison_table, judged, mebibytes
+from .results import Comparison, Tool
+from .shell import pipeline, sequence
+from .system import check_image, run, warm
 
 LARGEST_SIZE_RATIO = 1.05
-ROOMY_SIZE = 20 * GiB
 
 
-@dataclass
-class Contest:
-    """Tools whose outputs are judged, and whose sizes are kept by their names."""
+@dataclass(frozen=True)
+class Format:
+    title: str
+    options: str
+    converter: str  # the raw image and the output follow these words
+    target: float | None = None
+    unwrapper: str = "qemu-img convert -O raw"  # likewise the output and a raw image
 
-    bench: Bench
-    unwrap: Callable[[Path, Path], Command]
-    sizes: dict[str, int] = field(default_factory=dict)
+    def check(self, output: Path) -> None:
+        raw = output.with_suffix(".unwrapped")
+        run(*self.unwrapper.split(), output, raw)
+        check_image(raw)
 
-    @property
-    def output(self) -> Path:
-        return self.bench.disk / "output"
-
-    @property
-    def raw(self) -> Path:
-        return self.bench.disk / "raw"
-
-    def judge(self, name: str, output: Path) -> None:
-        self.sizes[name] = output.stat().st_size
-        run(*self.unwrap(output, self.raw))
-        check_image(self.raw)
-        self.raw.unlink()
-
-    def build(self, output: Path, *options: str) -> Command:
-        return self.bench.build(self.bench.inputs.debian.path, output, *options)
-
-    def ours(self, name: str, *options: str, target: float | None = None) -> Tool:
-        return Tool(name, self.build(self.output, *options), target, partial(self.judge, name))
-
-    def script(self, name: str, text: str, target: float) -> Tool:
-        return Tool(name, ["bash", "-eo", "pipefail", "-c", text], target,
-                    partial(self.judge, name))
-
-    def shell(self, command: Command) -> str:
-        return shlex.join(map(str, self.bench.shortened(command)))
-
-    def rows(self, title: str, *tools: Tool) -> list[list[str]]:
-        comparison = self.bench.compare(title, tools, self.output)
-        rows = comparison_table([comparison]).rows
-        for row, tool in zip(rows, tools):
-            ratio = self.sizes[tools[0].name] / self.sizes[tool.name]
-            row += [mebibytes(self.sizes[tool.name]), "" if tool is tools[0] else
-                    f"{ratio:.3f}, {verdict(ratio <= LARGEST_SIZE_RATIO)}"]
-        return rows
+    def tools(self, bench: Bench, tree: Path) -> list[Tool]:
+        output, raw = bench.output, bench.output.with_suffix(".raw")
+        converter = self.converter.split()
+        return [Tool("xfspack", bench.build(tree, output, *self.options.split()), check=self.check),
+                Tool(f"build, {converter[0]}",
+                     sequence(bench.build(tree, raw), [*converter, raw, output]), self.target)]
 
 
-def by_qemu(wrapped: Path, raw: Path) -> Command:
-    return ["qemu-img", "convert", "-O", "raw", wrapped, raw]
+PLAIN = [
+    Format("qcow2", "--format qcow2", "qemu-img convert -O qcow2"),
+    Format("VHD", "--format vhd", "qemu-img convert -O vpc -o subformat=fixed,force_size=on",
+           unwrapper="qemu-img convert -f vpc -O raw"),
+    Format("Android sparse", "--format simg", "img2simg", unwrapper="simg2img"),
+]
+COMPRESSED = [
+    Format("qcow2, zlib", "--format qcow2 --compress zlib", "qemu-img convert -c -O qcow2", 0.33),
+    Format("VMDK", "--format vmdk", "qemu-img convert -O vmdk -o subformat=streamOptimized", 0.33),
+    Format("qcow2, zstd", "--format qcow2 --compress zstd",
+           "qemu-img convert -c -O qcow2 -o compression_type=zstd", 0.5),
+]
 
 
-def by_zstd(wrapped: Path, raw: Path) -> Command:
-    return ["zstd", "-qdf", "--sparse", "-o", raw, wrapped]
+def check_zstd(output: Path) -> None:
+    raw = output.with_suffix(".unwrapped")
+    run("zstd", "-qd", "--sparse", "-o", raw, output)
+    check_image(raw)
 
 
-def against_qemu(bench: Bench, title: str, ours: str, theirs: str,
-                 target: float) -> list[list[str]]:
-    contest = Contest(bench, by_qemu)
-    steps: list[Command] = [contest.build(contest.raw),
-                            ["qemu-img", "convert", *theirs.split(), contest.raw, contest.output],
-                            ["rm", contest.raw]]
-    return contest.rows(title, contest.ours("xfspack", *ours.split()),
-                        contest.script("build, qemu-img convert",
-                                       "; ".join(map(contest.shell, steps)), target))
+def zstd_tools(bench: Bench, tree: Path, *options: str, target: float | None = None) -> list[Tool]:
+    piped = pipeline(bench.build(tree, Path("-"), *options),
+                     ["zstd", "-q", "-T0", "-o", bench.output])
+    return [Tool("xfspack", bench.build(tree, bench.output, "--format", "zstd", *options),
+                 check=check_zstd),
+            Tool("build | zstd -T0", piped, target)]
 
 
-def against_zstd(bench: Bench) -> list[list[str]]:
-    contest = Contest(bench, by_zstd)
-    roomy = ("--size", f"{max(int(ROOMY_SIZE * bench.inputs.scale) // MiB, 64)}M")
-    steps: list[Command] = [contest.build(Path("-"), *roomy),
-                            ["zstd", "-q", "-T2", "-o", contest.output]]
-    return contest.rows("20 GiB as .zst", contest.ours("xfspack", "--format", "zstd", *roomy),
-                        contest.script("build | zstd -T2",
-                                       " | ".join(map(contest.shell, steps)), 0.2),
-                        contest.ours("xfspack, a tight image", "--format", "zstd", target=2.0))
+def verity_tools(bench: Bench, tree: Path, target: float | None = None) -> list[Tool]:
+    image, hashes = bench.output, bench.output.with_suffix(".hashes")
+    return [bench.packer(tree, image, "--verity", hashes),
+            Tool("build, veritysetup",
+                 sequence(bench.build(tree, image), ["veritysetup", "format", image, hashes]),
+                 target)]
+
+
+def compare_sizes(bench: Bench, title: str, tools: list[Tool]) -> tuple[Comparison, list[str]]:
+    """Also returns a row with the sizes of the two outputs."""
+    sizes = []
+
+    def weigh(check: Callable[[Path], object] | None, output: Path) -> None:
+        sizes.append(output.stat().st_size)
+        if check:
+            check(output)
+
+    comparison = bench.compare(
+        title, [replace(tool, check=partial(weigh, tool.check)) for tool in tools], bench.output)
+    ours, theirs = sizes
+    return comparison, [title, mebibytes(ours), mebibytes(theirs), f"{ours / theirs:.3f}",
+                        judged(str(LARGEST_SIZE_RATIO), ours / theirs <= LARGEST_SIZE_RATIO)]
 
 
 def measure(bench: Bench) -> Section:
-    warm(bench.inputs.debian.path)
-    table = comparison_table([])
-    table.heads += ["File", f"Size ratio, ≤ {LARGEST_SIZE_RATIO}"]
-    table.rows = [
-        *against_qemu(bench, "qcow2, zlib", "--format qcow2 --compress zlib", "-c -O qcow2", 0.33),
-        *against_qemu(bench, "VMDK", "--format vmdk", "-O vmdk -o subformat=streamOptimized", 0.33),
-        *against_qemu(bench, "qcow2, zstd", "--format qcow2 --compress zstd",
-                      "-c -O qcow2 -o compression_type=zstd", 0.5),
-        *against_zstd(bench)]
-    return Section("Compressed formats", "The input is the Debian tree, and the output is on disk. "
-                   "Every tool has its default level.", table)
+    tree = bench.inputs.debian.path
+    warm(tree)
+    done = [compare_sizes(bench, each.title, each.tools(bench, tree)) for each in COMPRESSED]
+    done.append(compare_sizes(bench, "20 GiB as .zst", zstd_tools(
+        bench, tree, "--size", str(bench.inputs.roomy_size), target=0.2)))
+    return Section("Compressed formats", [
+        "The input is the Debian tree, and every tool has its default level.",
+        comparison_table([comparison for comparison, _ in done]),
+        Table(["Output", "Its size", "The peer's", "Ratio", "Target"], 1,
+              [row for _, row in done])])
+
+
+def verity(bench: Bench) -> Section:
+    tree = bench.inputs.debian.path
+    warm(tree)
+    tools = verity_tools(bench, tree, 0.6)
+    comparison = bench.compare("Debian tree with `--verity`", tools, bench.output)
+    return Section("dm-verity", [comparison_table([comparison])])

@@ -5,7 +5,6 @@ import hashlib
 import json
 import os
 import random
-import shutil
 import stat
 import tarfile
 from collections.abc import Callable, Iterable, Iterator
@@ -14,7 +13,12 @@ from functools import cached_property
 from itertools import pairwise
 from pathlib import Path
 
-from .system import MiB, note, run
+from .shell import into
+from .system import GiB, MiB, note, remove, run
+
+# By suffix, each at its default level. With threads, xz writes blocks that decode side by side.
+ENCODERS = {"gz": "gzip", "zst": "zstd", "frames.zst": "pzstd", "xz": "xz -T2", "bz2": "lbzip2",
+            "lz4": "lz4"}
 
 
 @dataclass(frozen=True)
@@ -112,15 +116,18 @@ class Inputs:
     def scaled(self, count: int) -> int:
         return max(1, round(count * self.scale))
 
+    @property
+    def roomy_size(self) -> int:
+        """Of an image that is mostly free space."""
+        return max(self.scaled(20 * GiB) // MiB, 128) * MiB
+
     def made(self, name: str, make: Callable[[Path], object]) -> Path:
         """An input has its name only once it is whole."""
         path, partial = self.directory / name, self.directory / f"{name}.partial"
         if not path.exists():
             note(f"making {name}")
-            shutil.rmtree(partial, ignore_errors=True)
+            remove(partial)
             make(partial)
-            if partial.is_file():
-                run("sync", partial)  # or it is written back in the middle of a measurement
             partial.rename(path)
         return path
 
@@ -134,9 +141,9 @@ class Inputs:
 
         return self.source if self.scale == 1 else self.made("debian.tar", shorten)
 
-    def compressed(self, program: str) -> Path:
-        return self.made(f"debian.tar.{program}", lambda path: run(
-            "sh", "-c", '"$0" <"$1" >"$2"', program, self.tar, path))
+    def compressed(self, archive: Path, suffix: str) -> Path:
+        return self.made(f"{archive.name}.{suffix}", lambda path: run(
+            *into(path, [*ENCODERS[suffix].split(), "-c", archive])))
 
     @cached_property
     def container(self) -> Path:
@@ -149,7 +156,7 @@ class Inputs:
             run("tar", "-xf", self.tar, "-C", path, "--numeric-owner",
                 *([] if os.geteuid() == 0 else ["--exclude=./dev/*"]))
 
-        return measure_tree("Debian root filesystem", self.made("debian", extract))
+        return measure_tree("Debian tree", self.made("debian", extract))
 
     @cached_property
     def small(self) -> Tree:

@@ -7,14 +7,14 @@ from pathlib import Path
 
 from .measure import Bench
 from .report import Section, Table
-from .system import Command, Failure, GiB, run
+from .system import Command, Failure, GiB, processors, run
 
 VERSION_COMMANDS: list[Command] = [
     ["mkfs.xfs", "-V"], ["mke2fs", "-V"], ["mksquashfs", "-version"], ["tar", "--version"],
-    ["cp", "--version"], ["gzip", "--version"], ["zstd", "--version"],
+    ["cp", "--version"], ["igzip", "--version"], ["zstd", "--version"], ["xz", "--version"],
+    ["lbzip2", "--version"], ["lz4", "--version"], ["qemu-img", "--version"],
+    ["veritysetup", "--version"], ["bmaptool", "--version"], ["bsdtar", "--version"],
 ]
-# mkfs.erofs before 1.7 has no option that prints its version.
-EROFS_VERSION = ["dpkg-query", "--show", "--showformat=${Version}", "erofs-utils"]
 
 
 def version(command: Command) -> str:
@@ -37,21 +37,23 @@ def describe(bench: Bench) -> Section:
     memory = os.sysconf("SC_PHYS_PAGES") * os.sysconf("SC_PAGE_SIZE")
     versions = [("xfspack", version([bench.xfspack, "--version"])),
                 *((str(command[0]), version(command)) for command in VERSION_COMMANDS),
-                ("mkfs.erofs", version(EROFS_VERSION))]
+                ("mkfs.erofs", version([*bench.mkfs_erofs, "-V"]))]
+    if bench.baseline:
+        versions.append(("baseline xfspack", version([bench.baseline, "--version"])))
     table = Table(["Part", "In this run"], text_columns=2, rows=[
-        ["Processors", f"{len(os.sched_getaffinity(0))} of "
-                       f"{model[1] if model else platform.machine()}"],
+        ["Processors", f"{processors()} of {model[1] if model else platform.machine()}"],
         ["Memory", f"{memory / GiB:.0f} GiB"],
         ["Kernel", f"Linux {platform.release()}"],
         ["Filesystems", f"{filesystem_of(bench.disk)} as disk, {filesystem_of(bench.tmpfs)} as "
                         "tmpfs"],
         ["Versions", ", ".join(" ".join(pair) for pair in versions)],
     ])
-    text = ("Times are medians of wall time. A ratio is the time in the first row of its group "
-            "over the time in its own row, so below 1 xfspack is ahead. xfs_repair has checked "
-            "the images of xfspack.")
+    text = (f"There are {bench.series} series of {bench.turns} turns, and a tool has a budget of "
+            f"{bench.budget:g} s. A time is the median of all runs, with their range. A ratio is "
+            "the median of xfspack over the peer's, with its range among the series. \"Runs\" "
+            "counts those of xfspack, then the peer's.")
     if bench.pause:
         text += f" Each run follows a pause of {bench.pause:g} s."
     if bench.inputs.scale != 1:
         text += f" **The inputs are shrunk by {bench.inputs.scale:g}, so no target applies.**"
-    return Section("Machine and tools", text, table)
+    return Section("Machine and tools", [text, table])

@@ -1,58 +1,19 @@
-"""Runs tools in turn, and takes their times and their peak memory."""
+"""The method: tools take turns in shuffled order, each on a synced disk without old output."""
 
+import math
+import random
+import resource
 import shutil
-import statistics
 import time
-from collections.abc import Callable, Sequence
-from contextlib import AbstractContextManager, nullcontext
-from dataclasses import dataclass, field
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
 from pathlib import Path
 
 from .inputs import Inputs
-from .system import Command, Failure, can_mount, check_image, note, run
+from .results import Comparison, Result, Run, Tool
+from .system import Command, Failure, can_mount, check_image, note, remove, run
 
 Source = str | Path
-
-
-@dataclass(frozen=True)
-class Tool:
-    name: str
-    command: Command
-    # The most that the first tool of the comparison may take, as a share of this one's time.
-    target: float | None = None
-    # Judges the output of the last run. xfspack has one, and must not fail as a peer may.
-    check: Callable[[Path], object] | None = None
-    needs: Sequence[str] = ()
-    mounts: bool = False
-    # Surrounds each run, outside the timing.
-    setting: Callable[[], AbstractContextManager[object]] = nullcontext
-
-
-@dataclass
-class Result:
-    tool: Tool
-    turns: list[list[float]] = field(default_factory=list)  # the times in each
-    user_times: list[float] = field(default_factory=list)  # of all threads, outside the kernel
-    peak_memory: int = 0
-    trouble: str = ""  # why there are no times
-
-    @property
-    def times(self) -> list[float]:
-        return [elapsed for turn in self.turns for elapsed in turn]
-
-    @property
-    def median(self) -> float:
-        return statistics.median(self.times)
-
-    def ratios_by_turn(self, other: "Result") -> list[float]:
-        return [statistics.median(ours) / statistics.median(theirs)
-                for ours, theirs in zip(self.turns, other.turns)]
-
-
-@dataclass(frozen=True)
-class Comparison:
-    title: str
-    results: list[Result]
 
 
 def obstacle(tool: Tool) -> str:
@@ -61,25 +22,41 @@ def obstacle(tool: Tool) -> str:
     return "needs root" if tool.mounts and not can_mount() else ""
 
 
+def remove_outputs(output: Path) -> None:
+    """A tool that writes several files gives the others the same name with a suffix."""
+    remove(*output.parent.glob(f"{output.name}*"))
+
+
+def user_time_of_children() -> float:
+    return resource.getrusage(resource.RUSAGE_CHILDREN).ru_utime
+
+
 @dataclass(frozen=True)
 class Bench:
     xfspack: Path
+    baseline: Path | None  # an earlier xfspack
+    mkfs_erofs: Command
     inputs: Inputs
     disk: Path
     tmpfs: Path
-    turns: int
-    rounds: int  # in each turn
-    budget: float | None  # seconds after which a tool sits out the turn's remaining rounds
+    series: int
+    turns: int  # in each series
+    budget: float  # seconds for the timed runs of one tool in one comparison
     pause: float  # seconds before each run
 
-    def build(self, source: Source, output: Path, *options: str) -> Command:
+    @property
+    def output(self) -> Path:
+        return self.disk / "output"
+
+    @property
+    def without_budget(self) -> "Bench":
+        return replace(self, budget=math.inf)
+
+    def build(self, source: Source, output: Path, *options: str | Path) -> Command:
         return [self.xfspack, "build", "--quiet", *options, "-o", output, source]
 
-    def packer(self, source: Source, output: Path) -> Tool:
-        return Tool("xfspack", self.build(source, output), check=check_image)
-
-    def wants_more(self, times: list[float]) -> bool:
-        return len(times) < self.rounds and (self.budget is None or sum(times) < self.budget)
+    def packer(self, source: Source, output: Path, *options: str | Path) -> Tool:
+        return Tool("xfspack", self.build(source, output, *options), check=check_image)
 
     def shortened(self, command: Command) -> Command:
         """Every tool gets its input by a relative path, as a protofile has it. Depth costs time."""
@@ -87,48 +64,57 @@ class Bench:
         return [part.relative_to(home) if isinstance(part, Path) and part.is_relative_to(home)
                 else part for part in command]
 
-    def run_once(self, tool: Tool, output: Path) -> tuple[float, float, int]:
-        """Returns the wall time, the user time and the peak memory."""
+    def settle(self, output: Path) -> None:
+        remove_outputs(output)
+        run("sync")
+        time.sleep(self.pause)
+
+    def run_once(self, tool: Tool, output: Path, series: int) -> Run:
         # A child of this process would inherit its peak memory, so GNU time stands between.
         usage = self.tmpfs / "usage"
-        output.unlink(missing_ok=True)
+        command = ["time", "--format=%M", f"--output={usage}", *self.shortened(tool.command)]
         with tool.setting():
-            time.sleep(self.pause)
-            start = time.perf_counter()
-            run("time", "--format=%U %M", f"--output={usage}", *self.shortened(tool.command),
-                cwd=self.inputs.directory)
-            elapsed = time.perf_counter() - start
-        user_time, kibibytes = usage.read_text().split()
-        return elapsed, float(user_time), int(kibibytes) * 1024
+            self.settle(output)
+            user_time, start = user_time_of_children(), time.perf_counter()
+            run(*command, cwd=self.inputs.directory)
+            wall_time = time.perf_counter() - start
+            user_time = user_time_of_children() - user_time
+        return Run(series, wall_time, user_time, int(usage.read_text()) * 1024)
 
-    def take_turn(self, result: Result, output: Path) -> None:
-        """The first run is not timed, so that no tool pays for the state another left."""
-        tool = result.tool
-        times: list[float] = []
-        try:
-            self.run_once(tool, output)
-            while self.wants_more(times):
-                elapsed, user_time, memory = self.run_once(tool, output)
-                times.append(elapsed)
-                result.user_times.append(user_time)
-                result.peak_memory = max(result.peak_memory, memory)
-            result.turns.append(times)
-            if tool.check:
-                tool.check(output)
-        except Failure as failure:
-            if tool.check:
-                raise
-            note(str(failure))
-            result.trouble = "failed"
-        finally:
-            output.unlink(missing_ok=True)
+    def rehearse(self, result: Result, output: Path) -> int:
+        """Runs a tool once and judges its output. Returns how many turns it gets in a series."""
+        first = self.run_once(result.tool, output, 0)
+        if result.tool.check:
+            result.tool.check(output)
+        if first.wall_time > self.budget:
+            result.runs.append(first)
+            return 0
+        return max(1, int(min(self.turns, self.budget / self.series / first.wall_time)))
+
+    def schedule(self, shares: Sequence[int]) -> list[int]:
+        """The order of the runs in a series, where tool number N gets shares[N] turns."""
+        turns: list[list[int]] = [[] for _ in range(self.turns)]
+        for tool, share in enumerate(shares):
+            for turn in random.sample(turns, share):
+                turn.append(tool)
+        return [tool for turn in turns for tool in random.sample(turn, len(turn))]
 
     def compare(self, title: str, tools: Sequence[Tool], output: Path) -> Comparison:
-        """Several turns spread a machine's slow spells over all the tools."""
+        """A peer that fails at once is reported as such. Any other failure ends the benchmark."""
         note(f"timing {title}")
         results = [Result(tool, trouble=obstacle(tool)) for tool in tools]
-        for _ in range(self.turns if len(tools) > 1 else 1):
-            for result in results:
-                if not result.trouble:
-                    self.take_turn(result, output)
+        shares = []
+        for result in results:
+            try:
+                shares.append(0 if result.trouble else self.rehearse(result, output))
+            except Failure as failure:
+                if result is results[0] or result.tool.check:
+                    raise
+                note(str(failure))
+                result.trouble = "failed"
+                shares.append(0)
+        for series in range(self.series):
+            for number in self.schedule(shares):
+                results[number].runs.append(self.run_once(tools[number], output, series))
+        remove_outputs(output)
         return Comparison(title, results)

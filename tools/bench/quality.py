@@ -12,10 +12,9 @@ from pathlib import Path
 
 from . import peers
 from .inputs import file_name
-from .measure import Bench, Tool
-from .report import Section, Table, seconds
-from .speed import mounted_cold
-from .system import can_mount, check_image, files_in, mounted, note, run, warm
+from .measure import Bench
+from .report import Section, Table, needs_root, seconds
+from .system import can_mount, check_image, files_in, mounted, mounted_cold, note, run, warm
 
 FS_IOC_FIEMAP = 0xC020660B
 FIEMAP = struct.Struct("=QQIIII")  # start, length, flags, extents found, room for them, reserved
@@ -37,9 +36,9 @@ def debian_rows(bench: Bench, images: list[Path]) -> list[list[str]]:
         check_image(image)
         with mounted(image) as root:
             extents.append([count for count in map(count_extents, files_in(root)) if count] or [0])
-        reader = Tool(image.stem, peers.tar(root, Path("/dev/zero")).command, check=lambda _: None)
-        readers.append(replace(reader, setting=partial(mounted_cold, image)))
-    reading = bench.compare("a cold read of both images", readers, bench.disk / "output")
+        readers.append(replace(peers.tar(root, Path("/dev/zero")),
+                               setting=partial(mounted_cold, image)))
+    reading = bench.compare("a cold read of both images", readers, bench.output)
     return [
         ["Extents per file with data", *(f"{statistics.mean(each):.3f}" for each in extents)],
         ["Files in several extents", *(f"{sum(n > 1 for n in each):,}" for each in extents)],
@@ -76,9 +75,7 @@ def lookup_row(bench: Bench, images: list[Path], per_directory: int) -> list[str
     for image in images:
         check_image(image)
         warm(image)
-        times: list[float] = []
-        while bench.wants_more(times):
-            times.append(time_lookups(image, names))
+        times = [time_lookups(image, names) for _ in range(bench.turns)]
         rates.append(f"{sample / statistics.median(times):,.0f}")
         image.unlink()
     return [f"Lookups per second among {per_directory:,} entries", *rates]
@@ -87,7 +84,7 @@ def lookup_row(bench: Bench, images: list[Path], per_directory: int) -> list[str
 def measure(bench: Bench) -> Section:
     title = "Quality of the image"
     if not can_mount():
-        return Section(title, "Left out: mounting needs root and XFS in the kernel.")
+        return needs_root(title)
     images = [bench.disk / "xfspack.img", bench.disk / "kernel.img"]
     table = Table(["Measure", "xfspack", "Filled by the kernel"], text_columns=1)
     table.rows += debian_rows(bench, images)
@@ -95,7 +92,6 @@ def measure(bench: Bench) -> Section:
         image.unlink()
     for size in sorted({100, bench.inputs.scaled(10_000), bench.inputs.scaled(1_000_000)}):
         table.rows.append(lookup_row(bench, images, size))
-    return Section(title,
-                   "Both images are loop mounts. The first rows are for the Debian tree. Lookups "
-                   "are of random names, each once after mounting, with the image's file cached.",
-                   table)
+    return Section(title, [
+        "Both images are loop mounts. The first rows are for the Debian tree. Lookups are of "
+        "random names, each once after mounting, with the image's file cached.", table])

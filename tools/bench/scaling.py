@@ -5,22 +5,19 @@ from contextlib import ExitStack
 from dataclasses import replace
 from functools import partial
 from pathlib import Path
-from statistics import median
 
-from .measure import Bench, Result
-from .report import Section, Table, mebibytes, seconds, verdict
-from .system import MiB, can_mount, check_image, mounted, run
+from . import memory
+from .measure import Bench
+from .report import Section, Table, judged
+from .results import Result
+from .system import can_mount, check_image, mounted, run
 
 MAX_GROWTH = 0.3
 
 
-def memory_limit(entries: int) -> int:
-    return 64 * MiB + 300 * entries
-
-
-def time_sources(bench: Bench, archives: Sequence[Path]) -> dict[str, list[Result]]:
+def time_sources(bench: Bench, archives: Sequence[Path]) -> dict[str, Sequence[Result]]:
     """The image of a tar, mounted, is its directory: that is far quicker than making one."""
-    output = bench.disk / "output"
+    output = bench.output
     title = " and ".join(archive.name for archive in archives)
     from_tar, from_directory = [], []
     with ExitStack() as stack:
@@ -29,47 +26,37 @@ def time_sources(bench: Bench, archives: Sequence[Path]) -> dict[str, list[Resul
             stack.callback(image.unlink, missing_ok=True)
             run(*bench.build(archive, image))
             check_image(image)
-            run("sync", image)  # or it is written back in the middle of a measurement
             same_image = partial(run, "cmp", image)
             from_tar.append(replace(bench.packer(archive, output), check=same_image))
             if can_mount():
                 tree = stack.enter_context(mounted(image))
                 from_directory.append(replace(bench.packer(tree, output), check=same_image))
-        results = {"tar": bench.compare(title, from_tar, output).results}
+        results = {"Tar": bench.compare(title, from_tar, output).results}
         if from_directory:
-            results["directory"] = bench.compare("their trees", from_directory, output).results
+            results["Directory"] = bench.compare("their trees", from_directory, output).results
     return results
 
 
 def measure(bench: Bench) -> Section:
-    bench = replace(bench, turns=3 * bench.turns)  # a large tree has time for few runs in each
-    table = Table(["Source", "Shape", "Files", "Median", "Runs", "Per file", "Growth", "By turn",
-                   "In user time", "Peak memory", "Memory limit"], text_columns=2)
-    counts = few, many = bench.inputs.scaled(200_000), bench.inputs.scaled(2_000_000)
+    few, many = bench.inputs.scaled(200_000), bench.inputs.scaled(2_000_000)
+    table = Table(["Source", "Shape", f"Each of {few:,}", f"Each of {many:,}", "Growth", "Target",
+                   *memory.HEADS], text_columns=2)
 
-    def growth(ratio: float) -> float:
-        return ratio * few / many - 1
+    def per_file(result: Result, count: int) -> str:
+        return f"{result.user_time / count * 1e6:.2f} µs ({result.median / count * 1e6:.2f})"
 
     def growth_cells(small: Result, large: Result) -> list[str]:
-        overall = growth(large.median / small.median)
-        by_turn = [growth(ratio) for ratio in large.ratios_by_turn(small)]
-        less, more = median(small.user_times), median(large.user_times)
-        return [f"{overall:+.0%}, {verdict(overall <= MAX_GROWTH)}",
-                f"{min(by_turn):+.0%} to {max(by_turn):+.0%}",
-                f"{growth(more / less):+.0%}" if less and more else "too short"]
+        if not small.user_time:
+            return ["too short", ""]
+        growth = large.user_time / many / (small.user_time / few) - 1
+        return [f"{growth:+.0%}", judged(f"{MAX_GROWTH:.0%}", growth <= MAX_GROWTH)]
 
-    for shape, per_directory in (("200 in each directory", 200), ("one directory", many)):
-        archives = [bench.inputs.empty_files(count, per_directory) for count in counts]
-        for source, results in time_sources(bench, archives).items():
-            for count, result in zip(counts, results):
-                limit = memory_limit(count)
-                table.rows.append([
-                    source, shape, f"{count:,}", seconds(result.median), str(len(result.times)),
-                    f"{result.median / count * 1e6:.2f} µs",
-                    *(growth_cells(*results) if count == many else ["", "", ""]),
-                    mebibytes(result.peak_memory),
-                    f"{mebibytes(limit)}, {verdict(result.peak_memory <= limit)}"])
-    return Section("Scale",
-                   f"The files are empty. The time per file may grow by {MAX_GROWTH:.0%}, and "
-                   "memory may reach 64 MiB and 300 bytes for each."
-                   + ("" if can_mount() else " Directories are left out: they need root."), table)
+    for shape, per_directory in (("200 in each directory", 200), ("One directory", many)):
+        archives = [bench.inputs.empty_files(count, per_directory) for count in (few, many)]
+        for source, (small, large) in time_sources(bench, archives).items():
+            table.rows.append([source, shape, per_file(small, few), per_file(large, many),
+                               *growth_cells(small, large), *memory.cells(large, many)])
+    return Section("Scale", [
+        "The files are empty. Growth is judged by the user time for each, which paging does not "
+        f"disturb; the wall time is in brackets. Memory may reach {memory.RULE}."
+        + ("" if can_mount() else " Directories are left out: they need root."), table])

@@ -31,6 +31,14 @@ def run(*command: str | Path, cwd: Path | None = None) -> str:
     return result.stdout
 
 
+def remove(*paths: Path) -> None:
+    run("rm", "-rf", "--one-file-system", *paths)
+
+
+def processors() -> int:
+    return len(os.sched_getaffinity(0))
+
+
 def check_image(image: Path) -> None:
     run("xfs_repair", "-n", "-f", image)
 
@@ -71,13 +79,9 @@ def files_in(path: Path) -> Iterator[Path]:
                 yield file
 
 
-def read_all(path: Path) -> Command:
-    """A command that reads a file or a tree. tar would read no data for /dev/null."""
-    return ["tar", "-cf", "/dev/zero", "-C", path.parent, path.name]
-
-
 def warm(path: Path) -> None:
-    run(*read_all(path))
+    """Reads a file or a tree. tar would read no data for /dev/null."""
+    run("tar", "-cf", "/dev/zero", "-C", path.parent, path.name)
 
 
 def evict(path: Path) -> None:
@@ -86,3 +90,16 @@ def evict(path: Path) -> None:
         with open(file, "rb") as stream:
             os.fdatasync(stream.fileno())
             os.posix_fadvise(stream.fileno(), 0, 0, os.POSIX_FADV_DONTNEED)
+
+
+@contextmanager
+def evicted(path: Path) -> Iterator[None]:
+    evict(path)
+    yield
+
+
+@contextmanager
+def mounted_cold(image: Path) -> Iterator[None]:
+    evict(image)
+    with mounted(image):
+        yield

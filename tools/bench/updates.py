@@ -10,8 +10,9 @@ from functools import cmp_to_key
 from pathlib import Path
 from subprocess import call
 
-from .measure import Bench, Tool
+from .measure import Bench
 from .report import Section, Table, comparison_table, mebibytes
+from .results import Tool
 from .system import Command, Failure, MiB, check_image, files_in, note, run, warm
 
 BLOCK = 4096
@@ -84,7 +85,7 @@ def builders(bench: Bench) -> dict[str, Builder]:
             ["env", "E2FSPROGS_FAKE_TIME=1", "mke2fs", "-q", "-t", "ext4", "-b", str(BLOCK), "-U",
              UUID, "-E", f"hash_seed={UUID}", "-d", tree, output, size],
         "mkfs.erofs": lambda tree, output, _:
-            ["mkfs.erofs", "--quiet", "-T0", "-U", UUID, output, tree],
+            [*bench.mkfs_erofs, "--quiet", "-T0", "-U", UUID, output, tree],
     }
 
 
@@ -162,7 +163,7 @@ def deltas(bench: Bench) -> Section:
             table.rows += rows
     for image in images:
         image.unlink()
-    return Section("Size of an update", "The input is the Debian tree.", table)
+    return Section("Size of an update", ["The input is the Debian tree.", table])
 
 
 def speed(bench: Bench) -> Section:
@@ -172,11 +173,11 @@ def speed(bench: Bench) -> Section:
         change_a_handful(tree)
         tools = [Tool("xfspack --base", bench.build(tree, output, "--base", str(base)),
                       check=check_image),
-                 Tool("xfspack", bench.build(tree, output), 1.5, check_image)]
+                 Tool("a plain build", bench.build(tree, output), 1.5, check=check_image)]
         table = comparison_table([bench.compare("a handful of changes", tools, output)])
     base.unlink()
-    return Section("Time of an update", "The input is the Debian tree, and the output is on tmpfs.",
-                   table)
+    return Section("Time of an update",
+                   ["The input is the Debian tree, and the output is on tmpfs.", table])
 
 
 def change_at_random(generator: random.Random, files: list[Path]) -> None:
@@ -223,5 +224,6 @@ def drift(bench: Bench) -> Section:
             if generation in (1, 10, GENERATIONS // 2, GENERATIONS):
                 table.rows.append(drift_row(bench, generation, tree, image))
     image.unlink()
-    return Section("Drift over updates", f"Each generation makes {CHANGES} random changes to the "
-                   "Debian tree, and has the one before as its base.", table)
+    return Section("Drift over updates", [
+        f"Each generation makes {CHANGES} random changes to the Debian tree, and has the one "
+        "before as its base.", table])
