@@ -32,6 +32,18 @@ size_t utf8_sequence_length(const char *bytes, size_t length)
 	return count;
 }
 
+uint32_t utf8_next_character(const char **text)
+{
+	const uint8_t *bytes = (const uint8_t *)*text;
+	const size_t length = utf8_sequence_length(*text, 4);
+	uint32_t character = length == 1 ? bytes[0] : bytes[0] & (0x7fU >> length);
+
+	for (size_t i = 1; i < length; i++)
+		character = character << 6 | (bytes[i] & 0x3fU);
+	*text += length;
+	return character;
+}
+
 static bool is_control(const char *sequence)
 {
 	const uint8_t lead = (uint8_t)sequence[0];

@@ -25,6 +25,9 @@ static inline bool is_decimal(const char *text)
 /* The length of the valid UTF-8 sequence at the start, or 0. mbrlen() would follow the locale. */
 size_t utf8_sequence_length(const char *bytes, size_t length);
 
+/* Decodes valid UTF-8, and moves past it. */
+uint32_t utf8_next_character(const char **text);
+
 /*
  * Copies the bytes with control characters and invalid UTF-8 as \xNN. Like snprintf(), returns the
  * length that the whole result has; it is cut only between characters.

@@ -1,12 +1,11 @@
 #include "disk/disk.h"
 
-#include <errno.h>
-#include <iconv.h>
 #include <stdio.h>
 #include <stdlib.h>
 #include <string.h>
 
 #include "base/text.h"
+#include "base/utf16.h"
 #include "disk/types.h"
 #include "format/partition_types.h"
 #include "tree/path.h"
@@ -35,19 +34,14 @@ static size_t fitting_length(const char *text, size_t room)
 
 static int encode_name(struct part *part, struct error *error)
 {
-	iconv_t converter = iconv_open("UTF-16LE", "UTF-8");
-	char *in = part->label;
-	char *out = (char *)part->name;
-	size_t left = strlen(in);
-	size_t room = sizeof(part->name);
+	le16 units[sizeof(part->label)];
+	const size_t count = utf16_from_utf8(units, part->label);
 
-	if ((intptr_t)converter == -1)
-		return fail_errno(error, errno, "cannot convert to UTF-16");
-	iconv(converter, &in, &left, &out, &room);
-	iconv_close(converter);
-	return left == 0 ? 0
-	                 : fail_usage(error, "a partition's name has at most %d characters",
-	                              GPT_NAME_UNITS);
+	if (count > GPT_NAME_UNITS)
+		return fail_usage(error, "a partition's name has at most %d characters",
+		                  GPT_NAME_UNITS);
+	memcpy(part->name, units, count * sizeof(*units));
+	return 0;
 }
 
 static void name_hash_part(char *label, const char *data_label)

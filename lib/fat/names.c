@@ -6,6 +6,7 @@
 
 #include "base/arithmetic.h"
 #include "base/text.h"
+#include "base/utf16.h"
 
 enum {
 	EXTENSION_SIZE = FAT_NAME_SIZE - FAT_BASE_SIZE,
@@ -15,19 +16,6 @@ enum {
 
 /* No text has more UTF-16 units than UTF-8 bytes. */
 static_assert(NAME_MAX <= FAT_MAX_LONG_NAME, "every name of a tree is short enough");
-
-/* Decodes valid UTF-8, and moves past it. */
-static uint32_t next_character(const char **text)
-{
-	const uint8_t *bytes = (const uint8_t *)*text;
-	const size_t length = utf8_sequence_length(*text, 4);
-	uint32_t character = length == 1 ? bytes[0] : bytes[0] & (0x7fU >> length);
-
-	for (size_t i = 1; i < length; i++)
-		character = character << 6 | (bytes[i] & 0x3fU);
-	*text += length;
-	return character;
-}
 
 static bool is_forbidden(uint32_t character)
 {
@@ -59,7 +47,7 @@ int fat_check_name(const char *name, struct error *error)
 
 		if (utf8_sequence_length(at, (size_t)(end - at)) == 0)
 			return fail_with(error, "FAT cannot hold a name that is not valid UTF-8");
-		if (is_forbidden(next_character(&at)))
+		if (is_forbidden(utf8_next_character(&at)))
 			return fail_with(error, "FAT cannot hold a name with '%.*s' in it",
 			                 (int)(at - start), start);
 	}
@@ -94,8 +82,8 @@ int fat_encode_label(const char *label, char encoded[FAT_NAME_SIZE], struct erro
 int fat_compare_names(const char *first, const char *second)
 {
 	for (;;) {
-		const uint32_t a = to_capital(next_character(&first));
-		const uint32_t b = to_capital(next_character(&second));
+		const uint32_t a = to_capital(utf8_next_character(&first));
+		const uint32_t b = to_capital(utf8_next_character(&second));
 
 		if (a != b || a == 0)
 			return compare_u64(a, b);
@@ -127,7 +115,7 @@ bool fat_natural_short_name(const char *name, char short_name[FAT_NAME_SIZE])
 static char *abbreviate(char *out, size_t room, const char *text, const char *end)
 {
 	for (const char *full = out + room; text < end && out < full;) {
-		const uint32_t character = next_character(&text);
+		const uint32_t character = utf8_next_character(&text);
 
 		if (character != '.' && character != ' ')
 			*out++ = (char)(suits_short_name(character) ? to_capital(character) : '_');
@@ -152,24 +140,6 @@ struct fat_alias fat_alias(const char *name, uint32_t number)
 	return alias;
 }
 
-/* Returns the count of units. */
-static size_t to_utf16(const char *name, le16 *units)
-{
-	size_t count = 0;
-
-	while (*name) {
-		const uint32_t character = next_character(&name);
-
-		if (character > 0xffff) {
-			units[count++] = to_le16((uint16_t)(0xd800 | (character - 0x10000) >> 10));
-			units[count++] = to_le16((uint16_t)(0xdc00 | (character & 0x3ff)));
-		} else {
-			units[count++] = to_le16((uint16_t)character);
-		}
-	}
-	return count;
-}
-
 unsigned fat_long_slot_count(const char *name)
 {
 	char short_name[FAT_NAME_SIZE];
@@ -178,7 +148,7 @@ unsigned fat_long_slot_count(const char *name)
 	if (fat_natural_short_name(name, short_name) &&
 	    !strpbrk(name, "abcdefghijklmnopqrstuvwxyz"))
 		return 0;
-	return (unsigned)divide_up(to_utf16(name, units), FAT_LONG_ENTRY_UNITS);
+	return (unsigned)divide_up(utf16_from_utf8(units, name), FAT_LONG_ENTRY_UNITS);
 }
 
 static uint8_t checksum(const char short_name[FAT_NAME_SIZE])
@@ -199,7 +169,7 @@ void fat_encode_long_name(const char *name, const char short_name[FAT_NAME_SIZE]
 
 	/* A name that does not fill its last slot ends with a NUL, and then padding. */
 	memset(units, 0xff, sizeof(units));
-	units[to_utf16(name, units)] = to_le16(0);
+	units[utf16_from_utf8(units, name)] = to_le16(0);
 	for (unsigned order = 1; order <= count; order++) {
 		struct disk_fat_long_entry *part = &slots[count - order].long_entry;
 

@@ -1,14 +1,15 @@
 #include "host/text_file.h"
 
+#include <byteswap.h>
 #include <errno.h>
 #include <fcntl.h>
-#include <iconv.h>
 #include <stdlib.h>
 #include <string.h>
 #include <unistd.h>
 
 #include "base/array.h"
 #include "base/text.h"
+#include "base/utf16.h"
 #include "host/io.h"
 
 enum {
@@ -44,28 +45,28 @@ static bool has_utf16_mark(const struct text_file *file)
 
 static int convert_utf16(struct text_file *file, struct error *error)
 {
-	iconv_t converter = iconv_open("UTF-8", "UTF-16");
-
-	if ((intptr_t)converter == -1)
-		return fail_errno(error, errno, "cannot convert from UTF-16");
-
-	/* Two bytes become at most three. */
-	size_t room = file->size / 2 * 3;
-	char *converted = allocate_zeroed(room + 2, 1, error);
+	le16 *units = (le16 *)file->text;
+	const size_t count = file->size / sizeof(*units);
+	char *converted = allocate_zeroed(count * 3 + 2, 1, error);
 	char *out = converted;
-	char *in = file->text;
-	size_t left = file->size;
-	int result = converted ? 0 : -1;
 
-	if (converted && iconv(converter, &in, &left, &out, &room) == (size_t)-1)
-		result = fail_with(error, "damaged UTF-16 at byte %zu; save the file as UTF-8",
-		                   file->size - left);
-	iconv_close(converter);
+	if (!converted)
+		return -1;
+	if (file->text[0] == '\xfe')
+		for (size_t i = 0; i < count; i++)
+			units[i] = to_le16(bswap_16(from_le16(units[i])));
+
+	/* The mark is converted too, and dropped with those of UTF-8. */
+	const size_t done = utf16_to_utf8(&out, units, count) * sizeof(*units);
+	const bool is_whole = done == file->size;
+
 	free(file->text);
 	file->text = converted;
 	file->size = (size_t)(out - converted);
 	file->is_converted = true;
-	return result;
+	return is_whole ? 0
+	                : fail_with(error, "damaged UTF-16 at byte %zu; save the file as UTF-8",
+	                            done);
 }
 
 /* Drops a UTF-8 mark before any line, because files get concatenated, and ends each with LF. */

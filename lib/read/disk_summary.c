@@ -1,12 +1,11 @@
 #include "read/disk_summary.h"
 
-#include <errno.h>
-#include <iconv.h>
 #include <stdio.h>
 #include <stdlib.h>
 #include <string.h>
 #include <uuid/uuid.h>
 
+#include "base/utf16.h"
 #include "format/partition_types.h"
 #include "read/image.h"
 
@@ -14,27 +13,13 @@
 #define PROBED_SIZE (4 * MiB)
 #define REPLACEMENT_CHARACTER "\xef\xbf\xbd"
 
-static int convert_name(const struct partition *partition, struct partition_summary *summary,
-                        struct error *error)
+static void convert_name(const le16 name[GPT_NAME_UNITS], char *out)
 {
-	iconv_t converter = iconv_open("UTF-8", "UTF-16LE");
-	le16 name[GPT_NAME_UNITS];
-	char *in = memcpy(name, partition->name, sizeof(name));
-	char *out = summary->label;
-	size_t left = sizeof(name);
-	size_t room = sizeof(summary->label) - 1;
-
-	if (converter == (iconv_t)-1) /* NOLINT(performance-no-int-to-ptr) */
-		return fail_errno(error, errno, "cannot convert from UTF-16");
-	/* Three bytes for each unit always suffice, so only half a surrogate pair stops it. */
-	while (left > 0 && iconv(converter, &in, &left, &out, &room) == (size_t)-1) {
-		out = stpcpy(out, REPLACEMENT_CHARACTER);
-		room -= strlen(REPLACEMENT_CHARACTER);
-		in += sizeof(le16);
-		left -= sizeof(le16);
+	for (size_t at = 0; at < GPT_NAME_UNITS; at++) {
+		at += utf16_to_utf8(&out, name + at, GPT_NAME_UNITS - at);
+		if (at < GPT_NAME_UNITS)
+			out = stpcpy(out, REPLACEMENT_CHARACTER);
 	}
-	iconv_close(converter);
-	return 0;
 }
 
 /* Even a damaged superblock counts, so that verify looks at it. */
@@ -92,8 +77,7 @@ static int summarize_partition(const struct medium *disk, const struct partition
 	if (table->kind == TABLE_GPT) {
 		uuid_unparse_lower(partition->type.bytes, summary->type_id);
 		uuid_unparse_lower(partition->uuid.bytes, summary->uuid);
-		if (convert_name(partition, summary, error) < 0)
-			return -1;
+		convert_name(partition->name, summary->label);
 	} else {
 		snprintf(summary->type_id, sizeof(summary->type_id), "0x%02x", partition->mbr_type);
 		snprintf(summary->uuid, sizeof(summary->uuid), "%08x-%02x", table->mbr_id,

@@ -3,6 +3,7 @@
 #include <string.h>
 
 #include "base/arithmetic.h"
+#include "base/utf16.h"
 #include "read/fat/boot_sector.h"
 
 bool long_name_add(struct long_name *name, const struct disk_fat_long_entry *part)
@@ -38,18 +39,6 @@ static uint8_t checksum_of(const struct disk_fat_entry *entry)
 	return (uint8_t)sum;
 }
 
-static char *put_utf8(char *out, uint32_t character)
-{
-	static const uint8_t leads[] = {0, 0xc0, 0xe0, 0xf0};
-	unsigned more =
-		(unsigned)((character >= 0x80) + (character >= 0x800) + (character >= 0x10000));
-
-	*out++ = (char)(leads[more] | character >> 6 * more);
-	while (more-- > 0)
-		*out++ = (char)(0x80 | (character >> 6 * more & 0x3f));
-	return out;
-}
-
 static bool has_any(const char *bytes, size_t size, const char *forbidden)
 {
 	for (size_t i = 0; i < size; i++)
@@ -70,17 +59,8 @@ int long_name_decode(const struct long_name *name, const struct disk_fat_entry *
 		count++;
 	if (count == 0 || count > FAT_MAX_LONG_NAME)
 		return fail_with(error, "the long name has %zu characters", count);
-	for (size_t i = 0; i < count; i++) {
-		uint32_t character = from_le16(name->units[i]);
-
-		if (character >> 10 == 0xd800 >> 10 && i + 1 < count &&
-		    from_le16(name->units[i + 1]) >> 10 == 0xdc00 >> 10)
-			character = 0x10000 + character % 1024 * 1024 +
-			            from_le16(name->units[++i]) % 1024U;
-		else if (character >= 0xd800 && character <= 0xdfff)
-			return fail_with(error, "the long name is not valid UTF-16");
-		out = put_utf8(out, character);
-	}
+	if (utf16_to_utf8(&out, name->units, count) < count)
+		return fail_with(error, "the long name is not valid UTF-16");
 	*out = '\0';
 	if (has_any(text, (size_t)(out - text), FAT_FORBIDDEN) || out[-1] == '.')
 		return fail_with(error, "the long name '%s' is not allowed", text);
