@@ -3,6 +3,7 @@
 
 #include "command.h"
 #include "commands.h"
+#include "common/environment.h"
 #include "common/outcome.h"
 
 const char *program_name = "xfspack";
@@ -59,7 +60,8 @@ static enum status dispatch(int argc, char **argv)
 
 int main(int argc, char **argv)
 {
-	if (reserve_standard_descriptors() != STATUS_DONE)
+	if (reserve_standard_descriptors() != STATUS_DONE ||
+	    refuse_fakeroot_if_static() != STATUS_DONE)
 		return STATUS_FAILED;
 	return (int)finish_output(dispatch(argc, argv));
 }

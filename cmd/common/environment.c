@@ -1,8 +1,25 @@
 #include "common/environment.h"
 
 #include <stdlib.h>
+#include <string.h>
 
 #include "common/values.h"
+
+#ifndef STATIC_PROGRAM
+#define STATIC_PROGRAM 0
+#endif
+
+enum status refuse_fakeroot_if_static(void)
+{
+	const char *preloaded = STATIC_PROGRAM ? getenv("LD_PRELOAD") : NULL;
+
+	if (!preloaded || (!strstr(preloaded, "libfakeroot") && !strstr(preloaded, "libpseudo")))
+		return STATUS_DONE;
+	return complain(
+		STATUS_FAILED,
+		"this static build cannot see the owners and devices that fakeroot or pseudo "
+		"pretends; use a dynamic build, or unset LD_PRELOAD to work on the real files");
+}
 
 enum status pass_environment(xfspack *image)
 {

@@ -150,7 +150,8 @@ int main(int argc, char **argv)
 {
 	if (argc > 0 && strcmp(basename(argv[0]), STAND_IN_NAME) == 0)
 		program_name = STAND_IN_NAME;
-	if (reserve_standard_descriptors() != STATUS_DONE)
+	if (reserve_standard_descriptors() != STATUS_DONE ||
+	    refuse_fakeroot_if_static() != STATUS_DONE)
 		return STATUS_FAILED;
 
 	xfspack *image = xfspack_new();
