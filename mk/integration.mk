@@ -6,5 +6,5 @@
 DEBIAN_LIBRARIES = $(shell sed -n 's/^ \([a-z0-9]*-dev\)\b.*/\1/p' debian/control)
 
 integration-test: all
-	tools/debian-13 $(BUILD)/debian-13 mkosi systemd-repart genimage xfsprogs attr acl \
-		$(DEBIAN_LIBRARIES) -- tools/guest/integration-checks $(BUILD)
+	tools/debian-system trixie $(BUILD)/debian-13 mkosi systemd-repart genimage xfsprogs \
+		attr acl $(DEBIAN_LIBRARIES) -- tools/guest/integration-checks $(BUILD)

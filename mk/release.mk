@@ -3,10 +3,9 @@
 .PHONY: release-test portability-test
 
 release-test: dist
-	tools/setup mmdebstrap uidmap
-	tools/release-test $(BUILD)/xfspack-$(VERSION).tar.gz $(DEBIAN_MIRROR)
+	tools/release-test $(BUILD)/release $(BUILD)/xfspack-$(VERSION).tar.gz
 
-portability-test:
+portability-test: all
 	tools/setup clang mmdebstrap qemu-user gcc-arm-linux-gnueabihf gcc-s390x-linux-gnu \
 		libc6-dev-armhf-cross libc6-dev-s390x-cross
-	tools/portability-test $(BUILD)/portability $(DEBIAN_MIRROR)
+	tools/portability-test $(BUILD) $(PORTS)
