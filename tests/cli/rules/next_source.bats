@@ -89,6 +89,7 @@ setup() {
 }
 
 @test "--chmod does what chmod does" {
+	need_root # to copy files of mode 0
 	local mode start
 	for start in 0 644 750 4711 2775 1777 6070 421; do
 		install -D /dev/null "modes/f$start"

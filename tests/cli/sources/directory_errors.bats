@@ -11,6 +11,7 @@ load ../../support/trees
 }
 
 @test "what cannot be read is named, and the previous output stays" {
+	need_root # since a user's own files are read whatever their mode
 	make_files tree/{closed/file,open/secret}
 	echo previous >out.img
 	chmod 666 out.img

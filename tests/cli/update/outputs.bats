@@ -18,13 +18,15 @@ first_with_secret() {
 }
 
 @test "a block map zeroes what was freed" {
+	need_root
 	first_with_secret
 	update --bmap v2.bmap
-	bmaptool -q copy --bmap v2.bmap v2.img "$(need_root && attach_loop v1.img)"
+	bmaptool -q copy --bmap v2.bmap v2.img "$(attach_loop v1.img)"
 	cmp v1.img v2.img
 }
 
 @test "a write in place zeroes what was freed" {
+	need_root
 	first_with_secret
 	cp v1.img slot.img
 	xfspack build -q --mtime 0 --base v1.img --offset 0 --force -o slot.img tree
