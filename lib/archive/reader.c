@@ -46,9 +46,7 @@ struct member_reader {
 
 	/* Of the current archive. */
 	const struct archive_format *format;
-	void *state;     /* NULL between archives */
-	bool is_lending; /* the borrower is among the input's observers */
-
+	void *state; /* NULL between archives */
 	struct member member;
 	uint64_t data_left;
 	uint32_t data_sum;
@@ -123,7 +121,7 @@ static int begin_decoding(struct member_reader *reader, const struct compression
 
 	if (!decoded)
 		return -1;
-	decoded->observers = undone == 0 ? reader->options.decompressed : NULL;
+	decoded->observer = undone == 0 ? reader->options.decompressed : NULL;
 	reader->inputs[++reader->depth] = decoded;
 	return 0;
 }
@@ -191,28 +189,20 @@ static int find_archive(struct member_reader *reader, struct error *error)
 
 static void close_archive(struct member_reader *reader)
 {
-	if (reader->is_lending)
-		current_input(reader)->observers = reader->options.borrower->next;
 	if (reader->state)
 		reader->format->close(reader->state);
-	reader->is_lending = false;
 	reader->state = NULL;
 }
 
 static int end_archive(struct member_reader *reader, bool has_end_marker, struct error *error)
 {
 	const struct input *input = current_input(reader);
-	const struct input_observer *borrower = reader->options.borrower;
 
 	if (!has_end_marker && !reader->options.may_lack_end)
 		return fail_advising(
 			error, reader->options.missing_end_advice,
 			"the archive stops at %s with no end marker, so it may be truncated",
 			input_offset_text(input, input->offset).text);
-	/* Next the input may be closed, or passed to a decoder's thread. */
-	if (reader->is_lending &&
-	    borrower->observe(borrower->context, input->chunk, input->chunk_size, error) < 0)
-		return -1;
 	reader->is_complete = has_end_marker;
 	reader->met_end |= has_end_marker;
 	close_archive(reader);
@@ -247,8 +237,11 @@ int member_reader_next(struct member_reader *reader, const struct member **membe
 	return 1;
 }
 
-static ssize_t take_piece(struct member_reader *reader, const uint8_t **bytes, struct error *error)
+ssize_t member_reader_take(struct member_reader *reader, const uint8_t **bytes, struct error *error)
 {
+	if (reader->data_left == 0)
+		return 0;
+
 	const ssize_t count = take_some(current_input(reader), reader->data_left, bytes, error);
 
 	if (count < 0)
@@ -265,27 +258,12 @@ static ssize_t take_piece(struct member_reader *reader, const uint8_t **bytes, s
 	return count;
 }
 
-ssize_t member_reader_take(struct member_reader *reader, const uint8_t **bytes, struct error *error)
-{
-	struct input *input = current_input(reader);
-	struct input_observer *borrower = reader->options.borrower;
-
-	if (reader->data_left == 0)
-		return 0;
-	if (borrower && !reader->is_lending) {
-		borrower->next = input->observers;
-		input->observers = borrower;
-		reader->is_lending = true;
-	}
-	return take_piece(reader, bytes, error);
-}
-
 int member_reader_finish(struct member_reader *reader, struct error *error)
 {
 	const uint8_t *unused;
 
 	while (reader->member.has_checksum && reader->data_left > 0)
-		if (take_piece(reader, &unused, error) < 0)
+		if (member_reader_take(reader, &unused, error) < 0)
 			return -1;
 	if (reader->data_left > 0 &&
 	    skip_exactly(current_input(reader), reader->data_left, error) < 0)

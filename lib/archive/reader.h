@@ -18,8 +18,6 @@ struct member_reader_options {
 	const char *missing_end_advice; /* otherwise the error ends with this */
 	/* Sees the input's compressed parts after decompression. May be NULL. */
 	struct input_observer *decompressed;
-	/* Is called before the memory of data that was taken is reused. May be NULL. */
-	struct input_observer *borrower;
 };
 
 struct member_reader;
@@ -36,8 +34,8 @@ int member_reader_next(struct member_reader *reader, const struct member **membe
 
 /*
  * Points to the next piece of the member's file data, without copying it. Returns its size, 0 after
- * the last piece, or -1. The piece lasts until the reader's next call or, if there is a borrower,
- * until that is called. Errors here and in the next function do not name the member.
+ * the last piece, or -1. The piece lasts until the reader's next call. Errors here and in the next
+ * function do not name the member.
  */
 ssize_t member_reader_take(struct member_reader *reader, const uint8_t **bytes,
                            struct error *error);

@@ -20,15 +20,15 @@ void input_close(struct input *input)
 /* Fetches the next chunk, and copies the bytes that are still available in front of it. */
 static int refill(struct input *input, struct error *error)
 {
+	const struct input_observer *observer = input->observer;
 	uint8_t rest[INPUT_MAX_PEEK];
 	uint8_t *chunk;
 
 	if (monitor_advance(input->monitor, 0, error) < 0)
 		return -1;
-	for (struct input_observer *each = input->observers; each && input->chunk;
-	     each = each->next)
-		if (each->observe(each->context, input->chunk, input->chunk_size, error) < 0)
-			return -1;
+	if (observer && input->chunk &&
+	    observer->observe(observer->context, input->chunk, input->chunk_size, error) < 0)
+		return -1;
 	if (input->available)
 		memcpy(rest, input->next, input->available);
 
@@ -63,9 +63,8 @@ int input_skip(struct input *input, uint64_t count, struct error *error)
 		if (count == 0 || input->ended)
 			return 0;
 
-		const uint64_t jumped = input->type->jump && !input->observers
-		                                ? input->type->jump(input, count)
-		                                : 0;
+		const uint64_t jumped =
+			input->type->jump && !input->observer ? input->type->jump(input, count) : 0;
 
 		input->offset += jumped;
 		if (jumped > 0)

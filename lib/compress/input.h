@@ -37,7 +37,6 @@ struct input_type {
 struct input_observer {
 	int (*observe)(void *context, const uint8_t *chunk, size_t size, struct error *error);
 	void *context;
-	struct input_observer *next;
 };
 
 /* Each type of input begins with this. */
@@ -49,9 +48,9 @@ struct input {
 	uint64_t offset; /* of `next` */
 	bool ended;      /* nothing follows the available bytes */
 	bool is_decoded;
-	atomic_bool abandoned;            /* tells a thread that waits for a pipe to give up */
-	struct input_observer *observers; /* a list, or NULL */
-	uint8_t *chunk;                   /* from the last refill */
+	atomic_bool abandoned;           /* tells a thread that waits for a pipe to give up */
+	struct input_observer *observer; /* or NULL */
+	uint8_t *chunk;                  /* from the last refill */
 	size_t chunk_size;
 };
 

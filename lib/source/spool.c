@@ -5,18 +5,22 @@
 #include <limits.h>
 #include <stdio.h>
 #include <stdlib.h>
-#include <sys/uio.h>
+#include <string.h>
 #include <unistd.h>
 
+#include "base/arithmetic.h"
 #include "base/array.h"
+#include "host/io.h"
+
+/* Writes end at multiples of this, so that Linux can cache each in one folio. */
+#define WRITE_SIZE (256 * KiB)
 
 struct spool {
 	const struct store *store;
 	const char *directory;
 	uint64_t written;
 	uint64_t end;
-	int count;
-	struct iovec pieces[IOV_MAX]; /* so that many small files take one system call */
+	uint8_t waiting[WRITE_SIZE]; /* each byte at its offset modulo the size */
 };
 
 /* Returns a descriptor, or -1 with errno set. */
@@ -84,54 +88,31 @@ uint64_t spool_end(const struct spool *spool)
 
 int spool_append(struct spool *spool, const void *data, size_t size, struct error *error)
 {
-	if (size == 0)
-		return 0;
-	if (spool->count == IOV_MAX && spool_flush(spool, error) < 0)
-		return -1;
-	spool->pieces[spool->count++] = (struct iovec){(void *)data, size};
-	spool->end += size;
+	for (size_t done = 0, part; done < size; done += part) {
+		const size_t at = (size_t)(spool->end % WRITE_SIZE);
+
+		part = (size_t)min_u64(size - done, WRITE_SIZE - at);
+		memcpy(spool->waiting + at, (const uint8_t *)data + done, part);
+		spool->end += part;
+		if (spool->end % WRITE_SIZE == 0 && spool_flush(spool, error) < 0)
+			return -1;
+	}
 	return 0;
 }
 
 int spool_flush(struct spool *spool, struct error *error)
 {
-	struct iovec *piece = spool->pieces;
-	int count = spool->count;
-
-	spool->count = 0;
-	while (count > 0) {
-		const ssize_t result =
-			pwritev(spool->store->fd, piece, count, (off_t)spool->written);
-
-		if (result < 0 && errno == EINTR)
-			continue;
-		if (result <= 0)
-			return fail_errno(error, result ? errno : ENOSPC,
-			                  "cannot write the temporary file in %s",
-			                  spool->directory);
-
-		size_t done = (size_t)result;
-
-		spool->written += done;
-		for (; count > 0 && done >= piece->iov_len; count--)
-			done -= piece++->iov_len;
-		if (count > 0)
-			*piece = (struct iovec){(char *)piece->iov_base + done,
-			                        piece->iov_len - done};
-	}
+	if (write_fully_at(spool->store->fd, spool->waiting + spool->written % WRITE_SIZE,
+	                   (size_t)(spool->end - spool->written), spool->written) < 0)
+		return fail_errno(error, errno, "cannot write the temporary file in %s",
+		                  spool->directory);
+	spool->written = spool->end;
 	return 0;
-}
-
-void spool_drop(struct spool *spool)
-{
-	spool->count = 0;
-	spool->end = spool->written;
 }
 
 void spool_cut(struct spool *spool, uint64_t end)
 {
-	spool->written = end;
-	spool_drop(spool);
+	spool->end = spool->written = end;
 	/* A failure costs only space. */
 	while (ftruncate(spool->store->fd, (off_t)end) < 0 && errno == EINTR)
 		continue;

@@ -14,12 +14,9 @@ const struct store *spool_store(const struct spool *spool);
 /* Where the next byte will lie. */
 uint64_t spool_end(const struct spool *spool);
 
-/* Appends without copying: the bytes must stay as they are until spool_flush() or spool_drop(). */
+/* What is appended can be read from the store only after a flush. */
 int spool_append(struct spool *spool, const void *data, size_t size, struct error *error);
 int spool_flush(struct spool *spool, struct error *error);
 
-/* After a failure, forgets the bytes that were not yet written. */
-void spool_drop(struct spool *spool);
-
-/* Truncates the file to an earlier spool_end(). */
+/* Truncates the file to what spool_end() was at an earlier flush. */
 void spool_cut(struct spool *spool, uint64_t end);

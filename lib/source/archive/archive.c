@@ -7,6 +7,7 @@
 #include "host/io.h"
 #include "source/archive/deferred.h"
 #include "source/archive/loader.h"
+#include "source/spool.h"
 #include "tree/layer.h"
 
 static int load_members(struct archive_loader *loader, struct error *error)
@@ -20,7 +21,9 @@ static int load_members(struct archive_loader *loader, struct error *error)
 		if (load_member(loader, member, error) < 0)
 			return fail_in(error, "%s", member->path);
 	}
-	return found;
+	if (found < 0)
+		return -1;
+	return loader->context->spool ? spool_flush(loader->context->spool, error) : 0;
 }
 
 static int overlay_tree(struct archive_loader *loader, struct error *error)

@@ -3,14 +3,6 @@
 #include <stdlib.h>
 
 #include "host/descriptors.h"
-#include "source/spool.h"
-
-/* The spool points into the reader's buffer until it is flushed. */
-static int flush_spool(void *context, const uint8_t *chunk, size_t size, struct error *error)
-{
-	(void)chunk, (void)size;
-	return spool_flush(((struct source_context *)context)->spool, error);
-}
 
 /* A temporary file has no path to reopen it by, so only a few of them may stay open. */
 static bool can_read_again(const struct tree *tree, const struct archive_request *request)
@@ -28,12 +20,10 @@ int loader_open(struct archive_loader *loader, struct source_context *context,
 		.may_lack_end = request->may_lack_end,
 		.missing_end_advice = "if it is whole, use --allow-unterminated",
 		.decompressed = request->decompressed,
-		.borrower = &loader->borrower,
 	};
 
 	*loader = (struct archive_loader){.context = context,
 	                                  .request = request,
-	                                  .borrower = {.observe = flush_spool, .context = context},
 	                                  .can_read_again = can_read_again(context->tree, request),
 	                                  .store = request->spooled_in};
 	loader->input = range ? input_open_range(range->fd, range->start, range->size,
@@ -41,7 +31,7 @@ int loader_open(struct archive_loader *loader, struct source_context *context,
 	                      : input_open_pipe(request->pipe, context->monitor, error);
 	if (!loader->input)
 		return -1;
-	loader->input->observers = request->stored;
+	loader->input->observer = request->stored;
 	loader->input->is_decoded = request->spooled_in != NULL;
 	loader->reader = member_reader_open(loader->input, &options, error);
 	return loader->reader ? 0 : -1;
@@ -49,9 +39,6 @@ int loader_open(struct archive_loader *loader, struct source_context *context,
 
 void loader_close(struct archive_loader *loader)
 {
-	/* Only a failure leaves bytes unwritten. */
-	if (loader->context->spool)
-		spool_drop(loader->context->spool);
 	member_reader_close(loader->reader);
 	input_close(loader->input);
 	free(loader->links_without_data.items);

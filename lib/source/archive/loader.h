@@ -8,7 +8,6 @@ struct archive_loader {
 	struct source_context *context;
 	const struct archive_request *request;
 	struct input *input;
-	struct input_observer borrower;
 	struct member_reader *reader;
 	bool can_read_again;               /* the request has a range that can stay open */
 	const struct store *store;         /* of that range, once it is kept open */

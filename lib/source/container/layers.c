@@ -35,7 +35,7 @@ static int check_digest(const struct input_range *range, const char *expected, c
 
 	if (!input)
 		return -1;
-	input->observers = &digest.observer;
+	input->observer = &digest.observer;
 
 	const int result = input_skip(input, UINT64_MAX, error);
 

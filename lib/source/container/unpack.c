@@ -60,7 +60,7 @@ static int decode(struct unpacking *unpacking, const struct job *job, struct inp
 
 	if (!decoded)
 		return -1;
-	decoded->observers = &plain.observer;
+	decoded->observer = &plain.observer;
 
 	const int result = spool_all(unpacking, decoded, spool, error);
 
@@ -87,7 +87,7 @@ static int unpack(struct unpacking *unpacking, const struct job *job, struct spo
 
 	if (!input)
 		return -1;
-	input->observers = expected ? &stored.observer : NULL;
+	input->observer = expected ? &stored.observer : NULL;
 
 	const int result = decode(unpacking, job, input, spool, error);
 
