@@ -47,7 +47,7 @@ enum xfspack_error_code xfspack_error_code(const xfspack *image);
 
 enum xfspack_stage {
 	XFSPACK_STAGE_READING,  /* counts entries; the total is 0 */
-	XFSPACK_STAGE_SCANNING, /* counts files that are searched for holes or compared */
+	XFSPACK_STAGE_SCANNING, /* counts files, or parts, searched for holes or compared */
 	XFSPACK_STAGE_HASHING,  /* counts bytes */
 	XFSPACK_STAGE_WRITING,  /* counts bytes */
 };

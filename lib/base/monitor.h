@@ -15,7 +15,7 @@
 /* The values are those of enum xfspack_stage. */
 enum stage {
 	STAGE_READING,  /* counts entries; the total is unknown */
-	STAGE_SCANNING, /* counts files that are searched for holes or compared */
+	STAGE_SCANNING, /* counts files, or parts, searched for holes or compared */
 	STAGE_HASHING,  /* counts bytes */
 	STAGE_WRITING,  /* counts bytes */
 };

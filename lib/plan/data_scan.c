@@ -26,7 +26,6 @@ static void worker_free(struct scan_worker *worker)
 		free(worker->buffers[i]);
 	}
 	free(worker->runs.items);
-	arena_adopt(&worker->layout->arena, &worker->arena);
 }
 
 static int scan_one(void *context, size_t index, unsigned thread, struct error *error)

@@ -13,7 +13,6 @@ struct scan_worker {
 	struct content_reader readers[2]; /* two, to compare files */
 	uint8_t *buffers[2];
 	struct cache_watch watch;
-	struct arena arena; /* the layout adopts it afterwards */
 	struct {
 		ARRAY_OF(struct block_run);
 	} runs;

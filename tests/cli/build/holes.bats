@@ -24,6 +24,19 @@ blocks_of() {
 	assert_equal "$(blocks_of sparse) $(blocks_of empty)" '35 16'
 }
 
+@test "a large file is judged as a whole, although threads share it" {
+	mkdir tree
+	yes | head -c 40M >tree/file
+	zeros 4K | dd of=tree/file bs=4K seek=1 conv=notrunc status=none
+	zeros 64K | dd of=tree/file bs=64K seek=600 conv=notrunc status=none
+	xfspack build -q -j1 --size 400M -o one tree
+	xfspack build -q -j8 --size 400M -o image tree
+	cmp one image
+	assert_sound image
+	assert_equal "$(blocks_of file) $(db_field image 'path /file' core.nextents)" "$((10240 - 17)) 3"
+	xfspack cat image /file | cmp - tree/file
+}
+
 @test "written zeros and a host's holes give the same image" {
 	mkdir written holey
 	{ zeros 1000000; echo end; } >written/file
