@@ -6,7 +6,13 @@ DEBIAN_TAR ?= $(BUILD)/debian.tar
 
 .PHONY: bench bench-updates
 
+$(BUILD)/bench-phases: tools/bench/phases.c $(BUILD)/libxfspack.a
+	$(call step,CC,$<)$(COMPILE) $(LDFLAGS) -o $@ $< $(BUILD)/libxfspack.a $(LIBS)
+
+test-programs: $(BUILD)/bench-phases
+
 bench: all $(DEBIAN_TAR)
+	@$(MAKE) $(BUILD)/bench-phases
 	@tools/setup squashfs-tools
 	@$(if $(MKFS_EROFS),,tools/debian-13 $(BUILD)/debian-13 erofs-utils)
 	@PYTHONPATH=tools python3 -B -m bench --xfspack $(BUILD)/xfspack --debian $(DEBIAN_TAR) \

@@ -12,8 +12,8 @@ from collections.abc import Callable
 from contextlib import ExitStack
 from pathlib import Path
 
-from . import (builds, chart, cold, formats, jobs, machine, quality, reflink,
-               scaling, synced, updates)
+from . import (builds, chart, cold, commands, formats, jobs, machine, quality, reflink,
+               scaling, serial, synced, updates)
 from .inputs import Inputs
 from .measure import Bench
 from .report import Section
@@ -27,6 +27,8 @@ SECTIONS: dict[str, Callable[[Bench], Section]] = {
     "formats": formats.measure,
     "verity": formats.verity,
     "scale": scaling.measure,
+    "serial": serial.measure,
+    "commands": commands.measure,
 }
 # These are slow or download packages, so they run only if they are named.
 NAMED_SECTIONS: dict[str, Callable[[Bench], Section]] = {

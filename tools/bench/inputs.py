@@ -13,12 +13,15 @@ from functools import cached_property
 from itertools import pairwise
 from pathlib import Path
 
+from . import mixed
 from .shell import into
 from .system import GiB, MiB, note, remove, run
 
 # By suffix, each at its default level. With threads, xz writes blocks that decode side by side.
 ENCODERS = {"gz": "gzip", "zst": "zstd", "frames.zst": "pzstd", "xz": "xz -T2", "bz2": "lbzip2",
             "lz4": "lz4"}
+ARCHIVERS = {"tar": "tar --xattrs --sparse", "cpio": "bsdtar --format=newc",
+             "mtree": "bsdtar --format=mtree"}
 
 
 @dataclass(frozen=True)
@@ -191,6 +194,14 @@ class Inputs:
                     os.fsync(file.fileno())
 
         return measure_tree(f"4 files of {mebibytes} MiB", self.made("large", make))
+
+    def mixed(self, name: str, entries: int) -> Tree:
+        return measure_tree(name, self.made(name, lambda path: mixed.grow(path, entries)))
+
+    def archived(self, tree: Tree, suffix: str) -> Path:
+        """The paths in it lead from the inputs' directory, where an mtree's files are sought."""
+        return self.made(f"{tree.path.name}.{suffix}", lambda path: run(
+            *ARCHIVERS[suffix].split(), "-cf", path, tree.path.name, cwd=self.directory))
 
     def protofile(self, tree: Tree) -> Path:
         """Its paths are relative to the inputs' directory, whose own path may hold spaces."""

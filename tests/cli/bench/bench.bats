@@ -60,6 +60,17 @@ print(*(len(tree.parse(sys.argv[1]).findall("{*}" + tag)) for tag in ("rect", "p
 	assert_equal "$(grep -c '| dd of [0-9]* MiB |' report)" 3
 }
 
+@test "every other command has a row, and no peer fails" {
+	bench commands >report
+	assert_equal "$(grep -cE "^\| .* \| [0-9]+, [0-9]+ \| $TIME \| $TIME \| [0-9.]+ \| 1, 1 \|$" report)" 31
+}
+
+@test "the serial share has a figure for each phase" {
+	(($(nproc) > 1)) || skip "this needs two processors"
+	bench serial >report
+	assert_equal "$(rows "$TIME( \| [0-9.]+% of [0-9]+%){6} \| ")" 4
+}
+
 @test "the sections that mount give their rows, and leave nothing behind" {
 	need_kernel
 	bench cold-trees reflink scale >report
