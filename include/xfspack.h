@@ -487,16 +487,16 @@ int xfspack_reader_open_fd(xfspack_reader *reader, int fd, const char *name);
 
 struct xfspack_partition {
 	unsigned number;
-	uint64_t start; /* in bytes, like the size */
+	uint64_t offset; /* in bytes, like the size */
 	uint64_t size;
 	const char *type;    /* a name such as "esp", or else type_id */
 	const char *type_id; /* a GUID, or "0x83" in an MBR */
 	const char *label;
-	const char *uuid;
+	const char *partuuid;
 	const char *content; /* "xfs", "verity", or a name of blkid(8) */
 	const char *content_label;
-	const char *content_uuid;
-	bool is_checked; /* by xfspack_reader_verify() */
+	const char *uuid; /* of the content */
+	bool is_checked;  /* by xfspack_reader_verify() */
 };
 
 struct xfspack_disk {

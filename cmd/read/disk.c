@@ -31,15 +31,15 @@ void print_disk(const struct xfspack_disk *disk)
 
 		printf("\npartition %u\n", partition->number);
 		printf("  %-12s%s (sector %" PRIu64 ")\n", "start",
-		       size_label(partition->start).text, partition->start / disk->sector_size);
+		       size_label(partition->offset).text, partition->offset / disk->sector_size);
 		printf("  %-12s%s (%" PRIu64 " sectors)\n", "size",
 		       size_label(partition->size).text, partition->size / disk->sector_size);
 		print_field("type", partition->type);
 		print_field("label", partition->label);
-		print_field("partuuid", partition->uuid);
+		print_field("partuuid", partition->partuuid);
 		print_field("content", partition->content);
 		print_field("fs label", partition->content_label);
-		print_field("fs uuid", partition->content_uuid);
+		print_field("fs uuid", partition->uuid);
 	}
 }
 
@@ -57,7 +57,7 @@ void print_partitions(const struct xfspack_disk *disk)
 		const struct xfspack_partition *partition = disk->partitions[i];
 
 		printf("%-4u%11s%11s  %-*s  %-11s  ", partition->number,
-		       size_label(partition->start).text, size_label(partition->size).text, width,
+		       size_label(partition->offset).text, size_label(partition->size).text, width,
 		       partition->type, partition->content[0] ? partition->content : "-");
 		print_name(partition->label[0] ? partition->label : "-");
 		putchar('\n');
@@ -68,15 +68,15 @@ static void write_partition(struct json *json, const struct xfspack_partition *p
 {
 	json_begin_object(json, NULL);
 	json_unsigned(json, "number", partition->number);
-	json_unsigned(json, "start", partition->start);
+	json_unsigned(json, "offset", partition->offset);
 	json_unsigned(json, "size", partition->size);
 	json_text(json, "type", partition->type);
 	json_text(json, "type_id", partition->type_id);
 	json_text(json, "label", partition->label);
-	json_text(json, "partuuid", partition->uuid);
+	json_text(json, "partuuid", partition->partuuid);
 	json_text(json, "content", partition->content);
 	json_text(json, "content_label", partition->content_label);
-	json_text(json, "content_uuid", partition->content_uuid);
+	json_text(json, "uuid", *partition->uuid ? partition->uuid : NULL);
 	json_end_object(json);
 }
 

@@ -130,7 +130,7 @@ static void draw_partition(const struct xfspack_disk *disk,
 		fputs(words[i][0] ? ", " : "", stdout);
 	}
 	printf("%s at %s</text>\n", size_label(partition->size).text,
-	       size_label(partition->start).text);
+	       size_label(partition->offset).text);
 }
 
 static void draw_disk(struct picture *picture, const struct xfspack_disk *disk)

@@ -64,23 +64,23 @@ static int summarize_partition(const struct medium *disk, const struct partition
 
 	summary->fields = (struct xfspack_partition){
 		.number = partition->number,
-		.start = partition->range.offset,
+		.offset = partition->range.offset,
 		.size = partition->range.length,
 		.type = name ? name : summary->type_id,
 		.type_id = summary->type_id,
 		.label = summary->label,
-		.uuid = summary->uuid,
+		.partuuid = summary->partuuid,
 		.content = summary->content.type,
 		.content_label = summary->content.label,
-		.content_uuid = summary->content.uuid,
+		.uuid = summary->content.uuid,
 	};
 	if (table->kind == TABLE_GPT) {
 		uuid_unparse_lower(partition->type.bytes, summary->type_id);
-		uuid_unparse_lower(partition->uuid.bytes, summary->uuid);
+		uuid_unparse_lower(partition->uuid.bytes, summary->partuuid);
 		convert_name(partition->name, summary->label);
 	} else {
 		snprintf(summary->type_id, sizeof(summary->type_id), "0x%02x", partition->mbr_type);
-		snprintf(summary->uuid, sizeof(summary->uuid), "%08x-%02x", table->mbr_id,
+		snprintf(summary->partuuid, sizeof(summary->partuuid), "%08x-%02x", table->mbr_id,
 		         partition->number);
 	}
 	return partition->is_extended ? 0 : identify(&content, &summary->content, error);

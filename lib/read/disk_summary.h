@@ -13,7 +13,7 @@ enum {
 struct partition_summary {
 	struct xfspack_partition fields;
 	char type_id[UUID_TEXT_SIZE];
-	char uuid[UUID_TEXT_SIZE];
+	char partuuid[UUID_TEXT_SIZE];
 	char label[3 * GPT_NAME_UNITS + 1];
 	struct content_identity content;
 };

@@ -80,9 +80,9 @@ static int compare_entry(struct disk_comparison *comparison)
 	if (compare_text(comparison, "type", found->type, expected->type) < 0 ||
 	    compare_text(comparison, "label", found->label, expected->label) < 0 ||
 	    compare_text(comparison, "size", sizes[0], expected->size ? sizes[1] : NULL) < 0 ||
-	    compare_text(comparison, "uuid", found->content_uuid, expected->uuid) < 0)
+	    compare_text(comparison, "uuid", found->uuid, expected->uuid) < 0)
 		return -1;
-	return compare_text(comparison, "partuuid", found->uuid, expected->partuuid);
+	return compare_text(comparison, "partuuid", found->partuuid, expected->partuuid);
 }
 
 static int compare_xfs(struct disk_comparison *comparison, struct difference_listener listener)

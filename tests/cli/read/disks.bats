@@ -29,7 +29,7 @@ make_gpt() {
 assert_as_sfdisk() {
 	assert_equal \
 		"$(xfspack info --json "$1" | jq -c '.sector_size as $s |
-			[.partitions[] | [.number, .start / $s, .size / $s, (.type_id | sub("0x0?"; "")), .label]]')" \
+			[.partitions[] | [.number, .offset / $s, .size / $s, (.type_id | sub("0x0?"; "")), .label]]')" \
 		"$(sfdisk -J disk 2>/dev/null | jq -c '[.partitiontable.partitions[] |
 			[(.node[4:] | tonumber), .start, .size, (.type | ascii_downcase), .name // ""]]')"
 }
@@ -49,7 +49,7 @@ spoil() {
 	assert_equal "$(jq -c '[.format, .table, .size, .flaws]' json)" '["raw","gpt",104857600,[]]'
 	assert_equal "$(jq -r '.uuid, .partitions[].partuuid' json)" \
 		"$(sfdisk -J disk | jq -r '.partitiontable | .id, .partitions[].uuid | ascii_downcase')"
-	assert_equal "$(jq -r '.partitions[] | [.type[:13], .content, .content_label, .content_uuid] | join(" ")' json)" \
+	assert_equal "$(jq -r '.partitions[] | [.type[:13], .content, .content_label, .uuid] | join(" ")' json)" \
 		"esp vfat BOOT 1234-5678
 root-x86-64 xfs one $(blkid -p -O 9M -o value -s UUID disk)
 linux-generic xfs two $(blkid -p -O 49M -o value -s UUID disk)
@@ -61,6 +61,15 @@ linux-generic xfs two $(blkid -p -O 49M -o value -s UUID disk)
   label       var'
 	assert_contains "$(xfspack map disk)" "
 1        #######$(printf '.%.0s' {1..63})"
+}
+
+@test "info and disk describe a partition with the same keys and values" {
+	local keys='[.partitions[] | {number, offset, size, type, "label", uuid, partuuid}]'
+	mkdir -p tree/efi/EFI
+	xfspack disk --json -o disk --part /efi,size=3M --part / --part empty,size=1M tree >made
+	assert_equal "$(xfspack info --json disk | jq -c "$keys")" "$(jq -c "$keys" made)"
+	assert_equal "$(jq -c '[.partitions[] | .offset, (.uuid | length)]' made | cut -d, -f1-4)" \
+		'[1048576,9,4194304,36'
 }
 
 @test "partitions and offsets are found inside each format" {
@@ -108,7 +117,7 @@ linux-generic xfs two $(blkid -p -O 49M -o value -s UUID disk)
 	fill 1 one
 	assert_equal "$(xfspack verify disk)" 'disk: sound'
 	spoil 4096
-	assert_equal "$(xfspack info --json disk | jq -c '[.sector_size, .partitions[0].start, .flaws]')" \
+	assert_equal "$(xfspack info --json disk | jq -c '[.sector_size, .partitions[0].offset, .flaws]')" \
 		'[4096,2097152,["the primary GPT is missing"]]'
 }
 

@@ -92,7 +92,7 @@ setup() {
 }
 
 @test "in a disk, only the root gets the label and the UUID, and only if no other has them" {
-	facts="[.partitions[] | [.content_label, .content_uuid == \"$UUID\"]]"
+	facts="[.partitions[] | [.content_label, .uuid == \"$UUID\"]]"
 	xfspack disk -q -o disk.img --part / --part /var a.img
 	assert_equal "$(info_of disk.img "$facts")" '[["vendor",true],["var",false]]'
 	xfspack disk -q -o disk.img --part / --part "/var,uuid=$UUID" a.img
