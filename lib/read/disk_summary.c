@@ -9,8 +9,6 @@
 #include "format/partition_types.h"
 #include "read/image.h"
 
-/* Holds the superblock of all that libblkid knows, and the root directory of a FAT up to 1 GiB. */
-#define PROBED_SIZE (4 * MiB)
 #define REPLACEMENT_CHARACTER "\xef\xbf\xbd"
 
 static void convert_name(const le16 name[GPT_NAME_UNITS], char *out)
@@ -20,39 +18,6 @@ static void convert_name(const le16 name[GPT_NAME_UNITS], char *out)
 		if (at < GPT_NAME_UNITS)
 			out = stpcpy(out, REPLACEMENT_CHARACTER);
 	}
-}
-
-/* Even a damaged superblock counts, so that verify looks at it. */
-static int identify_xfs(const struct medium *medium, struct content_identity *content,
-                        struct error *error)
-{
-	struct disk_superblock super = {0};
-
-	if (medium_read(medium, 0, &super, (size_t)min_u64(sizeof(super), medium->size), error) < 0)
-		return -1;
-	*content = (struct content_identity){.type = "xfs"};
-	memcpy(content->label, super.label, LABEL_SIZE);
-	uuid_unparse_lower(super.uuid.bytes, content->uuid);
-	return 0;
-}
-
-static int identify(const struct medium *medium, struct content_identity *content,
-                    struct error *error)
-{
-	const int is_xfs = holds_xfs(medium, error);
-
-	if (is_xfs)
-		return is_xfs < 0 ? -1 : identify_xfs(medium, content, error);
-
-	const size_t size = (size_t)min_u64(medium->size, PROBED_SIZE);
-	uint8_t *head = allocate_zeroed(size, 1, error);
-	const bool failed = !head || medium_read(medium, 0, head, size, error) < 0 ||
-	                    identify_content(head, size, content, error) < 0;
-
-	free(head);
-	if (strcmp(content->type, "DM_verity_hash") == 0)
-		snprintf(content->type, sizeof(content->type), "verity");
-	return failed ? -1 : 0;
 }
 
 static int summarize_partition(const struct medium *disk, const struct partition_table *table,
@@ -83,7 +48,7 @@ static int summarize_partition(const struct medium *disk, const struct partition
 		snprintf(summary->partuuid, sizeof(summary->partuuid), "%08x-%02x", table->mbr_id,
 		         partition->number);
 	}
-	return partition->is_extended ? 0 : identify(&content, &summary->content, error);
+	return partition->is_extended ? 0 : identify_medium(&content, &summary->content, error);
 }
 
 static int fill_summary(const struct medium *disk, struct disk_summary *summary,

@@ -1,8 +1,14 @@
 #include "read/image.h"
 
 #include <stdio.h>
+#include <stdlib.h>
+#include <string.h>
+#include <uuid/uuid.h>
 
 #include "compress/compression.h"
+
+/* Holds the superblock of all that libblkid knows, and the root directory of a FAT up to 1 GiB. */
+#define PROBED_SIZE (4 * MiB)
 
 int holds_xfs(const struct medium *medium, struct error *error)
 {
@@ -13,6 +19,39 @@ int holds_xfs(const struct medium *medium, struct error *error)
 	if (medium_read(medium, 0, &magic, sizeof(magic), error) < 0)
 		return -1;
 	return from_be32(magic) == SUPERBLOCK_MAGIC;
+}
+
+/* Even a damaged superblock counts, so that verify looks at it. */
+static int identify_xfs(const struct medium *medium, struct content_identity *content,
+                        struct error *error)
+{
+	struct disk_superblock super = {0};
+
+	if (medium_read(medium, 0, &super, (size_t)min_u64(sizeof(super), medium->size), error) < 0)
+		return -1;
+	*content = (struct content_identity){.type = "xfs"};
+	memcpy(content->label, super.label, LABEL_SIZE);
+	uuid_unparse_lower(super.uuid.bytes, content->uuid);
+	return 0;
+}
+
+int identify_medium(const struct medium *medium, struct content_identity *content,
+                    struct error *error)
+{
+	const int is_xfs = holds_xfs(medium, error);
+
+	if (is_xfs)
+		return is_xfs < 0 ? -1 : identify_xfs(medium, content, error);
+
+	const size_t size = (size_t)min_u64(medium->size, PROBED_SIZE);
+	uint8_t *head = allocate_zeroed(size, 1, error);
+	const bool failed = !head || medium_read(medium, 0, head, size, error) < 0 ||
+	                    identify_content(head, size, content, error) < 0;
+
+	free(head);
+	if (strcmp(content->type, "DM_verity_hash") == 0)
+		snprintf(content->type, sizeof(content->type), "verity");
+	return failed ? -1 : 0;
 }
 
 int image_read_table(const struct medium *disk, struct partition_table *table, struct error *error)
@@ -73,6 +112,18 @@ static int find_only_xfs(const struct medium *disk, const struct partition_table
 	return 0;
 }
 
+static int expect_xfs(const struct medium *partition, unsigned number, struct error *error)
+{
+	struct content_identity content;
+
+	if (identify_medium(partition, &content, error) < 0)
+		return -1;
+	if (strcmp(content.type, "xfs") == 0)
+		return 0;
+	return fail_with(error, "partition %u holds %s, not XFS; 'xfspack info' lists them all",
+	                 number, *content.type ? content.type : "nothing known");
+}
+
 static int find_in_table(const struct medium *disk, const struct partition_table *table,
                          struct image_place place, struct medium *found, struct error *error)
 {
@@ -87,7 +138,7 @@ static int find_in_table(const struct medium *disk, const struct partition_table
 	if (!partition)
 		return -1;
 	*found = partition_medium(disk, partition);
-	return 0;
+	return expect_xfs(found, place.partition, error);
 }
 
 int image_find(const struct medium *disk, struct image_place place, struct medium *found,

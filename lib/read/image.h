@@ -1,6 +1,7 @@
 /* Opens the XFS filesystem in an image file of any format. The messages do not name the file. */
 #pragma once
 
+#include "host/content_probe.h"
 #include "medium/partitions.h"
 #include "read/filesystem.h"
 
@@ -28,3 +29,7 @@ int image_read_table(const struct medium *disk, struct partition_table *table, s
 
 /* Returns 1 if the medium starts with the magic number of XFS, 0 if not, or -1. */
 int holds_xfs(const struct medium *medium, struct error *error);
+
+/* Names what a partition holds, as blkid(8) would, except that a hash tree is "verity". */
+int identify_medium(const struct medium *medium, struct content_identity *content,
+                    struct error *error);

@@ -97,6 +97,12 @@ linux-generic xfs two $(blkid -p -O 49M -o value -s UUID disk)
 	assert_refused 1 'no partition holds XFS' xfspack ls disk
 }
 
+@test "a partition that is not XFS is refused with what it holds" {
+	make_gpt
+	assert_refused 1 'disk: partition 1 holds vfat, not XFS' xfspack ls --partition 1 disk
+	assert_refused 1 'partition 1 holds vfat, not XFS' xfspack plan xfs:disk:1
+}
+
 @test "an MBR with logical partitions" {
 	truncate -s 60M disk
 	printf '%s\n' 'label: dos' 'label-id: 0x0badcafe' 'size=1MiB' 'type=5' 'disk5: size=1MiB, type=c' \

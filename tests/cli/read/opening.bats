@@ -105,7 +105,7 @@ load images
 	# shellcheck disable=SC2094 # diff only reads
 	assert_equal "$(xfspack diff --partition 2 disk - <disk)" 'The images are identical.'
 	xfspack ls disk
-	assert_refused 1 'not an XFS filesystem' xfspack ls --partition 1 disk
+	assert_refused 1 'partition 1 holds nothing known, not XFS' xfspack ls --partition 1 disk
 	assert_refused 1 'partition 3' xfspack ls --partition 3 disk
 	assert_refused 1 'lies beyond' xfspack ls --offset 1G disk
 	assert_refused 2 'exclude each other' xfspack ls --offset 2M --partition 2 disk
