@@ -1,6 +1,7 @@
 #include "build/disk_plan.h"
 
 #include <inttypes.h>
+#include <stdio.h>
 #include <stdlib.h>
 #include <string.h>
 
@@ -14,12 +15,30 @@
 
 #define DEFAULT_FREE_PERCENT 20
 
+/* The partitions share their geometry options, and so would repeat most warnings about them. */
+struct warning_filter {
+	const struct monitor *next;
+	char given[4096]; /* one on each line */
+};
+
 struct disk_planner {
 	struct build *build;
 	struct disk *disk;
 	struct topology topology; /* of the whole disk */
 	uint64_t end; /* that the partitions may reach, or 0 if the disk grows to hold them */
+	struct monitor geometry_monitor;
 };
+
+static void warn_once(void *context, const char *message)
+{
+	struct warning_filter *filter = context;
+	const size_t length = strlen(filter->given);
+
+	if (strstr(filter->given, message))
+		return;
+	snprintf(filter->given + length, sizeof(filter->given) - length, "%s\n", message);
+	monitor_warn(filter->next, "%s", message);
+}
 
 static int check_options(const struct build *build, struct error *error)
 {
@@ -191,7 +210,10 @@ static int plan_xfs(const struct disk_planner *planner, struct part *part, uint6
 		return -1;
 	request.free_bytes = part->options.free_bytes;
 	request.free_percent = free_percent_of(&part->options, size);
-	return build_layout(planner->build, &part->tree, &request, &part->layout, error);
+	if (build_layout(planner->build, &part->tree, &request, &part->layout, error) < 0)
+		return -1;
+	geometry_warn(&geometry, &topology, &part->layout.geometry, &planner->geometry_monitor);
+	return 0;
 }
 
 static int plan_fat(const struct disk_planner *planner, struct part *part, uint64_t size,
@@ -333,7 +355,13 @@ int build_plan_disk(struct build *build, const struct surroundings *surroundings
 		return -1;
 
 	struct disk *disk = &build->planned->disk;
-	struct disk_planner planner = {build, disk, surroundings->topology, 0};
+	struct warning_filter filter = {.next = &build->monitor};
+	struct disk_planner planner = {
+		.build = build,
+		.disk = disk,
+		.topology = surroundings->topology,
+		.geometry_monitor = {.on_warning = warn_once, .context = &filter},
+	};
 
 	disk->has_guid = build->image.has_uuid;
 	disk->guid = build->image.uuid;

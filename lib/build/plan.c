@@ -99,11 +99,9 @@ int build_layout(const struct build *build, struct tree *tree, const struct plan
 		for_tree.quota_limits[kind] = choose_quota_limits(build->base, tree, kind);
 	if (set_properties(&options, tree, error) < 0 ||
 	    plan_layout(layout, tree, &for_tree, error) < 0 ||
-	    report_times(build, layout, error) < 0 ||
-	    report_image_losses(layout, for_tree.quota_limits, &build->monitor, error) < 0)
+	    report_times(build, layout, error) < 0)
 		return -1;
-	geometry_warn(request->options, request->topology, &layout->geometry, &build->monitor);
-	return 0;
+	return report_image_losses(layout, for_tree.quota_limits, &build->monitor, error);
 }
 
 static int plan_filesystem(struct build *build, const struct surroundings *surroundings,
@@ -124,7 +122,11 @@ static int plan_filesystem(struct build *build, const struct surroundings *surro
 	    !(build->planned = allocate_zeroed(1, sizeof(*build->planned), error)))
 		return -1;
 	tree_size_reservations(tree, request.prepared.block_size, request.prepared.sector_unit);
-	return build_layout(build, tree, &request, &build->planned->layout, error);
+	if (build_layout(build, tree, &request, &build->planned->layout, error) < 0)
+		return -1;
+	geometry_warn(request.options, request.topology, &build->planned->layout.geometry,
+	              &build->monitor);
+	return 0;
 }
 
 int build_plan(struct build *build, const struct surroundings *surroundings, struct error *error)

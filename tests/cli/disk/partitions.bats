@@ -146,6 +146,12 @@ load disk
 	assert_equal "$(xfspack disk -q --dry-run --part / --part /var --part /var/lib tree 2>&1)" ''
 }
 
+@test "a warning about the geometry is given once for all partitions" {
+	xfspack disk -q --dry-run -m uquota --part /efi --part / --part /var,grow-to=1T tree 2>warnings
+	assert_equal "$(grep -c 'quota flags' warnings)" 1
+	assert_equal "$(grep -c 'slows mounting' warnings)" 1
+}
+
 @test "what would lose files or is ambiguous is refused" {
 	ln -s var tree/link
 	local status cause options
