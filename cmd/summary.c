@@ -70,7 +70,19 @@ static void print_geometry(FILE *stream, const xfspack *image)
 
 static void print_size(FILE *stream, const char *name, uint64_t bytes, const char *remark)
 {
-	fprintf(stream, "%-*s%s%s\n", NAME_WIDTH, name, size_label(bytes).text, remark);
+	fprintf(stream, "%-*s%s%s\n", NAME_WIDTH, name, nearest_size_label(bytes).text, remark);
+}
+
+/* An automatic size is whole MiB. Between two GiB it is given so, since a tenth is a coarse step.
+ */
+static void print_image_size(FILE *stream, uint64_t bytes)
+{
+	const uint64_t mebibytes = bytes >> 20;
+
+	if (mebibytes << 20 == bytes && mebibytes % 1024 != 0)
+		fprintf(stream, "%-*s%" PRIu64 " MiB\n", NAME_WIDTH, "size", mebibytes);
+	else
+		fprintf(stream, "%-*s%s\n", NAME_WIDTH, "size", size_label(bytes).text);
 }
 
 static void print_usage(FILE *stream, const xfspack *image)
@@ -94,7 +106,7 @@ static void print_format(FILE *stream, const xfspack *image)
 		return;
 	fprintf(stream, "%-*s%s", NAME_WIDTH, "format", xfspack_format_name(format));
 	if (size > 0)
-		fprintf(stream, ", a file of %s", size_label(size).text);
+		fprintf(stream, ", a file of %s", nearest_size_label(size).text);
 	fputc('\n', stream);
 }
 
@@ -110,7 +122,7 @@ void print_summary(FILE *stream, const struct summary *summary)
 		fputc('\n', stream);
 	}
 	print_format(stream, image);
-	print_size(stream, "size", xfspack_figure(image, XFSPACK_FIGURE_SIZE), "");
+	print_image_size(stream, xfspack_figure(image, XFSPACK_FIGURE_SIZE));
 	if (!is_disk)
 		print_usage(stream, image);
 	fprintf(stream, "%-*s%s\n", NAME_WIDTH, "uuid", uuid ? uuid : "derived from the content");

@@ -22,7 +22,8 @@ void print_parts(FILE *stream, const xfspack *image)
 	for (size_t i = 0; (part = xfspack_part_at(image, i)); i++) {
 		fprintf(stream, "%3zu  %-11s%-11s%-11s%-9s%s\n", i + 1,
 		        size_label(part->offset).text, size_label(part->size).text,
-		        part->free ? size_label(part->free).text : "-", part->content, part->type);
+		        part->free ? nearest_size_label(part->free).text : "-", part->content,
+		        part->type);
 		print_detail(stream, "path", part->path);
 		print_detail(stream, "label", part->label);
 		print_detail(stream, "uuid", part->uuid);

@@ -61,3 +61,17 @@ struct size_label size_label(uint64_t bytes)
 	xfspack_format_size(label.text, bytes);
 	return label;
 }
+
+struct size_label nearest_size_label(uint64_t bytes)
+{
+	uint64_t unit = 1;
+
+	while (bytes / unit >= 1024)
+		unit *= 1024;
+
+	/* A label has tenths below 100 units. */
+	const uint64_t steps = bytes / unit < 100 ? 10 : 1;
+	const uint64_t excess = bytes % unit * steps % unit;
+
+	return size_label(excess < unit / 2 ? bytes - (excess + steps - 1) / steps : bytes);
+}

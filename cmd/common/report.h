@@ -31,4 +31,7 @@ struct size_label {
 	char text[24];
 };
 
+/* Rounded up, for a size that users may give back as an option. */
 struct size_label size_label(uint64_t bytes);
+/* Rounded to the nearest, for what is only measured. */
+struct size_label nearest_size_label(uint64_t bytes);

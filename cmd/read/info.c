@@ -29,7 +29,7 @@ static void print_summary(const struct xfspack_summary *summary)
 	print_name(summary->label[0] ? summary->label : "(none)");
 	printf("\n%-14s%s\n", "uuid", summary->uuid);
 	printf("%-14s%s (%" PRIu64 " blocks), %s free\n", "size", size_label(summary->size).text,
-	       summary->size / summary->block_size, size_label(summary->free_size).text);
+	       summary->size / summary->block_size, nearest_size_label(summary->free_size).text);
 	printf("%-14s%" PRIu64 " of %s\n", "AGs", summary->ag_count,
 	       size_label(summary->ag_size).text);
 	printf("%-14sblock %" PRIu64 ", sector %" PRIu64 ", inode %" PRIu64

@@ -124,6 +124,14 @@ with open(sys.argv[1], "rb") as file:
 	[[ $(xfspack build -o d.img "$TREE") != *format* ]]
 }
 
+@test "the summary does not overstate what is just above a round size" {
+	local summary
+	summary=$(xfspack build --size 1G --log-fill zero -o a.vhd "$TREE")
+	assert_contains "$summary" $'a file of 1 GiB\nsize      1 GiB\n'
+	assert_contains "$(xfspack plan --free 1G "$TREE")" 'free      1 GiB'
+	assert_contains "$(xfspack plan --size 1025M "$TREE")" 'size      1025 MiB'
+}
+
 @test "a higher level makes a smaller file" {
 	for choice in qcow2:zlib qcow2:zstd vmdk:zlib zst:zstd; do
 		local suffix=${choice%:*} method=${choice#*:}
