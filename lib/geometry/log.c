@@ -138,7 +138,7 @@ static int check_size(const struct geometry *geometry, const struct log_request 
 	if (blocks > largest_log(geometry))
 		return fail_usage(error, "a log of %s is too large; give -l size of at most %s",
 		                  size_text(bytes_in(geometry, blocks)).text,
-		                  size_text(bytes_in(geometry, largest_log(geometry))).text);
+		                  size_text_exact(bytes_in(geometry, largest_log(geometry))).text);
 	return 0;
 }
 

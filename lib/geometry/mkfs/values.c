@@ -55,7 +55,8 @@ static int check_bounds(const struct suboption_spec *spec, uint64_t number, stru
 		return fail_usage(error, "it must be 0 or 1");
 	if (spec->kind == VALUE_SIZE)
 		return fail_usage(error, "it must be %sfrom %s to %s", shape,
-		                  size_text(spec->lowest).text, size_text(spec->highest).text);
+		                  size_text(spec->lowest).text,
+		                  size_text_exact(spec->highest).text);
 	return fail_usage(error, "it must be %sfrom %" PRIu64 " to %" PRIu64, shape, spec->lowest,
 	                  spec->highest);
 }

@@ -168,7 +168,7 @@ int format_check_size(const struct output_format *format, uint64_t size, struct 
 	if (size <= format->largest)
 		return 0;
 	return fail_usage(error, "%s holds at most %s; use --format raw", format->name,
-	                  size_text(format->largest).text);
+	                  size_text_exact(format->largest).text);
 }
 
 int format_check_disk(const struct output_format *format, uint64_t size, uint32_t sector_size,

@@ -159,6 +159,7 @@ with open(sys.argv[1], "rb") as file:
 	for pair in vhd:2041G simg:17T vmdk:63T zst:257T; do
 		assert_refused 2 'holds at most' xfspack plan --size "${pair#*:}" -o "a.${pair%:*}" "$TREE"
 	done
+	assert_refused 2 'holds at most 2040 GiB' xfspack plan --size 2T -o a.vhd "$TREE"
 	for name in a.vhd a.vmdk; do
 		assert_refused 2 'sectors of 512' xfspack disk --sector-size 4096 -o $name "$TREE"
 	done

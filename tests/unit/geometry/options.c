@@ -46,6 +46,7 @@ static void wrong_options_are_named(void **state)
 		{"b:size=512", "-b size=512: it must be a power of two from 1 KiB to 64 KiB"},
 		{"b:size=8s", "give bytes"},
 		{"b:size", "needs a value"},
+		{"l:size=2039m", "it must be from 512 KiB to 2038 MiB"},
 		{"d:size=18446744073709551617", "it must be from"},
 		{"d:size=17179869185g", "it must be from"},
 		{"d:agsize=4503599627403264b", "it must be from"},
