@@ -11,7 +11,7 @@ const char *program_name = "xfspack";
 static const struct command commands[] = {
 	{"build", "-o IMAGE SOURCE...", "Build an XFS image from directories, archives and images",
          1, -1, run_build},
-	{"disk", "-o DISK SOURCE...", "Build a GPT disk with XFS and FAT partitions", 0, -1,
+	{"disk", "-o DISK [SOURCE]...", "Build a GPT disk with XFS and FAT partitions", 0, -1,
          run_disk},
 	{"plan", "SOURCE...", "Show what build would make, and write nothing", 1, -1, run_plan},
 	{"info", "IMAGE", "Show geometry, features and usage, or partitions", 1, 1, run_info},

@@ -48,7 +48,7 @@ static enum status add_compat(void *image, const char *value)
 }
 
 static const struct option_spec options[] = {
-	{0, "size", "SIZE", "size of the filesystem (default: the smallest)", set_size},
+	{0, "size", "SIZE", "size of the whole image (default: the smallest)", set_size},
 	{0, "grow-to", "SIZE", "suit AGs and log to this later size", set_grow_to},
 	{0, "compat", "READER", "keep to what linux-X.Y or grub-X.YY reads", add_compat},
 	{'b', NULL, "KEY=VALUE", "blocks: size", add_block},
