@@ -3,7 +3,8 @@
  *
  * A function that returns int gives 0, or -1 with the cause in xfspack_error(). The library has no
  * global state; it never prints, exits or reads the environment (libxfspack(3) names what
- * libarchive and libselinux do). A handle serves one thread at a time.
+ * libarchive and libselinux do). It handles no signals: to clean up after one, cancel from the
+ * progress callback. A handle serves one thread at a time.
  */
 #ifndef XFSPACK_H
 #define XFSPACK_H
@@ -243,7 +244,8 @@ int xfspack_set_rules(xfspack *image, enum xfspack_rules rules);
 
 /*
  * Lists the geometry of the last plan or write: returns the name of field number `index` and sets
- * *value, or returns NULL after the last. Sizes are in bytes, and features are 0 or 1.
+ * *value, or returns NULL after the last. Sizes are in bytes unless the name says otherwise,
+ * and features are 0 or 1.
  */
 const char *xfspack_geometry_field(const xfspack *image, size_t index, uint64_t *value);
 /* The field with this name, such as "ag_count", or 0 if there is none. */
@@ -256,9 +258,9 @@ uint64_t xfspack_geometry_value(const xfspack *image, const char *name);
  * and the label, and the place of all that is unchanged. NULL, the default, for none.
  */
 int xfspack_set_base(xfspack *image, const char *path);
-/* At most 12 bytes. NULL for the default, which is empty or the base's. */
+/* At most 12 bytes. NULL for the default: that of the base or of an image source, or else none. */
 int xfspack_set_label(xfspack *image, const char *label);
-/* A UUID as text, "random", or NULL to derive it from the content, which is the default. */
+/* A UUID as text, or "random". NULL for the default: likewise, or else derived from the content. */
 int xfspack_set_uuid(xfspack *image, const char *uuid);
 
 /* Leaves at least this much writable space, in bytes or as a share of the image below 100. */
