@@ -57,6 +57,7 @@ static void release(int fd, const struct span *range)
 	posix_fadvise(fd, (off_t)range->offset, (off_t)range->length, POSIX_FADV_DONTNEED);
 }
 
+/* On overlayfs this does not wait, so pages are freed only if the storage is the faster side. */
 static int await_storage(int fd, const struct span *range)
 {
 	return sync_file_range(fd, (off_t)range->offset, (off_t)range->length,
