@@ -1,5 +1,6 @@
 /* Inputs that read a descriptor: a range of a regular file, or a pipe. */
 #include <errno.h>
+#include <fcntl.h>
 #include <poll.h>
 #include <stdlib.h>
 #include <unistd.h>
@@ -60,6 +61,8 @@ static uint64_t jump_in_range(struct input *input, uint64_t count)
 
 	if (file->position >= file->next_watch) {
 		file->is_cold = cache_was_missed(&file->watch);
+		if (file->is_cold)
+			posix_fadvise(file->fd, 0, 0, POSIX_FADV_SEQUENTIAL);
 		file->next_watch = file->position + WATCH_INTERVAL;
 	}
 	if (file->is_cold && count < SHORTEST_COLD_JUMP)
