@@ -18,19 +18,23 @@ int fail_at_destination(struct error *error, const struct destination *destinati
 	                    index ? item->name : "");
 }
 
-/* A directory that cannot be listed counts as one that has entries. */
-static bool is_empty(const char *path)
+/* Returns 1, 0 or -1. A directory that the user may not list counts as one that has entries. */
+static int has_entries(const char *path, struct error *error)
 {
 	DIR *stream = opendir(path);
 	const struct dirent *entry;
 
 	if (!stream)
-		return false;
+		return errno == EACCES ? 1 : fail_errno(error, errno, "%s: cannot list it", path);
+	errno = 0;
 	do
 		entry = readdir(stream);
 	while (entry && (strcmp(entry->d_name, ".") == 0 || strcmp(entry->d_name, "..") == 0));
+
+	const int errnum = entry ? 0 : errno;
+
 	closedir(stream);
-	return !entry;
+	return errnum ? fail_errno(error, errnum, "%s: cannot list it", path) : entry != NULL;
 }
 
 int destination_open(struct destination *destination, const char *path, struct error *error)
@@ -54,7 +58,12 @@ int destination_open(struct destination *destination, const char *path, struct e
 	if (root->directory.fd < 0 || fstat(root->directory.fd, &status) < 0)
 		return fail_errno(error, errno, "%s", path);
 	root->identity = file_identity(&status);
-	root->stays = !inventory->has_root || !is_empty(path);
+
+	const int stays = inventory->has_root ? has_entries(path, error) : 1;
+
+	if (stays < 0)
+		return -1;
+	root->stays = stays;
 	for (size_t i = 1; i < inventory->count; i++)
 		destination->items[i].directory = (struct host_directory){
 			.parent = &destination->items[inventory->items[i].parent].directory,
