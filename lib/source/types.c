@@ -23,9 +23,12 @@ static const struct source_type *const TYPES[] = {
 static int read_unprefixed(struct source_context *context, const struct source *source, int fd,
                            struct error *error)
 {
+	const int is_image = source_is_image(fd, error);
 	bool is_directory;
 
-	if (source_is_image(fd))
+	if (is_image < 0)
+		return fail_in(error, "%s", source->name);
+	if (is_image)
 		return IMAGE_SOURCE.read(context, source, fd, error);
 	if (host_is_directory(fd, source->name, &is_directory, error) < 0 ||
 	    (is_directory ? DIRECTORY_SOURCE : ARCHIVE_SOURCE).read(context, source, fd, error) < 0)

@@ -33,21 +33,27 @@ static bool holds_filesystems(const struct medium *disk)
 }
 
 /* A seekable zstd file may hold an archive or a disk, so what it decompresses to decides. */
-bool source_is_image(int fd)
+int source_is_image(int fd, struct error *error)
 {
 	uint8_t head[ARCHIVE_PROBE_SIZE];
 	struct stat status;
 	struct medium disk;
 	struct error ignored;
 
-	if (fstat(fd, &status) < 0 || !can_hold_image(&status) || lseek(fd, 0, SEEK_CUR) != 0)
-		return false;
+	if (fstat(fd, &status) < 0)
+		return fail_errno(error, errno, "cannot examine it");
+	if (!can_hold_image(&status) || lseek(fd, 0, SEEK_CUR) > 0)
+		return 0;
 
 	const ssize_t size = read_fully_at(fd, head, sizeof(head), 0);
+
+	if (size < 0)
+		return fail_errno(error, errno, "cannot read");
+
 	const bool is_compressed = size > 0 && compression_of_archive(head, (size_t)size);
 
-	if (size <= 0 || (!is_compressed && looks_like_archive(head, (size_t)size)))
-		return false;
+	if (size == 0 || (!is_compressed && looks_like_archive(head, (size_t)size)))
+		return 0;
 
 	bool is_image = !is_compressed;
 
@@ -81,7 +87,7 @@ static bool probe_file(const struct source *source, int fd, struct image_facts *
 	struct medium disk;
 	struct filesystem fs;
 
-	if ((source->type != &IMAGE_SOURCE && !source_is_image(fd)) ||
+	if ((source->type != &IMAGE_SOURCE && source_is_image(fd, failure) <= 0) ||
 	    place_of(source, &place, failure) < 0 || image_open(&disk, &fs, fd, place, failure) < 0)
 		return false;
 	*facts = (struct image_facts){fs.super, medium_format(&disk), fs.medium.start > 0};

@@ -7,8 +7,8 @@
 /* Its tag is the number of a partition. */
 extern const struct source_type IMAGE_SOURCE;
 
-/* Whether the file is meant to be an image, rather than an archive. It may still be damaged. */
-bool source_is_image(int fd);
+/* 1 if the file is meant to be an image, even a damaged one, 0 if it may be an archive, or -1. */
+int source_is_image(int fd, struct error *error);
 
 struct image_facts {
 	struct disk_superblock super;
