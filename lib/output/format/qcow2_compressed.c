@@ -81,7 +81,7 @@ static int run_pass(const struct transfer *transfer, struct volume *volume,
 {
 	struct pass pass = {
 		.tables = tables,
-		.out = {target, tables->data * QCOW2_CLUSTER_SIZE},
+		.out = {.target = target, .position = tables->data * QCOW2_CLUSTER_SIZE},
 		.is_repeated = target && !target_can_seek(target),
 	};
 	const struct compressing_stage stage = {

@@ -114,7 +114,7 @@ static int append_seek_table(struct zstd_file *self, struct error *error)
 
 int write_seekable_zstd(const struct transfer *transfer, struct volume *volume, struct error *error)
 {
-	struct zstd_file self = {.out = {transfer->target}};
+	struct zstd_file self = {.out = {.target = transfer->target}};
 	const struct compressing_stage stage = {
 		.encoder = &CHECKSUMMED_ZSTD_ENCODER,
 		.unit_size = FRAME_SIZE,

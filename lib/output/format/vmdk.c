@@ -161,7 +161,7 @@ static int append_ending(struct vmdk_file *self, struct error *error)
 int write_vmdk(const struct transfer *transfer, struct volume *volume, struct error *error)
 {
 	struct vmdk_file self = {
-		.out = {transfer->target},
+		.out = {.target = transfer->target},
 		.capacity = divide_up(volume->size, VMDK_SECTOR_SIZE),
 		.table_count = (size_t)divide_up(volume->size, TABLE_COVERAGE),
 	};
