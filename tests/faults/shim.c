@@ -107,6 +107,20 @@ void *aligned_alloc(size_t unit, size_t size) { PASS_ON(aligned_alloc, NULL, NUL
 int posix_memalign(void **memory, size_t unit, size_t size)
 { PASS_ON(posix_memalign, errno, NULL, memory, unit, size); }
 
+/* The C library allocates the copy, which would hide that a spared library asked for it. */
+char *strdup(const char *text)
+{
+	static _Atomic(void *) next;
+	const bool was_acting = is_acting;
+
+	is_acting = was_acting || is_spared(__builtin_return_address(0));
+
+	char *copy = ((__typeof__(&strdup))find_next(&next, "strdup"))(text);
+
+	is_acting = was_acting;
+	return copy;
+}
+
 int pthread_create(pthread_t *thread, const pthread_attr_t *how, void *(*run)(void *), void *with)
 { PASS_ON(pthread_create, errno, NULL, thread, how, run, with); }
 

@@ -3,7 +3,8 @@
 
 The command must write into the directory "out", which is also its TMPDIR. Each run must give the
 right image, or else end in one line of error (or in the signal) with nothing lost and nothing left
-behind. Prints how often each of the two happened, and then the distinct errors.
+behind. A command that reads an image is held to the right output or one line of error.
+Prints how often each of the two happened, and then the distinct errors.
 """
 
 import argparse
@@ -38,6 +39,8 @@ def parse_arguments():
     parser.add_argument("--prepare", help="a shell command to run before each build")
     parser.add_argument("--disk", help="a file with an old filesystem, to be overwritten in place")
     parser.add_argument("--also", action="append", default=[], type=Path, help="another output")
+    parser.add_argument("--reading", action="store_true",
+                        help="the result is what it prints, and all that it puts into out")
     parser.add_argument("--all-at-once", action="store_true", help="one run, every call disturbed")
     parser.add_argument("--spare", default="", help="a library whose own calls are left alone")
     parser.add_argument("--step", type=int, default=1, help="disturb only every Nth call")
@@ -75,7 +78,7 @@ def shell(command):
 
 
 def outputs(options):
-    return [IMAGE, *options.also]
+    return [] if options.reading else [IMAGE, *options.also]
 
 
 def build(options, environment, change=None):
@@ -116,7 +119,17 @@ def content_of(path):
             offset += len(ZEROS)
 
 
-def contents(options):
+def describe(path):
+    status = path.lstat()
+    data = (os.readlink(path) if path.is_symlink() else path.is_file() and content_of(path))
+    xattrs = {name: os.getxattr(path, name, follow_symlinks=False)
+              for name in os.listxattr(path, follow_symlinks=False)}
+    return status.st_mode, status.st_uid, status.st_nlink, status.st_mtime_ns, data, xattrs
+
+
+def contents(options, result):
+    if options.reading:
+        return result.stdout, {path: describe(path) for path in OUT.rglob("*")}
     return [content_of(path) for path in outputs(options)]
 
 
@@ -127,13 +140,13 @@ def make_references(options):
     for change in changes:
         result = build(options, {}, change)
         if result.returncode == 0:
-            references.append(contents(options))
+            references.append(contents(options, result))
         elif not change:
             sys.exit(f"the build fails undisturbed: {result.stderr!r}")
     return references
 
 
-def find_damage(options, references):
+def find_damage(options, result, references):
     """What is wrong with the output after a run that did not finish."""
     if not options.disk:
         if all(path.stat().st_size == len(PREVIOUS) and path.read_bytes() == PREVIOUS
@@ -142,23 +155,23 @@ def find_damage(options, references):
         return "the previous output is gone"
     if subprocess.run(["blkid", "-p", IMAGE], capture_output=True).returncode == 2:
         return None
-    if contents(options) in [[content_of(options.disk)], *references]:
+    if contents(options, result) in [[content_of(options.disk)], *references]:
         return None
     return "blkid recognises half an image"
 
 
 def find_fault(options, result, references):
-    if set(OUT.iterdir()) != set(outputs(options)):
+    if not options.reading and set(OUT.iterdir()) != set(outputs(options)):
         return f"the directory holds {os.listdir(OUT)}"
     if result.returncode == 0:
-        return None if contents(options) in references else "it wrote a wrong image"
+        return None if contents(options, result) in references else "its result is wrong"
     if options.action.startswith("SIG"):
         if result.returncode != -signal.Signals[options.action]:
             return "it did not die of the signal"
-        return find_damage(options, references)
+        return find_damage(options, result, references)
     if result.returncode != 1 or not ONE_LINE.fullmatch(result.stderr):
         return "it did not end in status 1 and one line"
-    return find_damage(options, references)
+    return find_damage(options, result, references)
 
 
 def main():

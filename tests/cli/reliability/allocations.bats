@@ -64,6 +64,14 @@ load ../../support/faults
 	assert_reported 'out of memory'
 }
 
+@test "with a base" {
+	make_source
+	xfspack build -q --log-fill zero -o base.simg tree
+	mv tree/large tree/renamed
+	sweep allocations ENOMEM "${BUILD[@]}" --log-fill zero --base base.simg tree
+	assert_reported 'out of memory'
+}
+
 # libarchive 3.6 uses two of its own allocations unchecked when it opens a manifest.
 @test "with the rules for one source, and those for rootless trees" {
 	mkdir -p tree/etc

@@ -39,6 +39,27 @@ load ../../support/faults
 	assert_contains "$output" 'built 0'
 }
 
+@test "writing each other format, and a block map" {
+	mkdir tree
+	for variant in 'qcow2 --compress zstd' vhd vmdk simg; do
+		# shellcheck disable=SC2086
+		sweep writes ENOSPC "${BUILD[@]}" --log-fill zero --format $variant tree
+		assert_contains "$output" 'built 0'
+	done
+	sweep --also out/map writes,linkat,renameat2 ENOSPC "${BUILD[@]}" --format zstd --bmap out/map tree
+	assert_reported 'map: '
+}
+
+@test "reading an image as a source, and as a base" {
+	make_source
+	xfspack build -q --log-fill zero -o old.qcow2 tree
+	sweep reads,opens EIO "${BUILD[@]}" --log-fill zero old.qcow2
+	assert_reported 'old.qcow2: '
+	mv tree/large tree/renamed
+	sweep pread64 EIO "${BUILD[@]}" --log-fill zero --base old.qcow2 tree
+	assert_reported 'base old.qcow2: '
+}
+
 @test "writing over an old filesystem in place" {
 	make_source
 	xfspack build -q --size 40M -L old -o old.img tree/etc
