@@ -9,10 +9,12 @@ FUZZ_CFLAGS := -O1 -g -fsanitize=fuzzer-no-link,address,undefined -fno-sanitize-
 # What supplies main().
 FUZZ_DRIVER ?= tests/fuzz/support/replay.c
 
-FUZZ_LINK_image := -Wl,--wrap=read_fully_at,--wrap=checksum_matches
+FUZZ_LINK_rebuild := tests/fuzz/support/pieces.c -Wl,--wrap=checksum_matches
+FUZZ_LINK_image := $(FUZZ_LINK_rebuild),--wrap=read_fully_at
 FUZZ_LINK_medium := -Wl,--wrap=crc32
 FUZZ_LINK_options := $(filter-out %/json.o,$(call objects,cmd/options cmd/common))
 FUZZ_RUN_image := -max_len=65536
+FUZZ_RUN_rebuild := $(FUZZ_RUN_image)
 FUZZ_RUN_medium := -max_len=262144
 FUZZ_RUN_options := -close_fd_mask=2
 

@@ -1,27 +1,16 @@
-/*
- * The image reader. An input lists the pieces of an image that are not zero. The linker sends the
- * reader's reads here and makes every checksum match, so that changes reach the parsers.
- */
+/* The image reader. The linker sends its reads here, so no input needs a file. */
 #include <fcntl.h>
-#include <stdlib.h>
 #include <string.h>
 #include <sys/mman.h>
 #include <unistd.h>
 #include <xxhash.h>
 
-#include "base/endian.h"
 #include "format/disk/superblock.h"
 #include "support/fuzz.h"
+#include "support/pieces.h"
 
 enum {
-	IMAGE_SIZE = 32 << 20,
-	PIECE_SIZE = 32,
-	MOST_VISITED = 12,
-};
-
-struct piece {
-	le32 index;
-	uint8_t bytes[PIECE_SIZE];
+	MOST_VISITED = 12
 };
 
 struct visit {
@@ -32,14 +21,8 @@ struct visit {
 
 static uint8_t disk[IMAGE_SIZE];
 
-/* NOLINTBEGIN(bugprone-reserved-identifier,cert-dcl37-c,cert-dcl51-cpp): the linker's names */
-bool __wrap_checksum_matches(const void *bytes, size_t size, const le32 *stored);
+/* NOLINTBEGIN(bugprone-reserved-identifier,cert-dcl37-c,cert-dcl51-cpp): the linker's name */
 ssize_t __wrap_read_fully_at(int fd, void *buffer, size_t size, uint64_t offset);
-
-bool __wrap_checksum_matches(const void *bytes, size_t size, const le32 *stored)
-{
-	return (const char *)(stored + 1) <= (const char *)bytes + size;
-}
 
 /* The image is followed by a copy with another label, so that comparing them takes the long way. */
 ssize_t __wrap_read_fully_at(int fd, void *buffer, size_t size, uint64_t offset)
@@ -54,29 +37,6 @@ ssize_t __wrap_read_fully_at(int fd, void *buffer, size_t size, uint64_t offset)
 	return (ssize_t)size;
 }
 /* NOLINTEND(bugprone-reserved-identifier,cert-dcl37-c,cert-dcl51-cpp) */
-
-/* Changes one piece, or adds a neighbour, and so keeps the others where they are. */
-size_t LLVMFuzzerCustomMutator(uint8_t *data, size_t size, size_t room, unsigned seed)
-{
-	struct piece *pieces = (struct piece *)data;
-	size_t count = size / sizeof(*pieces);
-
-	if (count == 0)
-		return size;
-
-	struct piece *piece = &pieces[(size_t)rand_r(&seed) % count];
-	const int choice = rand_r(&seed) % 16;
-
-	if (choice == 0 && (count + 1) * sizeof(*pieces) <= room) {
-		pieces[count] = (struct piece){.index = to_le32(from_le32(piece->index) + 1)};
-		piece = &pieces[count++];
-	}
-	if (choice == 1)
-		memmove(piece->bytes, pieces[(size_t)rand_r(&seed) % count].bytes, PIECE_SIZE);
-	else
-		LLVMFuzzerMutate(piece->bytes, PIECE_SIZE, PIECE_SIZE);
-	return count * sizeof(*pieces);
-}
 
 static void expect(const struct visit *visit, bool succeeded)
 {
@@ -149,16 +109,6 @@ static void read_some(xfspack_reader *reader, xfspack_reader *copy, int sink, ui
 		expect(&visit, xfspack_reader_compare(reader, copy, take_difference, NULL) >= 0);
 }
 
-static void lay_out(const uint8_t *data, size_t size, bool erase)
-{
-	const struct piece *pieces = (const struct piece *)data;
-	static const uint8_t zeros[PIECE_SIZE];
-
-	for (size_t i = 0; i < size / sizeof(*pieces); i++)
-		memcpy(disk + from_le32(pieces[i].index) % (IMAGE_SIZE / PIECE_SIZE) * PIECE_SIZE,
-		       erase ? zeros : pieces[i].bytes, PIECE_SIZE);
-}
-
 int LLVMFuzzerTestOneInput(const uint8_t *data, size_t size)
 {
 	static int fd = -1;
@@ -171,13 +121,13 @@ int LLVMFuzzerTestOneInput(const uint8_t *data, size_t size)
 		sink = open("/dev/null", O_WRONLY | O_CLOEXEC);
 		require(sink >= 0 && ftruncate(fd, 2 * IMAGE_SIZE) == 0, "memfd", NULL);
 	}
-	lay_out(data, size, false);
+	lay_out(disk, data, size, false);
 	xfspack_reader_set_offset(copy, IMAGE_SIZE);
 	if (xfspack_reader_open_fd(copy, fd, "copy") < 0)
 		require_clear(xfspack_reader_error(copy));
 	else if (xfspack_reader_open_fd(reader, fd, "image") == 0)
 		read_some(reader, copy, sink, XXH3_64bits(data, size));
-	lay_out(data, size, true);
+	lay_out(disk, data, size, true);
 	xfspack_reader_free(reader);
 	xfspack_reader_free(copy);
 	return 0;

@@ -17,6 +17,10 @@ replay() {
 	replay image 100
 }
 
+@test "such images as a source or a base give a sound image, or are refused" {
+	replay rebuild 10
+}
+
 @test "FAT filesystems" {
 	replay fat 300
 }

@@ -118,14 +118,18 @@ static void write_and_verify(xfspack *image)
 	close(fd);
 }
 
-void plan_and_free(xfspack *image, const uint8_t *data, size_t size)
+void build_and_free(xfspack *image, bool may_write)
 {
 	if (xfspack_plan(image) < 0)
 		require_clear(xfspack_error(image));
-	else if (XXH3_64bits(data, size) % WRITE_ONE_IN == 0 &&
-	         xfspack_figure(image, XFSPACK_FIGURE_SIZE) <= LARGEST_WRITTEN &&
+	else if (may_write && xfspack_figure(image, XFSPACK_FIGURE_SIZE) <= LARGEST_WRITTEN &&
 	         !xfspack_geometry_option(image, 'l', "logdev") &&
 	         !xfspack_geometry_option(image, 'r', "rtdev"))
 		write_and_verify(image);
 	xfspack_free(image);
+}
+
+void plan_and_free(xfspack *image, const uint8_t *data, size_t size)
+{
+	build_and_free(image, XXH3_64bits(data, size) % WRITE_ONE_IN == 0);
 }

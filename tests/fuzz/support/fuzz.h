@@ -31,7 +31,9 @@ void leave_scratch_directory(void);
 xfspack *new_bounded_image(void);
 
 /*
- * Plans the image and frees the handle. Some small plans, chosen by the input, are also written;
- * the result must then be sound and equal to its sources.
+ * Plans the image and frees the handle. A small plan may also be written; the result must then be
+ * sound and equal to its sources.
  */
+void build_and_free(xfspack *image, bool may_write);
+/* The same, where the input chooses a few plans to write. */
 void plan_and_free(xfspack *image, const uint8_t *data, size_t size);

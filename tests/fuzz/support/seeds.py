@@ -4,6 +4,7 @@ import gzip
 import io
 import json
 import lzma
+import re
 import struct
 import subprocess
 import sys
@@ -76,6 +77,8 @@ def images():
                 "-m", "rmapbt=1")
     yield image([member("node", pax=xattrs(30, 30)), member("remote", pax=xattrs(1, 1100))], *small,
                 "-i", "sparse=0", "-m", "bigtime=0")
+    yield image(small_files(), *small, "-m", "uquota", "-d", "su=8k,sw=2,agcount=2")
+    yield image(small_files(), *small, "-m", "metadir=1,pquota")
 
 
 def fat_filesystems():
@@ -180,16 +183,27 @@ def options():
     yield b"c -\n[metadata]\nbigtime=0\n# comment\n[inode]\nsparse=0\n"
 
 
+def without_checksums(disk):
+    """The checksums of a GPT become zero, as the target computes them."""
+    return re.sub(rb"(?s)(EFI PART.{8}).{4}(.{68}).{4}",
+                  lambda found: found[1] + bytes(4) + found[2] + bytes(4), disk)
+
+
 def partitioned(path, script):
-    """A tiny disk. The checksums of a GPT are zero, as the target computes them."""
     path.write_bytes(bytes(24 * 512))
     subprocess.run(["sfdisk", "-q", path], input=script.encode(), check=True, capture_output=True)
-    data = bytearray(path.read_bytes())
-    for header in (512, len(data) - 512):
-        if data[header:header + 8] == b"EFI PART":
-            data[header + 16:header + 20] = data[header + 88:header + 92] = bytes(4)
-    path.write_bytes(data)
-    return bytes(data)
+    path.write_bytes(without_checksums(path.read_bytes()))
+    return path.read_bytes()
+
+
+def sealed_disk(scratch):
+    """Android sparse, with FAT, a hash tree, and at its end a CRC chunk that is zero too."""
+    subprocess.run("mkfs.vfat --invariant -C -r16 fat 64 >/dev/null && xfspack disk -q --arch arm64"
+                   " --part raw:fat,type=esp --part raw:disk,type=root,verity -o sealed.simg",
+                   shell=True, cwd=scratch, check=True)
+    data = bytearray(without_checksums(Path(scratch, "sealed.simg").read_bytes()))
+    data[20] += 1
+    return data + struct.pack("<HHIII", 0xcac4, 0, 0, 16, 0)
 
 
 def media():
@@ -198,6 +212,7 @@ def media():
         yield partitioned(disk, "label: dos\n1,2\n4,18,5\n6,2\n12,4\n")
         yield partitioned(disk, "label: gpt\ntable-length: 4\nfirst-lba: 3\n"
                           "start=4,size=4,name=é𝄞\nstart=8,size=8,type=uefi\n")
+        yield sealed_disk(scratch)
         for options in ("qcow2 -o cluster_size=512,compat=0.10", "qcow2 -c -o cluster_size=1k",
                         "qcow2 -c -o cluster_size=1k,compression_type=zstd",
                         "vpc -o subformat=fixed,force_size", "vmdk -o subformat=streamOptimized"):
@@ -212,8 +227,7 @@ def media():
 
 TARGETS = {"image": images, "archive": archives, "container": containers, "protofile": protofiles,
            "device_table": device_tables, "options": options, "fat": fat_filesystems,
-           "medium": media,
-           "mtree": manifests}
+           "medium": media, "mtree": manifests, "rebuild": images}
 
 Path(sys.argv[2]).mkdir(parents=True, exist_ok=True)
 for position, seed in enumerate(TARGETS[sys.argv[1]]()):
