@@ -1,16 +1,14 @@
 """Builds random trees with random geometries, sources and outputs, and has each image judged.
 
-The judges are xfs_repair, `xfspack verify` and, where loop mounts are allowed, the kernel. A case
-depends only on its seed, so `--seed N --cases 1 --keep` repeats a failure and keeps its files.
+Each format, block map and hash tree goes through the tool that consumes it. The filesystem's judges
+are xfs_repair, `xfspack verify` and, where loop mounts are allowed, the kernel. A case depends only
+on its seed, so `--seed N --cases 1 --keep` repeats a failure and keeps its files.
 XFS_REPAIR may name another xfs_repair; exchange, parent and metadir are drawn if it knows them.
 """
 
 import argparse
-import bz2
 import collections
-import gzip
 import json
-import lzma
 import multiprocessing
 import os
 import random
@@ -22,30 +20,17 @@ import subprocess
 import sys
 import tempfile
 import traceback
+from pathlib import Path
 
+import judges
 import loop_mount
+import random_sources
 import random_trees
+from judges import REPAIR, Failure, repair, run
 
 MIB = 1 << 20
-REPAIR = os.environ.get("XFS_REPAIR", "xfs_repair")
-COMPRESSORS = {
-    "gz": lambda data: gzip.compress(data, 1),
-    "xz": lambda data: lzma.compress(data, preset=0),
-    "bz2": lambda data: bz2.compress(data, 1),
-}
-
-
-class Failure(Exception):
-    pass
-
-
-def run(command, allowed=(0,), **options):
-    options.setdefault("stdout", subprocess.PIPE)
-    done = subprocess.run(command, stderr=subprocess.PIPE, timeout=600, **options)
-    if done.returncode not in allowed:
-        said = ((done.stdout or b"") + done.stderr).decode(errors="replace")[-3000:]
-        raise Failure(f"status {done.returncode} from {shlex.join(command)}\n{said}")
-    return done
+SOURCES = {random_sources.directory: 25, random_sources.tar: 25, random_sources.compressed: 22,
+           random_sources.mtree: 12, random_sources.image: 16}
 
 
 def version_in(text):
@@ -56,23 +41,10 @@ def weighted(rng, weights):
     return rng.choices(list(weights), list(weights.values()))[0]
 
 
-def copy_range(source, target, start, size):
-    """Copies part of a sparse file, and keeps its holes."""
-    with open(source, "rb") as old, open(target, "wb") as new:
-        new.truncate(size)
-        position = start
-        while position < start + size:
-            position = os.lseek(old.fileno(), position, os.SEEK_DATA)
-            end = min(os.lseek(old.fileno(), position, os.SEEK_HOLE), start + size)
-            if position < end:
-                os.pwrite(new.fileno(), os.pread(old.fileno(), end - position, position),
-                          position - start)
-            position = end
-
-
 class Case:
     """One image, which is built and judged in the working directory."""
 
+    command = "build"
     draws_metadir = True
 
     def __init__(self, seed, settings):
@@ -81,24 +53,41 @@ class Case:
         self.block = weighted(rng, {1: 20, 2: 15, 4: 42, 8: 12, 16: 6, 32: 3, 64: 2}) << 10
         self.inode = min(rng.choice([512, 512, 1024, 2048]), self.block // 2)
         small = self.block <= 8192  # larger blocks need larger images, which cost more
-        self.source = weighted(rng, {"directory": 35, "tar": 35, "compressed": 12, "pipe": 18})
-        self.output = weighted(rng, {"file": 64, "stream": 12 * small, "qcow2": 12, "offset": 12})
-        self.full = small and rng.random() < 0.08
+        self.full = small and self.command == "build" and rng.random() < 0.08
+        self.source = weighted(rng, SOURCES)
+        self.piped = (self.source in (random_sources.tar, random_sources.compressed)
+                      and rng.random() < 0.35)
+        # Inherited values would differ from those of an image source.
+        self.may_inherit = self.source is not random_sources.image
+        self.choose_output(small)
         self.options = []
         self.choose_features()
         self.choose_geometry(small)
-        limits = random_trees.Limits(self.block, self.inode, self.features["bigtime"],
-                                     self.source == "directory")
-        self.tree = random_trees.TreeMaker(rng, limits).make()
+        self.limits = random_trees.Limits(self.block, self.inode, self.features["bigtime"],
+                                          self.source is random_sources.directory)
+        self.tree = random_trees.TreeMaker(rng, self.limits).make()
         self.sources = []
-        self.piped = None
-        self.traits = [self.source, self.output] + ["full"] * self.full
-        self.traits += ["metadir"] * self.features["metadir"]
+        flags = {"piped": self.piped, "full": self.full, "bmap": self.bmap, "verity": self.verity,
+                 "metadir": self.features["metadir"]}
+        self.traits = [f"from {self.source.__name__}", f"to {self.output}", f"as {self.form}",
+                       *filter(flags.get, flags)]
 
     def maybe(self, chance, *words):
         taken = self.rng.random() < chance
         self.options += words * taken
         return taken
+
+    def choose_output(self, small):
+        """What passes all free space through a pipe or a hash is left to the small images."""
+        rng = self.rng
+        self.output = weighted(rng, {"file": 70, "stream": 20 * small,
+                                     "offset": 10 * (self.command == "build")})
+        in_place = self.output == "offset"
+        formats = [words for words in random_sources.FORMATS if small or words != "zstd"]
+        self.format = ("raw" if in_place or rng.random() < 0.3 else rng.choice(formats)).split()
+        self.form = self.format[0]
+        self.bmap = self.form in ("raw", "zstd") and not in_place and rng.random() < 0.25
+        self.verity = small and not in_place and not self.full and rng.random() < 0.12
 
     def choose_features(self):
         chances = {"finobt": 0.8, "reflink": 0.7, "rmapbt": 0.4, "bigtime": 0.8, "inobtcount": 0.7,
@@ -115,7 +104,7 @@ class Case:
         for quota in ("uquota", "gqnoenforce", "pquota") * on["metadir"]:
             self.maybe(0.5, "-m", quota)
         self.maybe(0.4 * on["reflink"], "--dedupe")
-        self.maybe(0.1 * on["reflink"], "-d", "cowextsize=32")
+        self.maybe(0.1 * on["reflink"] * self.may_inherit, "-d", "cowextsize=32")
 
     def choose_geometry(self, small):
         rng, block = self.rng, self.block
@@ -125,29 +114,21 @@ class Case:
         self.maybe(0.25, "-d", f"su={rng.choice([1, 2, 3, 8, 16, 24])}b,sw={rng.randint(1, 4)}")
         self.maybe(0.1, "-l", f"su={max(block, 4096 << rng.randrange(7))}")
         self.maybe(0.15, "-l", f"agnum={rng.randrange(2)}")
-        self.maybe(0.1, "-d", f"extszinherit={rng.randint(1, 64)}")
-        self.maybe(0.05, "-d", f"projinherit={rng.randrange(1 << 31)}")
+        self.maybe(0.1 * self.may_inherit, "-d", f"extszinherit={rng.randint(1, 64)}")
+        self.maybe(0.05 * self.may_inherit, "-d", f"projinherit={rng.randrange(1 << 31)}")
         self.maybe(0.1, "-i", f"maxpct={rng.choice([0, 5, 100])}")
         if not self.maybe(0.15 * small, "-d", f"agcount={rng.randint(2, 5)}"):
             self.maybe(0.1 * small, "--grow-to", f"{rng.randint(260, 299)}M")
-        self.maybe(0.15, "--free", rng.choice(["1M", "5000K", "20%"]))
+        self.maybe(0.15 * (not self.verity), "--free", rng.choice(["1M", "5000K", "20%"]))
         self.maybe(0.6 if small else 0.9, "--log-fill", "zero")
         self.maybe(1 if self.full else 0.1, "--sparse", "never")
         self.options += ["-j", str(rng.choice([1, 1, 2, 5]))]
 
     def write_source(self):
-        if self.source == "directory":
-            random_trees.write_directory(self.tree, "tree")
-            self.sources.append("tree")
-            return
-        data = random_trees.make_tar(self.tree)
-        if self.source == "compressed" or (self.source == "pipe" and self.rng.random() < 0.3):
-            slow = len(data) < 100_000
-            data = COMPRESSORS[weighted(self.rng, {"gz": 1, "xz": slow, "bz2": slow})](data)
-        with open("archive", "wb") as file:
-            file.write(data)
-        self.sources.append("archive")
-        self.piped = data if self.source == "pipe" else None
+        self.sources.append(self.source(self.tree, self.rng))
+        if self.rng.random() < 0.15:
+            self.traits.append("file:")
+            self.sources += random_sources.single_file(self.tree, self.rng)
 
     def plan(self, allowed=(0,)):
         done = run(["xfspack", "plan", "--json", *self.options, *self.sources], allowed)
@@ -189,8 +170,8 @@ class Case:
 
     def build(self, *output, **options):
         sources = ["-" if self.piped and name == "archive" else name for name in self.sources]
-        self.command = ["xfspack", "build", "-q", *self.options, *output, *sources]
-        run(self.command, input=self.piped or b"", **options)
+        return run(["xfspack", self.command, "--json", *self.options, *output, *sources],
+                   input=Path("archive").read_bytes() if self.piped else b"", **options)
 
     def build_at_offset(self):
         size, offset = self.plan()["size"], self.rng.randint(1, 4096) * 512
@@ -204,20 +185,31 @@ class Case:
             if (os.pread(disk.fileno(), offset, 0) != before
                     or os.pread(disk.fileno(), 8192, offset + size) != after):
                 raise Failure("bytes outside the range have changed")
-        copy_range("disk", "image", offset, size)
+        judges.copy_range("disk", "output", offset, size)
+        os.link("output", "image")
+
+    def write_output(self, raw, *arguments):
+        """Writes "output", and makes a raw file of that. Returns what the command printed."""
+        arguments += ("--format", *self.format, *["--bmap", "bmap"] * self.bmap)
+        if self.output == "stream":
+            with subprocess.Popen(["dd", "of=output", "bs=64K", "iflag=fullblock", "conv=sparse",
+                                   "status=none"], stdin=subprocess.PIPE) as copier:
+                printed = self.build(*arguments, "-o", "-", stdout=copier.stdin).stderr
+        else:
+            printed = self.build(*arguments, "-o", "output").stdout
+        judges.unwrap(self.form, "output", raw)
+        if self.bmap:
+            judges.keep_only_mapped(raw, "bmap")
+        return printed
 
     def write_image(self):
         if self.output == "offset":
             self.build_at_offset()
-        elif self.output == "qcow2":
-            self.build("--format", "qcow2", "-o", "qcow2")
-            run(["qemu-img", "convert", "-f", "qcow2", "-O", "raw", "qcow2", "image"])
-        elif self.output == "stream":
-            with subprocess.Popen(["dd", "of=image", "bs=64K", "iflag=fullblock", "conv=sparse",
-                                   "status=none"], stdin=subprocess.PIPE) as copier:
-                self.build("-o", "-", stdout=copier.stdin)
+        elif self.verity:
+            summary = self.write_output("image", "--verity", "hashes").decode()
+            judges.check_hash_tree("image", "hashes", re.search(r'root_hash": "(\w+)', summary)[1])
         else:
-            self.build("-o", "image")
+            self.write_output("image")
 
     def kernel_accepts(self):
         needed = ((6, 13) if self.features["metadir"]
@@ -225,23 +217,24 @@ class Case:
                   else (6, 10) if self.features["parent"] or self.features["exchange"] else (5, 19))
         return self.settings.mount and version_in(os.uname().release) >= needed
 
+    def judge_filesystem(self, tree):
+        repair()
+        if self.kernel_accepts():
+            self.traits.append("mounted")
+            changes = self.rng.random() < 0.25 or self.full
+            use_mounted(tree, changes)
+            if changes:
+                repair()
+
     def judge(self):
         self.write_source()
         if self.full:
             self.fill()
         self.write_image()
-        repair()
-        run(["xfspack", "verify", "image", *self.sources])
-        if self.kernel_accepts():
-            self.traits.append("mounted")
-            changes = self.rng.random() < 0.25 or self.full
-            use_mounted(self.tree, changes)
-            if changes:
-                repair()
-
-
-def repair():
-    run([REPAIR, "-n", "-f", "-P", "-o", "bhash=64,phase2_threads=1", "image"])
+        run(["xfspack", "verify", "output", *self.sources])
+        if not os.path.samefile("output", "image"):
+            run(["xfspack", "verify", "image", *self.sources])
+        self.judge_filesystem(self.tree)
 
 
 def change_everything(tree):
@@ -263,6 +256,7 @@ def use_mounted(tree, changes):
         problems = list(random_trees.differences(tree, "mnt"))
         if changes and not problems:
             change_everything(tree)
+    os.rmdir("mnt")
     if problems or complaints:
         raise Failure("the kernel disagrees:\n" + "\n".join(problems[:10] + complaints))
 

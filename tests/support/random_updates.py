@@ -2,8 +2,9 @@
 
 Each generation changes the tree at random. Its image must pass xfs_repair, equal the tree for
 `xfspack verify` and the kernel, keep the inode numbers of its base, hold nothing of deleted files,
-and be its own update. Some bases are written by the kernel first. The options are those of
-random_images.py, and GENERATIONS sets the length of a case.
+and be its own update. Some bases are written by the kernel first, some are in another format, and
+some trees come from an image. The options are those of random_images.py, and GENERATIONS sets the
+length of a case.
 """
 
 import copy
@@ -14,13 +15,16 @@ import re
 import stat
 import sys
 
+import judges
 import loop_mount
 import random_images
+import random_sources
 import random_trees
-from random_images import Failure, repair, run
+from judges import Failure, repair, run
 
 GENERATIONS = int(os.environ.get("GENERATIONS", "4"))
 SECRET = b"only in one generation"
+SOURCES = {random_sources.tar: 8, random_sources.compressed: 1, random_sources.image: 1}
 
 
 def listed_inodes(image):
@@ -60,7 +64,7 @@ class Case(random_images.Case):
         self.maker = random_trees.TreeMaker(
             self.rng, random_trees.Limits(self.block, self.inode, self.features["bigtime"], False))
         self.tree = self.maker.make()
-        self.sources, self.traits = ["archive"], []
+        self.traits = []
         self.fixed = self.rng.random() < 0.3 and "--grow-to" not in self.options
 
     def names_below(self, path):
@@ -123,8 +127,9 @@ class Case(random_images.Case):
                                    if not stat.S_ISDIR(inode.mode)]
 
     def build_from(self, tree, *options):
-        with open("archive", "wb") as file:
-            file.write(random_trees.make_tar(tree))
+        source = random_images.weighted(self.rng, SOURCES)
+        self.sources = [source(tree, self.rng)]
+        self.traits.append(f"from {source.__name__}")
         if not self.fixed or "--base" not in options:
             self.build(*options)
             return
@@ -159,12 +164,25 @@ class Case(random_images.Case):
         if complaints:
             raise Failure("the kernel complains:\n" + "\n".join(complaints))
 
+    def judge_wrapped_base(self):
+        """The same update is written in a format, and is then the base of a raw one."""
+        self.traits.append(f"as {self.form}")
+        self.build("--base", "image", "--format", *self.format, "-o", "output")
+        self.build("--base", "output", "-o", "again")
+        judges.unwrap(self.form, "output", "unwrapped")
+        os.truncate("unwrapped", os.path.getsize("image"))  # the format may pad it
+        if not same_bytes("image", "again") or not same_bytes("image", "unwrapped"):
+            raise Failure("the format changes the update")
+        os.unlink("unwrapped")
+
     def judge_update(self, tree, before):
         repair()
         run(["xfspack", "verify", "image", "archive"])
         self.build("--base", "image", "-o", "again")
         if not same_bytes("image", "again"):
             raise Failure("an update without a change differs from its base")
+        if self.form != "raw" and self.rng.random() < 0.3:
+            self.judge_wrapped_base()
         after = listed_inodes("image")
         if b"./" + SECRET not in tree and any(SECRET in data for _, data in data_of("image")):
             raise Failure("a deleted file remains")

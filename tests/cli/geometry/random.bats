@@ -5,9 +5,15 @@ load ../../support/common
 
 @test "random trees, geometries, sources and outputs pass xfs_repair, verify and the kernel" {
 	need_kernel
-	run -0 python3 "$SUPPORT/random_images.py" --seed 1 --cases 16 --jobs 1
+	run -0 python3 "$SUPPORT/random_images.py" --seed 44 --cases 16 --jobs 1
 	assert_contains "$output" " 0 failed"
 	[[ $output != *" 0 mounted"* && $output == *" full"* ]]
+}
+
+@test "random disks pass the judges of their table and of each partition" {
+	need_kernel
+	run -0 python3 "$SUPPORT/random_disks.py" --seed 7 --cases 3 --jobs 1
+	assert_contains "$output" " 0 failed"
 }
 
 @test "a failed case prints its seed" {
