@@ -27,3 +27,9 @@ uint64_t file_version(const struct stat *status)
 
 	return XXH3_64bits(fields, sizeof(fields));
 }
+
+uint64_t held_file_version(struct stat status)
+{
+	status.st_ctim = (struct timespec){0};
+	return file_version(&status);
+}

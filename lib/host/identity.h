@@ -11,3 +11,6 @@ uint64_t file_identity(const struct stat *status);
 
 /* Covers the file's identity, size and times. */
 uint64_t file_version(const struct stat *status);
+
+/* The same without the ctime, for a file that is held open and so may be renamed or deleted. */
+uint64_t held_file_version(struct stat status);

@@ -136,9 +136,7 @@ static int read_version(const struct store *store, uint64_t *version, struct err
 
 	if ((store->path ? stat(store->path, &status) : fstat(store->fd, &status)) < 0)
 		return fail_errno(error, errno, "%s", store->name);
-	/* While it is held open, it may be renamed or deleted, which changes only its ctime. */
-	status.st_ctim = (struct timespec){0};
-	*version = file_version(&status);
+	*version = held_file_version(status);
 	return 0;
 }
 

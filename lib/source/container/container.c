@@ -10,10 +10,14 @@
 
 static int add_layer(struct source_context *context, struct container_files *files,
                      const char *name, const struct blob *blob, const char *diff_id,
-                     struct error *error)
+                     const struct unpacked_layer *unpacked, struct error *error)
 {
-	struct stored_layer layer = {.digest = blob->digest, .diff_id = diff_id};
+	struct stored_layer layer = {.digest = blob->digest,
+	                             .diff_id = diff_id,
+	                             .checked_version = unpacked->checked_version};
 
+	if (unpacked->store)
+		return apply_unpacked_layer(context, unpacked, name, error);
 	if (container_open_blob(files, blob, &layer.range, error) < 0)
 		return fail_in(error, "%s", name);
 	return apply_layer(context, &layer, name, error);
@@ -37,10 +41,8 @@ static int add_layers(struct source_context *context, struct container_files *fi
 			result = fail_memory(error);
 			break;
 		}
-		result = unpacked[i].store
-		                 ? apply_unpacked_layer(context, &unpacked[i], name, error)
-		                 : add_layer(context, files, name, &image->layers[i],
-		                             json_text(json_array_get(diff_ids, i)), error);
+		result = add_layer(context, files, name, &image->layers[i],
+		                   json_text(json_array_get(diff_ids, i)), &unpacked[i], error);
 		free(name);
 	}
 	free(unpacked);

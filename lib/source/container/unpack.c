@@ -25,6 +25,7 @@ struct job {
 
 struct unpacking {
 	struct monitor *monitor;
+	bool is_decoding; /* the jobs are the compressed layers, or else the plain ones */
 	struct job jobs[MAX_LAYERS];
 	size_t count;
 	struct spool **spools; /* one for each decoder */
@@ -54,9 +55,10 @@ static int decode(struct unpacking *unpacking, const struct job *job, struct inp
                   struct spool *spool, struct error *error)
 {
 	struct digest plain;
+	/* One thread, since the other layers keep the processors busy. */
 	struct input *decoded = digest_begin(&plain, job->layer.diff_id, error) < 0
 	                                ? NULL
-	                                : input_open_decoded(input, job->compression, true, error);
+	                                : input_open_decoded(input, job->compression, 1, error);
 
 	if (!decoded)
 		return -1;
@@ -95,7 +97,7 @@ static int unpack(struct unpacking *unpacking, const struct job *job, struct spo
 	return result == 0 && expected ? digest_check(&stored, "digest", error) : result;
 }
 
-static int run_job(void *context, size_t task, unsigned worker, struct error *error)
+static int run_decoding(void *context, size_t task, unsigned worker, struct error *error)
 {
 	struct unpacking *unpacking = context;
 	const struct job *job = &unpacking->jobs[task];
@@ -106,7 +108,20 @@ static int run_job(void *context, size_t task, unsigned worker, struct error *er
 		spool_cut(spool, start);
 		return error->kind == ERROR_CANCELLED ? -1 : 0;
 	}
-	*job->result = (struct unpacked_layer){spool_store(spool), start, spool_end(spool) - start};
+	*job->result = (struct unpacked_layer){
+		.store = spool_store(spool), .start = start, .size = spool_end(spool) - start};
+	return 0;
+}
+
+static int run_check(void *context, size_t task, unsigned worker, struct error *error)
+{
+	const struct unpacking *unpacking = context;
+	const struct job *job = &unpacking->jobs[task];
+
+	(void)worker;
+	if (check_plain_layer(&job->layer, &job->result->checked_version, unpacking->monitor,
+	                      error) < 0)
+		return error->kind == ERROR_CANCELLED ? -1 : 0;
 	return 0;
 }
 
@@ -118,7 +133,8 @@ static void plan_job(struct unpacking *unpacking, struct container_files *files,
 	struct error ignored;
 
 	if (container_open_blob(files, blob, range, &ignored) < 0 || range->size < SMALLEST_LAYER ||
-	    find_layer_compression(&job.layer, &job.compression, &ignored) < 0 || !job.compression)
+	    find_layer_compression(&job.layer, &job.compression, &ignored) < 0 ||
+	    (job.compression != NULL) != unpacking->is_decoding)
 		return;
 	range->fd = fcntl(range->fd, F_DUPFD_CLOEXEC, 0);
 	if (range->fd >= 0)
@@ -141,8 +157,8 @@ static bool is_worth_it(const struct unpacking *unpacking)
 	       unpacking->jobs[0].layer.range.size <= total / 100 * MAX_PERCENT_IN_ONE;
 }
 
-static int run_jobs(struct unpacking *unpacking, struct source_context *context,
-                    struct error *error)
+static int run_decoders(struct unpacking *unpacking, struct source_context *context,
+                        struct error *error)
 {
 	const uint64_t wanted =
 		min_u64(min_u32(context->jobs, MAX_LAYER_DECODERS), unpacking->count);
@@ -153,37 +169,58 @@ static int run_jobs(struct unpacking *unpacking, struct source_context *context,
 		if (!*spool && !(*spool = spool_new(context->tree,
 		                                    context->spool_options.directories, &ignored)))
 			break;
-	return decoders > 1 ? run_tasks(decoders, unpacking->count, run_job, unpacking,
+	return decoders > 1 ? run_tasks(decoders, unpacking->count, run_decoding, unpacking,
 	                                context->monitor, error)
 	                    : 0;
 }
 
-int unpack_layers(struct source_context *context, struct container_files *files,
-                  const struct container_image *image, const json_t *diff_ids,
-                  struct unpacked_layer *unpacked, struct error *error)
+static int run_jobs(struct unpacking *unpacking, struct source_context *context,
+                    struct error *error)
+{
+	qsort(unpacking->jobs, unpacking->count, sizeof(*unpacking->jobs), largest_first);
+	if (unpacking->is_decoding)
+		return is_worth_it(unpacking) ? run_decoders(unpacking, context, error) : 0;
+	return unpacking->count > 1 ? run_tasks(context->jobs, unpacking->count, run_check,
+	                                        unpacking, context->monitor, error)
+	                            : 0;
+}
+
+static int unpack_kind(struct source_context *context, struct container_files *files,
+                       const struct container_image *image, const json_t *diff_ids,
+                       bool is_decoding, struct unpacked_layer *unpacked, struct error *error)
 {
 	struct unpacking unpacking = {.monitor = context->monitor,
+	                              .is_decoding = is_decoding,
 	                              .spools = context->layer_spools,
 	                              .limit = context->options.max_input - context->input_bytes};
 	const uint64_t size = context->spool_options.limit;
 
-	/* A layer is spooled whole here, so with what the rules exclude. */
-	if (context->jobs < 2 ||
-	    (context->selection && !selection_keeps_all_paths(context->selection)))
-		return 0;
 	if (size)
 		unpacking.limit =
 			min_u64(unpacking.limit, size - min_u64(size, context->spooled_bytes));
 	for (size_t i = 0; i < image->layer_count && unpacking.count < MAX_LAYERS; i++)
 		plan_job(&unpacking, files, &image->layers[i],
 		         json_text(json_array_get(diff_ids, i)), &unpacked[i]);
-	qsort(unpacking.jobs, unpacking.count, sizeof(*unpacking.jobs), largest_first);
 
-	const int result = is_worth_it(&unpacking) ? run_jobs(&unpacking, context, error) : 0;
+	const int result = run_jobs(&unpacking, context, error);
 
 	for (size_t i = 0; i < unpacking.count; i++) {
 		close(unpacking.jobs[i].layer.range.fd);
 		context->spooled_bytes += unpacking.jobs[i].result->size;
 	}
 	return result;
+}
+
+int unpack_layers(struct source_context *context, struct container_files *files,
+                  const struct container_image *image, const json_t *diff_ids,
+                  struct unpacked_layer *unpacked, struct error *error)
+{
+	if (context->jobs < 2 || image->layer_count < 2)
+		return 0;
+	if (unpack_kind(context, files, image, diff_ids, false, unpacked, error) < 0)
+		return -1;
+	/* A compressed layer is spooled whole here, so with what the rules exclude. */
+	if (context->selection && !selection_keeps_all_paths(context->selection))
+		return 0;
+	return unpack_kind(context, files, image, diff_ids, true, unpacked, error);
 }

@@ -1,6 +1,7 @@
 /*
- * Decompresses several layers at once, before the first is applied. This only saves time. A layer
- * that is left out or fails here is read the ordinary way later, which reports any error.
+ * Decompresses and checks several layers at once, before the first is applied. This only saves
+ * time. A layer that is left out or fails here is read the ordinary way later, which reports any
+ * error.
  */
 #pragma once
 

@@ -85,6 +85,31 @@ assert_refused_alike() {
 	assert_refused_alike 'layer 2: the content does not match its diff_id' oci:image
 }
 
+@test "plain layers are hashed side by side" {
+	make_layer one cat kept replaced
+	make_layer two cat replaced .wh.kept
+	make_layer three cat new
+	make_image one two three
+	pack layers.img --whiteouts one two three
+	assert_packs_as layers.img -j3 oci:image
+	tar -C image -cf - . | assert_packs_as layers.img -j3 oci-archive:-
+
+	# However late a blob changes, its new bytes do not reach the image unchecked.
+	local blob
+	blob=image/blobs/sha256/$(sha256sum <two | cut -c -64)
+	sweep --prepare "cp two $blob" pread64 \
+		"run echo changed | dd of=$blob bs=1 seek=9000 conv=notrunc status=none" \
+		"${BUILD[@]}" -j2 oci:image
+	assert_reported 'layer 2: the content does not match its digest'
+
+	cp two "$blob"
+	flip_bit "$blob" 9000
+	assert_refused 1 'layer 2: the content does not match its digest' xfspack plan -j3 oci:image
+	echo >>three.plain
+	make_image one two three
+	assert_refused 1 'layer 3: the content does not match its diff_id' xfspack plan -j3 oci:image
+}
+
 @test "a damaged archive in a sound blob, before a damaged blob" {
 	make_layers
 	truncate -s 450000 one.plain
