@@ -11,6 +11,7 @@ FUZZ_DRIVER ?= tests/fuzz/support/replay.c
 
 FUZZ_LINK_rebuild := tests/fuzz/support/pieces.c -Wl,--wrap=checksum_matches
 FUZZ_LINK_image := $(FUZZ_LINK_rebuild),--wrap=read_fully_at
+FUZZ_LINK_frames := -Wl,--wrap=run_begin
 FUZZ_LINK_medium := -Wl,--wrap=crc32
 FUZZ_LINK_options := $(filter-out %/json.o,$(call objects,cmd/options cmd/common))
 FUZZ_RUN_image := -max_len=65536

@@ -117,7 +117,7 @@ static int begin_decoding(struct member_reader *reader, const struct compression
 
 	struct input *decoded =
 		input_open_decoded(current_input(reader), compression,
-	                           undone == 0 && reader->options.use_thread, error);
+	                           undone == 0 ? reader->options.threads : 0, error);
 
 	if (!decoded)
 		return -1;

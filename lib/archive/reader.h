@@ -13,7 +13,7 @@ enum {
 };
 
 struct member_reader_options {
-	bool use_thread;                /* for decompression */
+	unsigned threads;               /* for decompression; may be 0 */
 	bool may_lack_end;              /* accept an archive that has no end marker */
 	const char *missing_end_advice; /* otherwise the error ends with this */
 	/* Sees the input's compressed parts after decompression. May be NULL. */

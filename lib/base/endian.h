@@ -78,6 +78,11 @@ static inline uint32_t from_le32(le32 value)
 	       (uint32_t)value.bytes[1] << 8 | value.bytes[0];
 }
 
+static inline uint32_t le32_at(const uint8_t *bytes)
+{
+	return from_le32((le32){{bytes[0], bytes[1], bytes[2], bytes[3]}});
+}
+
 static inline uint64_t from_le64(le64 value)
 {
 	const uint8_t *b = value.bytes;

@@ -52,4 +52,23 @@ static void free_bzip2(void *state)
 	free(state);
 }
 
-const struct decoder_type BZIP2_DECODER = {begin_bzip2, decode_bzip2, free_bzip2};
+/* A stream ends with a marker of 48 bits at any bit offset, a CRC, and padding to a whole byte. */
+static bool ends_marker(uint64_t latest, uint64_t count)
+{
+	const uint64_t marker = 0x177245385090;
+	bool found = false;
+
+	(void)count;
+	for (unsigned shift = 0; shift < 8; shift++)
+		found |= (latest >> shift & 0xffffffffffff) == marker;
+	return found;
+}
+
+static int copy_bzip2(struct frame_copy *copy, struct error *error)
+{
+	const int status = copy_until(copy, ends_marker, error);
+
+	return status > 0 ? copy_bytes(copy, sizeof(uint32_t), error) : status;
+}
+
+const struct decoder_type BZIP2_DECODER = {begin_bzip2, decode_bzip2, free_bzip2, copy_bzip2};

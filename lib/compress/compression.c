@@ -26,11 +26,6 @@ static const struct magic MAGICS[] = {
 	{"\x1f\x9d", &LZW},
 };
 
-static uint32_t le32_at(const uint8_t *bytes)
-{
-	return from_le32((le32){{bytes[0], bytes[1], bytes[2], bytes[3]}});
-}
-
 /* pzstd begins with one. lz4 has them too, but libzstd can skip them for both. */
 static bool is_skippable_frame(const uint8_t *bytes, size_t size)
 {
@@ -66,6 +61,12 @@ const struct compression *compression_of(const uint8_t *bytes, size_t size)
 	if (is_skippable_frame(bytes, size))
 		return &ZSTD;
 	return is_lzma_header(bytes, size) ? &LZMA : NULL;
+}
+
+void decoder_free(struct decoder *decoder)
+{
+	if (decoder->state)
+		decoder->compression->decoder->free(decoder->state);
 }
 
 int fail_damaged(const struct decoder *decoder, const char *cause, struct error *error)

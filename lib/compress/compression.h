@@ -19,6 +19,8 @@ const struct compression *compression_of(const uint8_t *bytes, size_t size);
  * Decompresses frames of this format for as long as they follow each other, and checks their
  * checksums. The caller must leave `compressed` alone until it has closed the new input. If that
  * was read to its end, `compressed` then stands at whatever follows the frames.
+ *
+ * Up to `threads` threads decode ahead of the reader. With none, the reader itself decodes.
  */
 struct input *input_open_decoded(struct input *compressed, const struct compression *compression,
-                                 bool use_thread, struct error *error);
+                                 unsigned threads, struct error *error);

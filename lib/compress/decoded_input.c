@@ -1,127 +1,170 @@
 /*
- * An input of decompressed bytes. With a thread, the decoder fills a ring of chunks ahead of the
- * reader. Chunks have the same size without a thread, so errors are reported at the same offsets.
+ * An input of decompressed bytes. Threads take turns at the compressed input, each for one run of
+ * frames, and queue chunks ahead of the reader. A thread that can detach its run passes the input
+ * on at once, and so runs are decoded side by side. Otherwise it streams the run from the input.
+ *
+ * The first run is always streamed, so an input that is small or has one frame costs one thread and
+ * no copy. Chunks are the same with any number of threads, so errors name the same members.
  */
 #include <pthread.h>
 #include <stdlib.h>
 
-#include "compress/decoder.h"
+#include "base/arithmetic.h"
+#include "base/array.h"
+#include "compress/chunk_queue.h"
 
 enum {
-	RING_SIZE = 8
-};
-
-struct chunk {
-	ssize_t size; /* 0 at the end, and -1 after a failure */
-	uint8_t bytes[INPUT_MAX_PEEK + INPUT_CHUNK_SIZE];
+	MAX_THREADS = 8,
+	CHUNKS_FOR_STREAMING = 8,
+	/* A thread must hold the output of its whole run while the earlier runs are read. */
+	CHUNKS_PER_THREAD = 16 * MiB / INPUT_CHUNK_SIZE,
 };
 
 struct decoded_input {
 	struct input input;
-	struct decoder decoder;
-	bool in_frame;
-	struct error failure;
-
+	struct chunk *chunk; /* the reader's */
+	struct chunk_queue queue;
 	bool has_thread;
-	pthread_t thread;
-	pthread_mutex_t lock; /* guards the counts and the flag below */
-	pthread_cond_t changed;
-	uint64_t filled;
-	uint64_t taken; /* the reader still uses the last of these */
-	bool closing;
-	struct chunk ring[];
+	pthread_t first_thread;
+	struct run run; /* without a thread */
+
+	pthread_mutex_t turn; /* guards all below */
+	struct input *compressed;
+	struct decoder decoder; /* for streaming, so that there is only one large window */
+	unsigned thread_count;
+	bool has_begun;
+	bool is_over;
 };
 
-/* Returns 1 if another frame begins, 0 if something else or nothing follows, or -1. */
-static int begin_frame(struct decoder *decoder, struct error *error)
-{
-	struct input *input = decoder->input;
+/* Each thread starts at most one more, and joins it. */
+struct worker {
+	struct decoded_input *decoded;
+	struct run run;
+	bool has_successor;
+	pthread_t successor;
+};
 
-	if (input_skip_padding(input, error) < 0 ||
-	    input_peek(input, COMPRESSION_MAGIC_SIZE, error) < 0)
-		return -1;
-	if (compression_of(input->next, input->available) != decoder->compression)
-		return 0;
-	return decoder->compression->decoder->begin(decoder, error) < 0 ? -1 : 1;
+static void *work(void *argument);
+
+static void start_successor(struct worker *worker)
+{
+	struct decoded_input *decoded = worker->decoded;
+
+	if (worker->has_successor || decoded->thread_count == decoded->decoder.threads)
+		return;
+	worker->has_successor = pthread_create(&worker->successor, NULL, work, decoded) == 0;
+	if (worker->has_successor)
+		queue_set_limit(&decoded->queue,
+		                (size_t)++decoded->thread_count * CHUNKS_PER_THREAD);
 }
 
-static ssize_t decode_chunk(struct decoded_input *decoded, uint8_t *out)
+static void fill_chunk(struct run *run, struct chunk *chunk)
 {
-	struct decoder *decoder = &decoded->decoder;
-	size_t size = 0;
+	chunk->status =
+		run_decode(run, chunk->bytes + INPUT_MAX_PEEK, &chunk->size, &chunk->failure);
+}
 
-	while (size < INPUT_CHUNK_SIZE) {
-		size_t count = 0;
-		int status = decoded->in_frame ? 1 : begin_frame(decoder, &decoded->failure);
+/* Decodes the run into this chunk and as many more as it takes. Returns whether another follows. */
+static bool queue_run(struct chunk_queue *queue, struct run *run, struct chunk *chunk)
+{
+	for (;;) {
+		fill_chunk(run, chunk);
 
-		if (status == 0)
-			break;
-		if (status > 0)
-			status = decoder->compression->decoder->decode(decoder, out + size,
-			                                               INPUT_CHUNK_SIZE - size,
-			                                               &count, &decoded->failure);
-		if (status < 0)
-			return -1;
-		decoded->in_frame = status == 0;
-		size += count;
+		const enum run_status status = chunk->status;
+		struct chunk *next = status == RUN_GOES_ON ? queue_insert(queue, chunk) : NULL;
+
+		queue_mark_filled(queue, chunk);
+		if (!next)
+			return status == RUN_ENDED;
+		chunk = next;
 	}
-	return (ssize_t)size;
 }
 
-static void *decode_ahead(void *argument)
+/* Streams runs until it has detached one, and returns the first chunk for that; or NULL. */
+static struct chunk *take_turn(struct worker *worker)
 {
-	struct decoded_input *decoded = argument;
+	struct decoded_input *decoded = worker->decoded;
+	struct chunk *chunk;
 
-	for (bool more = true; more;) {
-		struct chunk *chunk = &decoded->ring[decoded->filled % RING_SIZE];
+	while (!decoded->is_over && (chunk = queue_append(&decoded->queue))) {
+		run_begin(&worker->run, decoded->compressed, &decoded->decoder);
 
-		chunk->size = decode_chunk(decoded, chunk->bytes + INPUT_MAX_PEEK);
-		more = chunk->size > 0;
-		pthread_mutex_lock(&decoded->lock);
-		decoded->filled++;
-		pthread_cond_signal(&decoded->changed);
-		while (more && !decoded->closing &&
-		       decoded->filled - decoded->taken >= RING_SIZE - 1)
-			pthread_cond_wait(&decoded->changed, &decoded->lock);
-		more = more && !decoded->closing;
-		pthread_mutex_unlock(&decoded->lock);
+		const int detached = decoded->has_begun && decoded->decoder.threads > 1
+		                             ? run_detach(&worker->run, &chunk->failure)
+		                             : 0;
+
+		decoded->has_begun = true;
+		if (detached > 0) {
+			start_successor(worker);
+			return chunk;
+		}
+		if (detached < 0) {
+			chunk->status = RUN_FAILED;
+			queue_mark_filled(&decoded->queue, chunk);
+		}
+		decoded->is_over = detached < 0 || !queue_run(&decoded->queue, &worker->run, chunk);
 	}
 	return NULL;
 }
 
-/* Gives the last chunk back and takes the next, or returns NULL after a short wait. */
-static struct chunk *take_chunk(struct decoded_input *decoded)
+static void *work(void *argument)
 {
-	struct chunk *chunk = NULL;
-	const struct timespec deadline = monitor_deadline();
+	struct decoded_input *decoded = argument;
+	struct worker worker = {.decoded = decoded};
+	struct chunk *chunk;
 
-	pthread_mutex_lock(&decoded->lock);
-	if (decoded->taken == decoded->filled)
-		pthread_cond_timedwait(&decoded->changed, &decoded->lock, &deadline);
-	if (decoded->taken < decoded->filled) {
-		chunk = &decoded->ring[decoded->taken++ % RING_SIZE];
-		pthread_cond_signal(&decoded->changed);
+	do {
+		pthread_mutex_lock(&decoded->turn);
+		chunk = take_turn(&worker);
+		pthread_mutex_unlock(&decoded->turn);
+	} while (chunk && queue_run(&decoded->queue, &worker.run, chunk));
+	run_free(&worker.run);
+	if (worker.has_successor)
+		pthread_join(worker.successor, NULL);
+	return NULL;
+}
+
+/* Without a thread, the reader fills one chunk again and again. */
+static struct chunk *decode_here(struct decoded_input *decoded, struct error *error)
+{
+	struct chunk *chunk = decoded->chunk;
+
+	if (!chunk || chunk->status == RUN_ENDED)
+		run_begin(&decoded->run, decoded->compressed, &decoded->decoder);
+	if (!chunk && !(chunk = queue_append(&decoded->queue))) {
+		fail_memory(error);
+		return NULL;
 	}
-	pthread_mutex_unlock(&decoded->lock);
+	fill_chunk(&decoded->run, chunk);
 	return chunk;
+}
+
+static bool is_final(const struct chunk *chunk)
+{
+	return chunk && (chunk->status == RUN_WAS_LAST || chunk->status == RUN_FAILED);
 }
 
 static ssize_t refill_decoded(struct input *input, uint8_t **bytes, struct error *error)
 {
 	struct decoded_input *decoded = (struct decoded_input *)input;
-	struct chunk *chunk = decoded->ring;
+	size_t size = 0;
 
-	if (decoded->has_thread) {
-		while (!(chunk = take_chunk(decoded)))
-			if (monitor_advance(input->monitor, 0, error) < 0)
-				return -1;
-	} else {
-		chunk->size = decode_chunk(decoded, chunk->bytes + INPUT_MAX_PEEK);
+	while (size == 0 && !is_final(decoded->chunk)) {
+		struct chunk *chunk = decoded->has_thread
+		                              ? queue_take(&decoded->queue, input->monitor, error)
+		                              : decode_here(decoded, error);
+
+		if (!chunk)
+			return -1;
+		decoded->chunk = chunk;
+		size = chunk->status == RUN_FAILED ? 0 : chunk->size;
 	}
-	if (chunk->size < 0)
-		*error = decoded->failure;
-	*bytes = chunk->bytes + INPUT_MAX_PEEK;
-	return chunk->size;
+	if (decoded->chunk->status == RUN_FAILED) {
+		*error = decoded->chunk->failure;
+		return -1;
+	}
+	*bytes = decoded->chunk->bytes + INPUT_MAX_PEEK;
+	return (ssize_t)size;
 }
 
 static void close_decoded(struct input *input)
@@ -130,37 +173,34 @@ static void close_decoded(struct input *input)
 
 	if (decoded->has_thread) {
 		if (!input->ended)
-			atomic_store(&decoded->decoder.input->abandoned, true);
-		pthread_mutex_lock(&decoded->lock);
-		decoded->closing = true;
-		pthread_cond_signal(&decoded->changed);
-		pthread_mutex_unlock(&decoded->lock);
-		pthread_join(decoded->thread, NULL);
+			atomic_store(&decoded->compressed->abandoned, true);
+		queue_close(&decoded->queue);
+		pthread_join(decoded->first_thread, NULL);
 	}
-	if (decoded->decoder.state)
-		decoded->decoder.compression->decoder->free(decoded->decoder.state);
-	pthread_cond_destroy(&decoded->changed);
-	pthread_mutex_destroy(&decoded->lock);
+	decoder_free(&decoded->decoder);
+	queue_free(&decoded->queue);
+	pthread_mutex_destroy(&decoded->turn);
 	free(decoded);
 }
 
 struct input *input_open_decoded(struct input *compressed, const struct compression *compression,
-                                 bool use_thread, struct error *error)
+                                 unsigned threads, struct error *error)
 {
-	static const struct input_type type = {refill_decoded, NULL, close_decoded};
-	struct decoded_input *decoded =
-		malloc(sizeof(*decoded) + (use_thread ? RING_SIZE : 1) * sizeof(struct chunk));
+	static const struct input_type type = {refill_decoded, NULL, close_decoded, NULL};
+	struct decoded_input *decoded = allocate_zeroed(1, sizeof(*decoded), error);
 
-	if (!decoded) {
-		fail_memory(error);
+	if (!decoded)
 		return NULL;
-	}
 	*decoded = (struct decoded_input){
 		.input = {.type = &type, .monitor = compressed->monitor, .is_decoded = true},
-		.decoder = {.compression = compression, .input = compressed},
-		.lock = PTHREAD_MUTEX_INITIALIZER,
-		.changed = PTHREAD_COND_INITIALIZER};
+		.turn = PTHREAD_MUTEX_INITIALIZER,
+		.compressed = compressed,
+		.decoder = {.compression = compression, .threads = min_u32(threads, MAX_THREADS)},
+		.thread_count = 1};
+	queue_init(&decoded->queue, CHUNKS_FOR_STREAMING);
 	decoded->has_thread =
-		use_thread && pthread_create(&decoded->thread, NULL, decode_ahead, decoded) == 0;
+		threads > 0 && pthread_create(&decoded->first_thread, NULL, work, decoded) == 0;
+	if (!decoded->has_thread)
+		decoded->decoder.threads = 0;
 	return &decoded->input;
 }

@@ -4,17 +4,56 @@
  */
 #pragma once
 
+#include "base/array.h"
 #include "compress/compression.h"
 
 enum {
-	MAX_WINDOW_LOG = 30 /* limits a decoder's memory to 1 GiB */
+	MAX_WINDOW_LOG = 30,        /* limits a decoder's memory to 1 GiB */
+	MAX_COPIED_WINDOW_LOG = 25, /* each thread has a decoder for the frames that it copies */
 };
 
 struct decoder {
 	const struct compression *compression;
 	struct input *input;
-	void *state; /* belongs to the decoder's type; NULL before the first frame */
+	void *state;      /* belongs to the decoder's type; NULL before the first frame */
+	unsigned threads; /* how many may decode */
 };
+
+/* Compressed bytes that were taken out of the input, to be decoded later. */
+struct frame_copy {
+	struct input *input;
+	ARRAY_OF(uint8_t);
+};
+
+/* Returns 1 with `count` bytes available, 0 if the input ends or stalls before that, or -1. */
+int copy_peek(struct frame_copy *copy, size_t count, struct error *error);
+
+/* Returns the same, and 0 also if the copy would grow too large. */
+int copy_bytes(struct frame_copy *copy, uint64_t count, struct error *error);
+
+/* Gets the latest eight bytes of a frame, the last one lowest, and how many there have been. */
+typedef bool end_test(uint64_t latest, uint64_t count);
+
+/* Copies bytes until the test holds, and returns the same. Inline, so that the test is too. */
+static inline int copy_until(struct frame_copy *copy, end_test *is_end, struct error *error)
+{
+	struct input *input = copy->input;
+	uint64_t latest = 0;
+	uint64_t count = 0;
+	int status;
+
+	while ((status = copy_peek(copy, 1, error)) > 0) {
+		for (size_t i = 0; i < input->available; i++) {
+			latest = latest << 8 | input->next[i];
+			if (is_end(latest, ++count))
+				return copy_bytes(copy, i + 1, error);
+		}
+		status = copy_bytes(copy, input->available, error);
+		if (status <= 0)
+			break;
+	}
+	return status;
+}
 
 struct decoder_type {
 	/* Called for each frame, with its magic available in the input. */
@@ -26,7 +65,18 @@ struct decoder_type {
 	int (*decode)(struct decoder *decoder, uint8_t *out, size_t room, size_t *count,
 	              struct error *error);
 	void (*free)(void *state);
+	/*
+	 * Optional. Copies a frame without decoding it, with COMPRESSION_MAGIC_SIZE bytes
+	 * available. Returns 1 at its end, 0 if it gives up before that, or -1. It leaves damage to
+	 * decode().
+	 */
+	int (*copy_frame)(struct frame_copy *copy, struct error *error);
 };
+
+void decoder_free(struct decoder *decoder);
+
+/* Both gzip decoders use this. */
+int copy_bgzf_member(struct frame_copy *copy, struct error *error);
 
 extern const struct decoder_type GZIP_DECODER, ZSTD_DECODER, XZ_DECODER, LZMA_DECODER, LZIP_DECODER,
 	BZIP2_DECODER, LZ4_DECODER, LEGACY_LZ4_DECODER, LZW_DECODER;

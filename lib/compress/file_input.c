@@ -22,6 +22,7 @@ enum {
 	 */
 	SHORTEST_COLD_JUMP = 8 * 1024 * 1024,
 	WATCH_INTERVAL = 4 * 1024 * 1024,
+	STALL_MS = 10,
 };
 
 struct file_input {
@@ -96,6 +97,13 @@ static ssize_t refill_pipe(struct input *input, uint8_t **chunk, struct error *e
 	return fail_as(error, ERROR_CANCELLED, "cancelled");
 }
 
+static bool is_pipe_stalled(struct input *input)
+{
+	struct pollfd wait = {.fd = ((struct file_input *)input)->fd, .events = POLLIN};
+
+	return poll(&wait, 1, STALL_MS) == 0;
+}
+
 static void close_file(struct input *input)
 {
 	free(input);
@@ -121,14 +129,14 @@ static struct input *open_file(const struct input_type *type, int fd, uint64_t s
 struct input *input_open_range(int fd, uint64_t start, uint64_t size, struct monitor *monitor,
                                struct error *error)
 {
-	static const struct input_type type = {refill_range, jump_in_range, close_file};
+	static const struct input_type type = {refill_range, jump_in_range, close_file, NULL};
 
 	return open_file(&type, fd, start, size, monitor, error);
 }
 
 struct input *input_open_pipe(int fd, struct monitor *monitor, struct error *error)
 {
-	static const struct input_type type = {refill_pipe, NULL, close_file};
+	static const struct input_type type = {refill_pipe, NULL, close_file, is_pipe_stalled};
 
 	enlarge_pipe(fd);
 	return open_file(&type, fd, 0, 0, monitor, error);

@@ -88,6 +88,6 @@ static int decode_gzip(struct decoder *decoder, uint8_t *out, size_t room, size_
 	return has_input || *count ? 0 : fail_cut_short(decoder, error);
 }
 
-const struct decoder_type GZIP_DECODER = {begin_gzip, decode_gzip, free};
+const struct decoder_type GZIP_DECODER = {begin_gzip, decode_gzip, free, copy_bgzf_member};
 
 #endif

@@ -60,6 +60,6 @@ static void free_gzip(void *state)
 	free(state);
 }
 
-const struct decoder_type GZIP_DECODER = {begin_gzip, decode_gzip, free_gzip};
+const struct decoder_type GZIP_DECODER = {begin_gzip, decode_gzip, free_gzip, copy_bgzf_member};
 
 #endif

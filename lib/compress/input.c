@@ -52,6 +52,12 @@ int input_peek(struct input *input, size_t count, struct error *error)
 	return 0;
 }
 
+bool input_is_stalled(struct input *input, size_t count)
+{
+	return input->available < count && !input->ended && input->type->is_stalled &&
+	       input->type->is_stalled(input);
+}
+
 int input_skip(struct input *input, uint64_t count, struct error *error)
 {
 	for (;;) {

@@ -28,6 +28,8 @@ struct input_type {
 	 */
 	uint64_t (*jump)(struct input *input, uint64_t count);
 	void (*close)(struct input *input);
+	/* Optional. Waits a moment for more bytes, and returns whether none came. */
+	bool (*is_stalled)(struct input *input);
 };
 
 /*
@@ -62,6 +64,12 @@ void input_close(struct input *input);
 
 /* Makes `count` bytes available, or all that remain. `count` is at most INPUT_MAX_PEEK. */
 int input_peek(struct input *input, size_t count, struct error *error);
+
+/*
+ * Whether input_peek() would wait for a writer that has paused. Whoever holds bytes back should
+ * then pass them on first, since they may show an error.
+ */
+bool input_is_stalled(struct input *input, size_t count);
 
 /* Moves past bytes that are available. They stay in memory until the next refill. */
 static inline void input_consume(struct input *input, size_t count)

@@ -53,7 +53,7 @@ static void free_frame(void *state)
 	LZ4F_freeDecompressionContext(state);
 }
 
-const struct decoder_type LZ4_DECODER = {begin_frame, decode_frame, free_frame};
+const struct decoder_type LZ4_DECODER = {begin_frame, decode_frame, free_frame, NULL};
 
 enum {
 	LEGACY_BLOCK_SIZE = 8 << 20, /* of all blocks but the last */
@@ -131,4 +131,4 @@ static int decode_legacy(struct decoder *decoder, uint8_t *out, size_t room, siz
 	return 0;
 }
 
-const struct decoder_type LEGACY_LZ4_DECODER = {begin_legacy, decode_legacy, free};
+const struct decoder_type LEGACY_LZ4_DECODER = {begin_legacy, decode_legacy, free, NULL};

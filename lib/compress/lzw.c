@@ -94,4 +94,4 @@ static void free_lzw(void *state)
 	free(lzw);
 }
 
-const struct decoder_type LZW_DECODER = {begin_lzw, decode_lzw, free_lzw};
+const struct decoder_type LZW_DECODER = {begin_lzw, decode_lzw, free_lzw, NULL};

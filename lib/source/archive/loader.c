@@ -16,7 +16,7 @@ int loader_open(struct archive_loader *loader, struct source_context *context,
 {
 	const struct input_range *range = request->range;
 	const struct member_reader_options options = {
-		.use_thread = context->jobs > 1,
+		.threads = context->jobs > 1 ? context->jobs : 0,
 		.may_lack_end = request->may_lack_end,
 		.missing_end_advice = "if it is whole, use --allow-unterminated",
 		.decompressed = request->decompressed,

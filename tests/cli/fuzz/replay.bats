@@ -33,6 +33,10 @@ replay() {
 	replay archive 0
 }
 
+@test "compressed frames with changed bytes decode alike with and without threads" {
+	replay frames 100
+}
+
 @test "container metadata" {
 	replay container 0
 }

@@ -12,6 +12,9 @@ import tarfile
 import tempfile
 from pathlib import Path
 
+sys.path.insert(0, str(Path(__file__).parents[2] / "support"))
+import bgzf  # noqa: E402
+
 ACL = "user::rw-,user:7:r--,group::r--,mask::r--,other::---"
 OCI = "application/vnd.oci.image."
 
@@ -118,6 +121,21 @@ def archives():
             file.write(b"data")
         for form in ["-Hgnu"], *(["-Hpax", f"--sparse-version={v}"] for v in ("0.0", "0.1", "1.0")):
             yield subprocess.check_output(["tar", "-cSb1", *form, "sparse"], cwd=scratch)
+
+
+def frames():
+    def output_of(*command):
+        return lambda data: subprocess.check_output(command, input=data)
+
+    def skippable_and_zstd(data):
+        return struct.pack("<II", 0x184D2A50, 2) + b"ab" + output_of("zstd", "-qc")(data)
+
+    pieces = [b"%d " % number * 40 for number in range(6)] + [b"", bytes(1 << 20)]
+    sized_zstd = output_of("zstd", "-qc", "--no-check", f"--stream-size={len(pieces[0])}")
+    yield sized_zstd(pieces[0]) * 9 + bytes(4) + sized_zstd(pieces[1]) + b"what follows"
+    for compress in skippable_and_zstd, bgzf.member, bz2.compress, output_of("lzip", "-0"):
+        yield b"".join(map(compress, pieces)) + b"what follows"
+    yield output_of("xz", "-0", "-T2", "--block-size=100")(b"".join(pieces[:6])) * 2
 
 
 def containers():
@@ -227,7 +245,7 @@ def media():
 
 TARGETS = {"image": images, "archive": archives, "container": containers, "protofile": protofiles,
            "device_table": device_tables, "options": options, "fat": fat_filesystems,
-           "medium": media, "mtree": manifests, "rebuild": images}
+           "medium": media, "mtree": manifests, "rebuild": images, "frames": frames}
 
 Path(sys.argv[2]).mkdir(parents=True, exist_ok=True)
 for position, seed in enumerate(TARGETS[sys.argv[1]]()):

@@ -52,7 +52,7 @@ static int decode(size_t step, uint64_t *end)
 	struct trickle slow = {.input = {.type = &type, .monitor = &f.monitor}, .step = step};
 	const struct compression *compression = compression_of(f.bytes, f.size);
 	struct input *input =
-		compression ? input_open_decoded(&slow.input, compression, false, &f.error) : NULL;
+		compression ? input_open_decoded(&slow.input, compression, 0, &f.error) : NULL;
 	int copies = input && input_peek(input, INPUT_MAX_PEEK, &f.error) == 0 ? 0 : -1;
 
 	for (; copies >= 0 && input->available >= sizeof(TEXT); copies++) {
