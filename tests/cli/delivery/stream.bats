@@ -108,3 +108,12 @@ on_terminal() {
 	write_callback "$TREE" 1000000000 | cmp - "$IMAGE"
 	assert_refused 1 'the output: cannot write: Disk quota exceeded' write_callback "$TREE" 1000000
 }
+
+@test "a pipe gets its zeros also where they cannot be spliced" {
+	set -o pipefail
+	xfspack build -q --size 100M -o a.img "$TREE"
+	traced --trace=vmsplice xfspack build -q --size 100M -o - "$TREE" | cmp - a.img
+	grep -q 'vmsplice.* = [1-9]' "$BATS_TEST_TMPDIR/.trace"
+	traced --trace=vmsplice --inject=vmsplice:error=EPERM xfspack build -q --size 100M -o - "$TREE" |
+		cmp - a.img
+}
