@@ -87,10 +87,8 @@ static int sample_part(struct scan_worker *worker, void *parts, size_t index, st
 /* Appends a run to those that come before it, or extends the last. There must be room. */
 static void join_run(struct block_run *runs, size_t *count, struct block_run run)
 {
-	struct block_run *last = *count > 0 ? &runs[*count - 1] : NULL;
-
-	if (last && last->start + last->length == run.start)
-		last->length += run.length;
+	if (*count > 0 && runs[*count - 1].start + runs[*count - 1].length == run.start)
+		runs[*count - 1].length += run.length;
 	else
 		runs[(*count)++] = run;
 }
