@@ -43,7 +43,7 @@ static void warn_of_unused_end(const struct geometry_options *options,
 	const uint64_t offered = given ? given : topology->size;
 	const uint64_t used = bytes_in(geometry, geometry->data_blocks);
 
-	if (!follows_mkfs(options) && offered >= used + MiB)
+	if (!follows_mkfs(options) && offered >= used + max_u64(MiB, offered / 1000))
 		monitor_warn(
 			monitor,
 			"the last %s of %s stay unused, since they are too short for an allocation "

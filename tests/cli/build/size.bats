@@ -134,4 +134,6 @@ figure() {
 	run -0 xfspack build -q --size 65540K -d agcount=3 -o image tree
 	assert_equal "$output" ''
 	assert_equal "$(db_field image 'sb 0' dblocks)" 16385
+	run -0 xfspack plan -q --size 257T tree
+	assert_equal "$output" ''
 }
