@@ -683,23 +683,21 @@ int64_t xfspack_reader_read(xfspack_reader *reader, uint64_t inode, uint64_t off
 int xfspack_reader_export(xfspack_reader *reader, const char *path, int fd,
                           xfspack_warning_function *on_warning, void *context);
 
-/* Threads for the three functions below. 0, the default, is one for each processor. */
+/*
+ * Threads for exporting, extracting, manifests, verifying and comparing. 0, the default, is one for
+ * each processor. No result depends on it, and callbacks run on the calling thread.
+ */
 int xfspack_reader_set_jobs(xfspack_reader *reader, unsigned jobs);
 
 enum xfspack_extract_flag {
 	XFSPACK_EXTRACT_OVERWRITE = 1, /* replace files that exist, but no directory */
 	XFSPACK_EXTRACT_STRICT = 2,    /* fail at the end, in place of a warning */
-	XFSPACK_EXTRACT_MAY_CHDIR = 4, /* see below */
 };
 
 /*
  * Writes the content of the directory at `path`, or the one file there, into `directory`, which is
  * made if it is missing. Nothing is written outside it. What the host does not permit is left out,
  * with one warning for each kind.
- *
- * The work is done by threads that have their own working directory and umask. Where unshare(2) is
- * forbidden, as under Docker, the call fails unless XFSPACK_EXTRACT_MAY_CHDIR is given. That lets
- * it change those of the whole process until it returns, so no other thread may depend on them.
  */
 int xfspack_reader_extract(xfspack_reader *reader, const char *path, const char *directory,
                            unsigned flags, xfspack_warning_function *on_warning, void *context);

@@ -69,8 +69,10 @@ static enum status compare(struct session *session, void *context)
 enum status run_diff(const struct command *command, int argc, char **argv)
 {
 	struct session session = {.has_second_image = true};
-	const struct option_binding bindings[] = {
-		{&json_options, &session}, {&two_place_options, &session}, {0}};
+	const struct option_binding bindings[] = {{&json_options, &session},
+	                                          {&reading_jobs_options, &session},
+	                                          {&two_place_options, &session},
+	                                          {0}};
 
 	return run_session(command, bindings, argc, argv, &session, compare, NULL);
 }

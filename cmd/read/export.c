@@ -43,21 +43,19 @@ static enum status write_archive(struct session *session, void *context)
 	                                          STDOUT_FILENO, print_reader_warning, NULL));
 }
 
-static enum status run_on_path(const struct command *command, int argc, char **argv,
-                               session_function *work)
+enum status run_cat(const struct command *command, int argc, char **argv)
 {
 	struct session session = {0};
 	const struct option_binding bindings[] = {{&place_options, &session}, {0}};
 
-	return run_session(command, bindings, argc, argv, &session, work, NULL);
-}
-
-enum status run_cat(const struct command *command, int argc, char **argv)
-{
-	return run_on_path(command, argc, argv, copy_file);
+	return run_session(command, bindings, argc, argv, &session, copy_file, NULL);
 }
 
 enum status run_export(const struct command *command, int argc, char **argv)
 {
-	return run_on_path(command, argc, argv, write_archive);
+	struct session session = {0};
+	const struct option_binding bindings[] = {
+		{&reading_jobs_options, &session}, {&place_options, &session}, {0}};
+
+	return run_session(command, bindings, argc, argv, &session, write_archive, NULL);
 }

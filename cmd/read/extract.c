@@ -39,7 +39,7 @@ static enum status extract(struct session *session, void *flags)
 enum status run_extract(const struct command *command, int argc, char **argv)
 {
 	struct session session = {0};
-	unsigned flags = XFSPACK_EXTRACT_MAY_CHDIR;
+	unsigned flags = 0;
 	const struct option_binding bindings[] = {{&extract_options, &flags},
 	                                          {&reading_jobs_options, &session},
 	                                          {&place_options, &session},

@@ -164,6 +164,7 @@ static enum status verify(struct session *session, void *context)
 	if (!has_sources(session) && (session->operands.used_bindings & 1U << RULES_BINDING))
 		return complain(STATUS_USAGE, "the options for sources and rules check nothing "
 		                              "without a SOURCE; name the sources after the image");
+	xfspack_set_jobs(verification->sources.image, (unsigned)session->jobs);
 	show_progress(verification->sources.image, true);
 	if (session->wants_json) {
 		json_begin_object(json, NULL);
@@ -207,6 +208,7 @@ enum status run_verify(const struct command *command, int argc, char **argv)
 		[RULES_BINDING] = {&rule_options, verification.sources.image},
 		{&next_source_options, &verification.sources},
 		[DISK_BINDING] = {&disk_options, verification.sources.image},
+		{&reading_jobs_options, &verification.session},
 		{0}};
 	const enum status status = run_session(command, bindings, argc, argv, &verification.session,
 	                                       verify, &verification);

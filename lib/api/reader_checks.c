@@ -96,7 +96,7 @@ static int compare_disk(xfspack_reader *reader, xfspack *sources, const struct s
 
 	const int result = compare_with_expected(
 		(struct named_disk){&reader->disk, reader->disk_summary, reader->name}, expected,
-		listener, &reader->error);
+		workers_for_jobs(reader->jobs), listener, &reader->error);
 
 	sources_disk_free(expected);
 	return result;
@@ -121,7 +121,9 @@ int xfspack_reader_compare_sources(xfspack_reader *reader, xfspack *sources,
 
 	const struct tree *tree = sources_tree(sources, &status, &reader->error);
 
-	return tree ? compare_with_tree(filesystem_of(reader), tree, listener, &reader->error) : -1;
+	return tree ? compare_with_tree(filesystem_of(reader), tree, workers_for_jobs(reader->jobs),
+	                                listener, &reader->error)
+	            : -1;
 }
 
 int xfspack_reader_compare(xfspack_reader *reader, xfspack_reader *other,
@@ -136,5 +138,6 @@ int xfspack_reader_compare(xfspack_reader *reader, xfspack_reader *other,
 		return -1;
 	}
 	return compare_filesystems(filesystem_of(reader), filesystem_of(other),
+	                           workers_for_jobs(reader->jobs),
 	                           (struct difference_listener){function, context}, &reader->error);
 }

@@ -187,7 +187,8 @@ int xfspack_reader_export(xfspack_reader *reader, const char *path, int fd,
 	if (find_inode(reader, path, false, &inode) < 0)
 		return -1;
 	return reader_finish(reader, export_files(&reader->fs, &inode, last_name(path), fd,
-	                                          &monitor, &reader->error));
+	                                          workers_for_jobs(reader->jobs), &monitor,
+	                                          &reader->error));
 }
 
 int xfspack_reader_set_jobs(xfspack_reader *reader, unsigned jobs)
@@ -211,8 +212,7 @@ static int list_all(xfspack_reader *reader, const char *path, struct inventory *
 int xfspack_reader_extract(xfspack_reader *reader, const char *path, const char *directory,
                            unsigned flags, xfspack_warning_function *on_warning, void *context)
 {
-	const unsigned known =
-		XFSPACK_EXTRACT_OVERWRITE | XFSPACK_EXTRACT_STRICT | XFSPACK_EXTRACT_MAY_CHDIR;
+	const unsigned known = XFSPACK_EXTRACT_OVERWRITE | XFSPACK_EXTRACT_STRICT;
 	const struct monitor monitor = {.on_warning = on_warning,
 	                                .context = context,
 	                                .is_strict = flags & XFSPACK_EXTRACT_STRICT};
@@ -225,8 +225,6 @@ int xfspack_reader_extract(xfspack_reader *reader, const char *path, const char 
 
 	const struct extract_request request = {.directory = directory,
 	                                        .overwrites = flags & XFSPACK_EXTRACT_OVERWRITE,
-	                                        .may_change_directory =
-	                                                flags & XFSPACK_EXTRACT_MAY_CHDIR,
 	                                        .jobs = workers_for_jobs(reader->jobs),
 	                                        .monitor = &monitor};
 	int result = list_all(reader, path, &inventory);

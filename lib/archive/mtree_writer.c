@@ -8,7 +8,7 @@
 #include <stdlib.h>
 #include <string.h>
 
-#include "archive/entry.h"
+#include "archive/flags_text.h"
 #include "archive/mtree_words.h"
 #include "host/io.h"
 
@@ -28,7 +28,7 @@ static char *put_metadata(char *out, const struct node *node)
 	if (!S_ISDIR(node->mode) && node->links > 1)
 		out += snprintf(out, KEYWORDS_SIZE, " nlink=%" PRIu32, node->links);
 	if (node->flags)
-		out = stpcpy(stpcpy(out, " flags="), flags_text(node->flags).text);
+		out = put_flags(stpcpy(out, " flags="), node->flags);
 	if (S_ISREG(node->mode))
 		out += snprintf(out, KEYWORDS_SIZE, " size=%" PRIu64, node->content.size);
 	if (S_ISCHR(node->mode) || S_ISBLK(node->mode))

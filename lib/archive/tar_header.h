@@ -1,4 +1,4 @@
-/* The raw header block of tar, for the fields that libarchive changes or does not check. */
+/* The raw header block of tar, for writing and for the fields that libarchive does not check. */
 #pragma once
 
 #include <assert.h>
@@ -21,7 +21,12 @@ struct tar_header {
 	char type;
 	char link[100];
 	char magic[8];
-	char rest[247];
+	char user[32];
+	char group[32];
+	char major[8];
+	char minor[8];
+	char prefix[155];
+	char padding[12];
 };
 static_assert(sizeof(struct tar_header) == TAR_BLOCK_SIZE, "on-disk size");
 

@@ -3,50 +3,47 @@
 #include <stdlib.h>
 #include <string.h>
 
-#include "archive/writer.h"
+#include "archive/pax_writer.h"
 #include "read/attributes.h"
 #include "read/inode_map.h"
+#include "read/path.h"
+#include "read/stream.h"
 #include "read/walk.h"
 
-enum {
-	COPY_SIZE = 256 * 1024
-};
+static const char ZEROS[2 * TAR_BLOCK_SIZE];
 
 struct exporter {
 	struct filesystem *fs;
 	const struct monitor *monitor;
-	struct member_writer *writer;
-	struct extent_map map;
-	struct {
-		ARRAY_OF(struct member_extent);
-	} extents;                    /* the ranges of the current file that hold data */
+	struct visited_file top;
+	struct stream *stream;
 	struct inode_map first_names; /* of inodes with hard links */
 	struct arena names;
-	void *buffer;
 	bool has_odd_xattr;
+
+	/* Of the current file. */
+	struct path_buffer directory_path;
+	struct extent_map map;
+	struct span_list extents;
+	struct {
+		ARRAY_OF(char);
+	} header;
 };
 
 static int list_extents(struct exporter *exporter, const struct inode *inode, struct error *error)
 {
+	struct span_list *extents = &exporter->extents;
+
 	if (extent_map_load(exporter->fs, inode, DATA_FORK, &exporter->map, error) < 0)
 		return -1;
 	for (uint64_t start, end = 0; end < inode->size;) {
+		const uint64_t previous_end = end;
+
 		find_file_data(exporter->fs, &exporter->map, inode->size, end, &start, &end);
-		if (start < end && array_append(&exporter->extents, error,
-		                                (struct member_extent){start, end - start}) < 0)
-			return -1;
-	}
-	return 0;
-}
-
-static int copy_extent(struct exporter *exporter, struct member_extent extent, struct error *error)
-{
-	for (uint64_t done = 0; done < extent.length; done += COPY_SIZE) {
-		const size_t piece = (size_t)min_u64(extent.length - done, COPY_SIZE);
-
-		if (read_file_bytes(exporter->fs, &exporter->map, extent.offset + done,
-		                    exporter->buffer, piece, error) < 0 ||
-		    member_writer_write(exporter->writer, exporter->buffer, piece, error) < 0)
+		if (extents->count > 0 && start == previous_end)
+			extents->items[extents->count - 1].length += end - start;
+		else if (start < end &&
+		         array_append(extents, error, (struct span){start, end - start}) < 0)
 			return -1;
 	}
 	return 0;
@@ -69,53 +66,78 @@ static int find_link(struct exporter *exporter, const struct visited_file *file,
 	return *first ? 0 : fail_memory(error);
 }
 
-static int write_member(struct exporter *exporter, const struct visited_file *file,
-                        struct arena *scratch, struct error *error)
+static int end_with_slash(struct exporter *exporter, const char **path, struct error *error)
 {
-	const struct inode *inode = file->inode;
-	struct node node;
-	struct new_member member = {.path = file->path, .node = &node};
+	struct path_buffer *buffer = &exporter->directory_path;
 
-	exporter->extents.count = 0;
-	if (find_link(exporter, file, &member.hard_link, error) < 0 ||
-	    (member.hard_link ? describe_without_xattrs
-	                      : describe_as_node)(exporter->fs, inode, scratch, &node, error) < 0 ||
-	    (S_ISREG(inode->mode) && !member.hard_link && list_extents(exporter, inode, error) < 0))
+	if (path_extend(buffer, 0, *path, error) < 0 ||
+	    path_extend(buffer, buffer->count, "", error) < 0)
 		return -1;
-	member.extents = exporter->extents.items;
-	member.extent_count = exporter->extents.count;
-	if (member_writer_begin(exporter->writer, &member, error) < 0)
+	*path = buffer->items;
+	return 0;
+}
+
+static int append_member(struct exporter *exporter, const struct new_member *member,
+                         struct error *error)
+{
+	uint64_t size = 0;
+
+	if (array_reserve(&exporter->header, pax_header_bound(member), error) < 0)
 		return -1;
-	for (size_t i = 0; i < member.extent_count; i++)
-		if (copy_extent(exporter, member.extents[i], error) < 0)
+
+	char *header = exporter->header.items;
+
+	if (stream_append(exporter->stream, header,
+	                  (size_t)(pax_put_header(header, member) - header), error) < 0)
+		return -1;
+	for (size_t i = 0; i < member->extents->count; i++) {
+		if (stream_append_file(exporter->stream, member->path, &exporter->map,
+		                       member->extents->items[i], error) < 0)
 			return -1;
-	return member_writer_finish(exporter->writer, error);
+		size += member->extents->items[i].length;
+	}
+	return stream_append(exporter->stream, ZEROS, tar_padding(size), error);
 }
 
 static int export_file(void *context, const struct visited_file *file, struct error *error)
 {
 	struct exporter *exporter = context;
+	const struct inode *inode = file->inode;
 	struct arena scratch = {0};
+	struct node node;
+	struct new_member member = {.path = file->path,
+	                            .node = &node,
+	                            .extents = &exporter->extents,
+	                            .has_odd_xattr = exporter->has_odd_xattr};
 
-	if (S_ISSOCK(file->inode->mode)) {
-		monitor_warn(exporter->monitor, "%s: left out, because tar cannot hold a socket",
-		             file->path);
+	if (S_ISSOCK(inode->mode))
 		return 0;
-	}
+	exporter->extents.count = 0;
 
-	const int result = write_member(exporter, file, &scratch, error);
+	const bool failed =
+		find_link(exporter, file, &member.hard_link, error) < 0 ||
+		(member.hard_link ? describe_without_xattrs : describe_as_node)(
+			exporter->fs, inode, &scratch, &node, error) < 0 ||
+		(S_ISREG(inode->mode) && !member.hard_link &&
+	         list_extents(exporter, inode, error) < 0) ||
+		(S_ISDIR(inode->mode) && end_with_slash(exporter, &member.path, error) < 0) ||
+		append_member(exporter, &member, error) < 0;
 
 	arena_free(&scratch);
-	return result;
+	return failed ? -1 : 0;
 }
 
-static int find_odd_xattr(void *context, const struct visited_file *file, struct error *error)
+/* The first walk warns of sockets, and finds out how the whole archive must spell its xattrs. */
+static int preview_file(void *context, const struct visited_file *file, struct error *error)
 {
 	struct exporter *exporter = context;
 	const struct xattr_set *set = NULL;
 	struct arena scratch = {0};
 	const char *link = NULL;
 
+	if (S_ISSOCK(file->inode->mode))
+		monitor_warn(exporter->monitor, "%s: left out, because tar cannot hold a socket",
+		             file->path);
 	if (find_link(exporter, file, &link, error) < 0)
 		return -1;
 	if (link)
@@ -130,9 +152,12 @@ static int find_odd_xattr(void *context, const struct visited_file *file, struct
 	return result;
 }
 
-static int visit_all(struct exporter *exporter, const struct visited_file *top,
-                     visit_function *visit, struct error *error)
+static int visit_all(struct exporter *exporter, visit_function *visit, struct error *error)
 {
+	const struct visited_file *top = &exporter->top;
+
+	inode_map_free(&exporter->first_names);
+	arena_free(&exporter->names);
 	if (visit(exporter, top, error) < 0)
 		return fail_in(error, "%s", top->path);
 	if (!S_ISDIR(top->inode->mode))
@@ -140,34 +165,33 @@ static int visit_all(struct exporter *exporter, const struct visited_file *top,
 	return walk_files(exporter->fs, top->inode, top->path, true, visit, exporter, error);
 }
 
-static int write_archive(struct exporter *exporter, const struct inode *top, const char *name,
-                         int fd, struct error *error)
+static int describe_archive(void *context, struct stream *stream, struct error *error)
 {
-	const struct visited_file file = {.path = S_ISDIR(top->mode) ? "./" : name, .inode = top};
+	struct exporter *exporter = context;
 
-	if (!exporter->buffer)
-		return fail_memory(error);
-	if (visit_all(exporter, &file, find_odd_xattr, error) < 0)
+	exporter->stream = stream;
+	if (visit_all(exporter, preview_file, error) < 0 ||
+	    visit_all(exporter, export_file, error) < 0)
 		return -1;
-	inode_map_free(&exporter->first_names);
-	exporter->first_names = (struct inode_map){0};
-	exporter->writer = member_writer_open(fd, exporter->has_odd_xattr, error);
-	if (!exporter->writer || visit_all(exporter, &file, export_file, error) < 0)
-		return -1;
-	return member_writer_end_archive(exporter->writer, error);
+	return stream_append(stream, ZEROS, sizeof(ZEROS), error);
 }
 
 int export_files(struct filesystem *fs, const struct inode *top, const char *name, int fd,
-                 const struct monitor *monitor, struct error *error)
+                 unsigned jobs, const struct monitor *monitor, struct error *error)
 {
-	struct exporter exporter = {.fs = fs, .monitor = monitor, .buffer = malloc(COPY_SIZE)};
-	const int result = write_archive(&exporter, top, name, fd, error);
+	struct exporter exporter = {
+		.fs = fs,
+		.monitor = monitor,
+		.top = {.path = S_ISDIR(top->mode) ? "./" : name, .inode = top}};
+	const struct stream_request request = {describe_archive, &exporter, fd, "the archive",
+	                                       jobs};
+	const int result = write_stream(fs, &request, error);
 
-	member_writer_free(exporter.writer);
-	free(exporter.extents.items);
-	extent_map_free(&exporter.map);
 	inode_map_free(&exporter.first_names);
 	arena_free(&exporter.names);
-	free(exporter.buffer);
+	free(exporter.directory_path.items);
+	extent_map_free(&exporter.map);
+	free(exporter.extents.items);
+	free(exporter.header.items);
 	return result;
 }

@@ -6,4 +6,4 @@
 
 /* A directory becomes the archive's root, and anything else its only member, under `name`. */
 int export_files(struct filesystem *fs, const struct inode *top, const char *name, int fd,
-                 const struct monitor *monitor, struct error *error);
+                 unsigned jobs, const struct monitor *monitor, struct error *error);

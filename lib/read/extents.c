@@ -190,6 +190,20 @@ int read_fork_blocks(struct filesystem *fs, const struct extent_map *map, uint64
 	return 0;
 }
 
+int locate_file_bytes(const struct filesystem *fs, const struct extent_map *map, uint64_t offset,
+                      struct span *place, struct error *error)
+{
+	const uint8_t shift = fs->super.block_log;
+	const struct mapping *mapping = extent_map_seek(map, offset >> shift);
+	const uint64_t skipped = offset - (mapping->offset << shift);
+
+	if (map->is_realtime)
+		return fail_with(error, "its data is on the realtime device, not in this image");
+	*place = (struct span){position_of_block(fs, mapping->block) + skipped,
+	                       ((uint64_t)mapping->length << shift) - skipped};
+	return 0;
+}
+
 int read_file_bytes(struct filesystem *fs, const struct extent_map *map, uint64_t offset,
                     void *buffer, size_t size, struct error *error)
 {
@@ -201,15 +215,13 @@ int read_file_bytes(struct filesystem *fs, const struct extent_map *map, uint64_
 		const uint64_t start = mapping ? mapping->offset << shift : UINT64_MAX;
 		const bool is_hole = !mapping || at < start;
 		const uint64_t end = is_hole ? start : start + ((uint64_t)mapping->length << shift);
+		struct span place;
 
 		piece = (size_t)min_u64(size - done, end - at);
 		if (is_hole || mapping->unwritten)
 			memset((char *)buffer + done, 0, piece);
-		else if (map->is_realtime)
-			return fail_with(error,
-			                 "its data is on the realtime device, not in this image");
-		else if (filesystem_read(fs, position_of_block(fs, mapping->block) + at - start,
-		                         (char *)buffer + done, piece, error) < 0)
+		else if (locate_file_bytes(fs, map, at, &place, error) < 0 ||
+		         filesystem_read(fs, place.offset, (char *)buffer + done, piece, error) < 0)
 			return -1;
 	}
 	return 0;

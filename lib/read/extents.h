@@ -1,6 +1,7 @@
 /* Loads the block mapping of a fork, and reads through it. */
 #pragma once
 
+#include "base/span.h"
 #include "read/inode.h"
 
 struct mapping {
@@ -40,6 +41,10 @@ int read_fork_blocks(struct filesystem *fs, const struct extent_map *map, uint64
 /* Reads a file's bytes. Holes and unwritten extents give zeros. */
 int read_file_bytes(struct filesystem *fs, const struct extent_map *map, uint64_t offset,
                     void *buffer, size_t size, struct error *error);
+
+/* The range of the filesystem from a written byte of a file to the end of its extent. */
+int locate_file_bytes(const struct filesystem *fs, const struct extent_map *map, uint64_t offset,
+                      struct span *place, struct error *error);
 
 /* The first written range at or after the byte. Both results are `size` if there is none. */
 void find_file_data(const struct filesystem *fs, const struct extent_map *map, uint64_t size,

@@ -12,14 +12,6 @@ int filesystem_read(struct filesystem *fs, uint64_t position, void *buffer, size
 	return fs->read_failed ? -1 : 0;
 }
 
-void filesystem_find_data(const struct filesystem *fs, uint64_t position, uint64_t *start,
-                          uint64_t *end)
-{
-	*start = position;
-	*end = filesystem_bytes(fs);
-	medium_narrow_to_data(&fs->medium, start, end);
-}
-
 uint64_t internal_inode_number(const struct filesystem *fs, enum internal_inode which)
 {
 	return fs->internal_inodes[which];

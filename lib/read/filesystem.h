@@ -15,6 +15,7 @@
 enum {
 	LARGEST_SECTOR = 32768,
 	LARGEST_INODE = 2048,
+	INODE_WINDOW_SIZE = 16384,
 };
 
 /* The files that hold metadata. Absent ones are 0 or NO_INODE. */
@@ -27,6 +28,14 @@ enum internal_inode {
 	INTERNAL_INODES,
 };
 
+/* The bytes from an inode on that were read last. */
+struct inode_window {
+	uint64_t position;
+	size_t size;
+	uint8_t bytes[INODE_WINDOW_SIZE];
+};
+
+/* Reading leaves notes in it, so each thread needs a copy. */
 struct filesystem {
 	struct medium medium;
 
@@ -47,6 +56,7 @@ struct filesystem {
 
 	uint64_t newest_lsn; /* in all metadata read so far */
 	bool read_failed;    /* the last error is the medium's, and says nothing about XFS */
+	struct inode_window window;
 };
 
 /* Reads and checks the primary superblock, which is at the start of the medium. */
@@ -54,10 +64,6 @@ int filesystem_open(struct filesystem *fs, struct medium medium, struct error *e
 
 int filesystem_read(struct filesystem *fs, uint64_t position, void *buffer, size_t size,
                     struct error *error);
-
-/* The first range at or after `position` that is not a hole in the image file. */
-void filesystem_find_data(const struct filesystem *fs, uint64_t position, uint64_t *start,
-                          uint64_t *end);
 
 /* Whether the error means a damaged image, rather than an I/O error or a lack of memory. */
 static inline bool is_damage(const struct filesystem *fs, const struct error *error)

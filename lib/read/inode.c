@@ -161,14 +161,38 @@ int inode_parse(struct filesystem *fs, uint64_t number, const void *bytes, struc
 	return check_times(inode, error);
 }
 
+/*
+ * Builders number inodes in order of name, and a walk then reads them in a row. For as long as it
+ * does, each read is twice as long as the last. What lies beyond the inode may fail to be read.
+ */
+static int move_window(struct filesystem *fs, uint64_t position, struct error *error)
+{
+	struct inode_window *window = &fs->window;
+	const bool is_next = position - window->position < 2 * window->size;
+	const size_t ahead = min_u64(2 * window->size, INODE_WINDOW_SIZE);
+	struct error ignored;
+
+	window->position = position;
+	window->size = ahead;
+	if (is_next && medium_read(&fs->medium, position, window->bytes, ahead, &ignored) == 0)
+		return 0;
+	window->size = 0;
+	if (filesystem_read(fs, position, window->bytes, fs->inode_size, error) < 0)
+		return -1;
+	window->size = fs->inode_size;
+	return 0;
+}
+
 int inode_read_internal(struct filesystem *fs, uint64_t number, struct inode *inode,
                         struct error *error)
 {
-	uint8_t bytes[LARGEST_INODE];
+	const struct inode_window *window = &fs->window;
+	const uint64_t position = position_of_inode(fs, number);
 
 	if (expect_blocks(fs, number >> fs->super.inodes_per_block_log, 1, error) < 0 ||
-	    filesystem_read(fs, position_of_inode(fs, number), bytes, fs->inode_size, error) < 0 ||
-	    inode_parse(fs, number, bytes, inode, error) < 0)
+	    (position - window->position >= window->size && move_window(fs, position, error) < 0) ||
+	    inode_parse(fs, number, window->bytes + (position - window->position), inode, error) <
+	            0)
 		return fail_in(error, "inode %" PRIu64, number);
 	return 0;
 }

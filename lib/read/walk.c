@@ -22,18 +22,25 @@ struct file_walk {
 	struct inode_map entered;
 };
 
-static int enter(struct file_walk *walk, const struct inode *inode, struct error *error)
+int list_directory_once(struct filesystem *fs, const struct inode *inode, struct inode_map *entered,
+                        struct listing *listing, struct error *error)
 {
-	void **mark = inode_map_slot(&walk->entered, inode->number, error);
+	void **mark = inode_map_slot(entered, inode->number, error);
 
 	if (!mark)
 		return -1;
 	if (*mark)
 		return fail_with(error, "directory inode %" PRIu64 " has two names", inode->number);
-	*mark = walk;
+	*mark = entered;
+	return list_directory(fs, inode, listing, error);
+}
+
+static int enter(struct file_walk *walk, const struct inode *inode, struct error *error)
+{
 	if (array_append(walk, error, (struct open_directory){.path_length = walk->path.count}) < 0)
 		return -1;
-	return list_directory(walk->fs, inode, &walk->items[walk->count - 1].listing, error);
+	return list_directory_once(walk->fs, inode, &walk->entered,
+	                           &walk->items[walk->count - 1].listing, error);
 }
 
 static int run_walk(struct file_walk *walk, bool recursive, visit_function *visit, void *context,

@@ -17,6 +17,12 @@ typedef int visit_function(void *context, const struct visited_file *file, struc
 int walk_files(struct filesystem *fs, const struct inode *directory, const char *prefix,
                bool recursive, visit_function *visit, void *context, struct error *error);
 
+/* For a walk of one's own. It refuses a directory that it has `entered`, which could be a loop. */
+struct inode_map;
+struct listing;
+int list_directory_once(struct filesystem *fs, const struct inode *inode, struct inode_map *entered,
+                        struct listing *listing, struct error *error);
+
 /* Describes the inode as a tree would, without a directory's entries or a file's bytes. */
 struct arena;
 int describe_as_node(struct filesystem *fs, const struct inode *inode, struct arena *arena,

@@ -131,6 +131,9 @@ int read_xattr_set(struct filesystem *fs, const struct inode *inode, struct aren
 	struct stored_attributes list = {0};
 
 	*set = NULL;
+	if (inode->forks[ATTR_FORK].format == FORK_EXTENTS &&
+	    inode->forks[ATTR_FORK].extent_count == 0)
+		return 0;
 
 	const bool failed = extent_map_load(fs, inode, ATTR_FORK, &map, error) < 0 ||
 	                    read_attributes(fs, inode, &map, &list, error) < 0 ||

@@ -1,20 +1,29 @@
 #include <stdio.h>
 #include <stdlib.h>
 
+#include "read/compare/bytes.h"
 #include "read/compare/comparison.h"
 #include "read/fat/scan.h"
+
+int tell_difference(struct comparison *comparison, const struct xfspack_difference *difference,
+                    struct error *error)
+{
+	const struct difference_listener *listener = &comparison->listener;
+
+	comparison->differs = true;
+	if (listener->function && listener->function(listener->context, difference) != 0)
+		return fail_cancelled(error);
+	return 0;
+}
 
 int report_difference(struct comparison *comparison, enum xfspack_difference_kind kind,
                       const char *field, const char *first, const char *second)
 {
-	const struct difference_listener *listener = &comparison->listener;
 	const struct xfspack_difference difference = {
 		kind, comparison->path.count ? comparison->path.items : NULL, field, first, second};
 
-	comparison->differs = true;
-	if (listener->function && listener->function(listener->context, &difference) != 0)
-		return fail_cancelled(comparison->error);
-	return 0;
+	return comparison->queue ? queue_difference(comparison->queue, &difference)
+	                         : tell_difference(comparison, &difference, comparison->error);
 }
 
 int compare_numbers(struct comparison *comparison, enum xfspack_difference_kind kind,
@@ -38,62 +47,24 @@ int fail_on_side(const struct comparison *comparison, const struct side *side)
 	return fail_in(comparison->error, "%s", side->image.name);
 }
 
-size_t first_difference(const struct comparison *comparison, size_t size)
-{
-	const uint8_t *first = comparison->sides[0].buffer;
-	const uint8_t *second = comparison->sides[1].buffer;
-	size_t at = 0;
-
-	if (memcmp(first, second, size) == 0)
-		return size;
-	while (first[at] == second[at])
-		at++;
-	return at;
-}
-
-static int begin(struct comparison *comparison)
-{
-	for (size_t i = 0; i < 2; i++)
-		if (!(comparison->sides[i].buffer = malloc(COMPARED_PIECE)))
-			return fail_memory(comparison->error);
-	return 0;
-}
-
 static int finish(struct comparison *comparison, bool failed)
 {
-	for (size_t i = 0; i < 2; i++) {
-		struct side *side = &comparison->sides[i];
-
-		snapshot_free(&side->snapshot);
-		extent_map_free(&side->map);
-		content_reader_free(&side->reader);
-		free(side->buffer);
-	}
+	extent_map_free(&comparison->sides[0].map);
+	extent_map_free(&comparison->sides[1].map);
 	free(comparison->path.items);
 	return failed ? -1 : comparison->differs;
 }
 
-static int load_side(struct comparison *comparison, struct side *side)
-{
-	if (take_snapshot(side->image.fs, &side->snapshot, comparison->error) < 0)
-		return fail_on_side(comparison, side);
-	side->root = side->snapshot.root;
-	side->node_count = side->snapshot.node_count;
-	return 0;
-}
-
-int compare_with_tree(struct named_filesystem image, const struct tree *tree,
+int compare_with_tree(struct named_filesystem image, const struct tree *tree, unsigned jobs,
                       struct difference_listener listener, struct error *error)
 {
-	struct comparison comparison = {
-		.sides = {{.image = image}, {.root = tree->root, .node_count = tree->node_count}},
-		.listener = listener,
-		.error = error};
+	struct comparison comparison = {.sides = {{.image = image}, {.root = tree->root}},
+	                                .listener = listener,
+	                                .jobs = jobs,
+	                                .error = error};
 
-	return finish(&comparison, begin(&comparison) < 0 ||
-	                                   load_side(&comparison, &comparison.sides[0]) < 0 ||
-	                                   compare_trees(&comparison) < 0 ||
-	                                   tree_check_origins(tree, error) < 0);
+	return finish(&comparison,
+	              compare_trees(&comparison) < 0 || tree_check_origins(tree, error) < 0);
 }
 
 static int keep_first_finding(void *error, const struct xfspack_finding *finding)
@@ -102,7 +73,7 @@ static int keep_first_finding(void *error, const struct xfspack_finding *finding
 	                 finding->message);
 }
 
-int compare_fat_with_tree(struct medium medium, const struct tree *tree,
+int compare_fat_with_tree(struct medium medium, const struct tree *tree, unsigned jobs,
                           struct difference_listener listener, struct error *error)
 {
 	struct error damage;
@@ -111,14 +82,13 @@ int compare_fat_with_tree(struct medium medium, const struct tree *tree,
 
 	if (result == 0) {
 		struct comparison comparison = {
-			.sides = {{.root = &scan.root.node, .node_count = scan.node_count},
-		                  {.root = tree->root, .node_count = tree->node_count}},
+			.sides = {{.root = &scan.root.node}, {.root = tree->root}},
 			.listener = listener,
+			.jobs = jobs,
 			.first_is_fat = true,
 			.error = error};
 
-		result = finish(&comparison, begin(&comparison) < 0 ||
-		                                     compare_trees(&comparison) < 0 ||
+		result = finish(&comparison, compare_trees(&comparison) < 0 ||
 		                                     tree_check_origins(tree, error) < 0);
 	} else if (error->kind == ERROR_CANCELLED) {
 		*error = damage;
@@ -187,49 +157,26 @@ static int compare_summaries(struct comparison *comparison)
 	                         b->label);
 }
 
-/* Sets *at to the first byte that differs, or to the size. The sizes must be equal. */
-static int find_unequal_byte(struct comparison *comparison, uint64_t *at)
+static struct named_medium bytes_of(const struct named_filesystem *image)
 {
-	const uint64_t size = filesystem_bytes(comparison->sides[0].image.fs);
-	uint64_t starts[2] = {0};
-	uint64_t ends[2] = {0};
-
-	for (*at = 0;;) {
-		for (size_t i = 0; i < 2; i++)
-			if (ends[i] <= *at)
-				filesystem_find_data(comparison->sides[i].image.fs, *at, &starts[i],
-				                     &ends[i]);
-		*at = max_u64(*at, min_u64(starts[0], starts[1]));
-		if (*at == size)
-			return 0;
-
-		const size_t piece = (size_t)min_u64(size - *at, COMPARED_PIECE);
-
-		for (struct side *side = comparison->sides; side < comparison->sides + 2; side++)
-			if (filesystem_read(side->image.fs, *at, side->buffer, piece,
-			                    comparison->error) < 0)
-				return fail_on_side(comparison, side);
-
-		const size_t equal = first_difference(comparison, piece);
-
-		*at += equal;
-		if (equal < piece || *at == size)
-			return 0;
-	}
+	return (struct named_medium){
+		medium_range(&image->fs->medium, 0, filesystem_bytes(image->fs)), image->name};
 }
 
 static int compare_images(struct comparison *comparison)
 {
+	const struct named_medium media[2] = {bytes_of(&comparison->sides[0].image),
+	                                      bytes_of(&comparison->sides[1].image)};
 	uint64_t at = 0;
 	char field[64];
 
 	if (compare_summaries(comparison) < 0 ||
-	    (!comparison->differs && find_unequal_byte(comparison, &at) < 0))
+	    (!comparison->differs &&
+	     find_unequal_byte(media, comparison->jobs, &at, comparison->error) < 0))
 		return -1;
-	if (at == filesystem_bytes(comparison->sides[0].image.fs))
+	if (at == media[0].medium.size)
 		return 0;
-	if (load_side(comparison, &comparison->sides[0]) < 0 ||
-	    load_side(comparison, &comparison->sides[1]) < 0 || compare_trees(comparison) < 0)
+	if (compare_trees(comparison) < 0)
 		return -1;
 	if (comparison->differs)
 		return 0;
@@ -238,11 +185,12 @@ static int compare_images(struct comparison *comparison)
 }
 
 int compare_filesystems(struct named_filesystem first, struct named_filesystem second,
-                        struct difference_listener listener, struct error *error)
+                        unsigned jobs, struct difference_listener listener, struct error *error)
 {
 	struct comparison comparison = {.sides = {{.image = first}, {.image = second}},
 	                                .listener = listener,
+	                                .jobs = jobs,
 	                                .error = error};
 
-	return finish(&comparison, begin(&comparison) < 0 || compare_images(&comparison) < 0);
+	return finish(&comparison, compare_images(&comparison) < 0);
 }

@@ -17,11 +17,12 @@ struct difference_listener {
 	void *context;
 };
 
-/* These return 0 if nothing differs, 1 if something does, or -1. */
-int compare_with_tree(struct named_filesystem image, const struct tree *tree,
+/* These return 0 if nothing differs, 1 if something does, or -1. The listener hears of the
+ * differences on the calling thread, in the same order for any count of jobs. */
+int compare_with_tree(struct named_filesystem image, const struct tree *tree, unsigned jobs,
                       struct difference_listener listener, struct error *error);
 /* A damaged FAT filesystem is an error. Errors do not name the medium. */
-int compare_fat_with_tree(struct medium medium, const struct tree *tree,
+int compare_fat_with_tree(struct medium medium, const struct tree *tree, unsigned jobs,
                           struct difference_listener listener, struct error *error);
 int compare_filesystems(struct named_filesystem first, struct named_filesystem second,
-                        struct difference_listener listener, struct error *error);
+                        unsigned jobs, struct difference_listener listener, struct error *error);

@@ -1,41 +1,35 @@
 /* What the parts of a comparison share. Arrays of two hold the first side, then the second. */
 #pragma once
 
-#include "read/compare/compare.h"
-#include "read/compare/snapshot.h"
-#include "read/extents.h"
+#include "base/arena.h"
+#include "read/compare/data.h"
 #include "read/path.h"
-
-enum {
-	COMPARED_PIECE = 256 * 1024
-};
 
 struct side {
 	struct named_filesystem image; /* zeroed for a tree of sources */
-	struct snapshot snapshot;
-	const struct node *root;
-	uint32_t node_count;
-	uint8_t *buffer;
+	const struct node *root;       /* of such a tree */
 
-	/*
-	 * The current file: its node, and either its inode and extents or a reader of its source.
-	 */
+	/* The current file. One of an image is described as a node too. */
+	struct file_ref file;
 	const struct node *node;
+	struct node described;
 	struct inode inode;
 	struct extent_map map;
-	struct content_reader reader;
 };
 
 struct comparison {
 	struct side sides[2];
 	struct difference_listener listener;
-	struct path_buffer path; /* of the current files; empty before and after the walk */
-	bool first_is_fat;       /* then only what FAT stores is compared */
+	unsigned jobs;
+	struct difference_queue *queue; /* during the walk */
+	struct path_buffer path;        /* of the current files; empty before and after the walk */
+	bool first_is_fat;              /* then only what FAT stores is compared */
 	bool differs;
 	unsigned layout_fields; /* a bit for each layout field that has been reported */
 	struct error *error;
 };
 
+/* Reports a difference at the current path, through the queue if there is one. */
 int report_difference(struct comparison *comparison, enum xfspack_difference_kind kind,
                       const char *field, const char *first, const char *second);
 /* Reports the two numbers if they differ. */
@@ -44,8 +38,13 @@ int compare_numbers(struct comparison *comparison, enum xfspack_difference_kind 
 /* Puts the image's name and the path before the error, unless the side is a tree. Returns -1. */
 int fail_on_side(const struct comparison *comparison, const struct side *side);
 
-/* The index of the first byte that differs between the sides' buffers, or `size`. */
-size_t first_difference(const struct comparison *comparison, size_t size);
+/* Calls the listener at once. */
+int tell_difference(struct comparison *comparison, const struct xfspack_difference *difference,
+                    struct error *error);
+
+/* Gives the comparison a queue for as long as the walk runs, and then empties it. */
+int run_with_queue(struct comparison *comparison, int (*walk)(struct comparison *comparison));
+int queue_difference(struct difference_queue *queue, const struct xfspack_difference *difference);
 
 int compare_trees(struct comparison *comparison);
 /* These compare the current files, which have the same type. */

@@ -5,13 +5,13 @@
 #include <stdlib.h>
 #include <string.h>
 
+#include "read/compare/bytes.h"
 #include "read/log.h"
 #include "read/summary.h"
 
-#define COMPARED_SIZE (256 * KiB)
-
 struct disk_comparison {
 	struct named_disk disk;
+	unsigned jobs;
 	struct difference_listener listener;
 	struct error *error;
 	bool differs;
@@ -97,27 +97,21 @@ static int compare_xfs(struct disk_comparison *comparison, struct difference_lis
 	    expect_no_replay(summary.fields.log_state, error) < 0)
 		return fail_in(error, "%s", name);
 	return compare_with_tree((struct named_filesystem){&fs, &summary.fields, name},
-	                         comparison->expected->tree, listener, error);
+	                         comparison->expected->tree, comparison->jobs, listener, error);
 }
 
-/* Returns 1 unless the partition starts with the image's bytes. */
-static int differs_from_image(const struct medium *content, const struct medium *image,
-                              struct error *error)
+/* The partition must start with the image's bytes. */
+static int compare_with_image(struct disk_comparison *comparison, const struct medium *image)
 {
-	uint8_t *bytes = allocate_zeroed(2, COMPARED_SIZE, error);
-	int result = bytes ? image->size > content->size : -1;
+	const struct named_medium sides[2] = {
+		{medium_range(&comparison->content, 0, image->size), comparison->disk.name},
+		{*image, "the partition's image"}};
+	uint64_t at = 0;
 
-	for (uint64_t offset = 0; result == 0 && offset < image->size; offset += COMPARED_SIZE) {
-		const size_t size = (size_t)min_u64(COMPARED_SIZE, image->size - offset);
-
-		if (medium_read(content, offset, bytes, size, error) < 0 ||
-		    medium_read(image, offset, bytes + size, size, error) < 0)
-			result = -1;
-		else
-			result = memcmp(bytes, bytes + size, size) != 0;
-	}
-	free(bytes);
-	return result;
+	if (image->size <= comparison->content.size &&
+	    find_unequal_byte(sides, comparison->jobs, &at, comparison->error) < 0)
+		return -1;
+	return at < image->size ? report(comparison, "data", NULL, NULL) : 0;
 }
 
 static int compare_content(struct disk_comparison *comparison)
@@ -126,20 +120,16 @@ static int compare_content(struct disk_comparison *comparison)
 	const struct difference_listener listener = {pass_difference, comparison};
 	const char *content = comparison->found->content;
 
-	if (expected->image) {
-		const int result = differs_from_image(&comparison->content, expected->image,
-		                                      comparison->error);
-
-		return result > 0 ? report(comparison, "data", NULL, NULL) : result;
-	}
+	if (expected->image)
+		return compare_with_image(comparison, expected->image);
 	if (strcmp(*content ? content : "empty", expected->content) != 0)
 		return report(comparison, "content", content, expected->content);
 	if (!expected->tree)
 		return 0;
 	if (strcmp(content, "xfs") == 0)
 		return compare_xfs(comparison, listener);
-	return compare_fat_with_tree(comparison->content, expected->tree, listener,
-	                             comparison->error);
+	return compare_fat_with_tree(comparison->content, expected->tree, comparison->jobs,
+	                             listener, comparison->error);
 }
 
 static int compare_boot_code(struct disk_comparison *comparison, const uint8_t *expected)
@@ -176,10 +166,11 @@ static bool find_only_xfs(const struct xfspack_disk *disk, size_t *index)
 }
 
 int compare_with_expected(struct named_disk disk, const struct expected_disk *expected,
-                          struct difference_listener listener, struct error *error)
+                          unsigned jobs, struct difference_listener listener, struct error *error)
 {
 	const struct partition_table *table = &disk.summary->table;
-	struct disk_comparison comparison = {.disk = disk, .listener = listener, .error = error};
+	struct disk_comparison comparison = {
+		.disk = disk, .jobs = jobs, .listener = listener, .error = error};
 	size_t only = 0;
 
 	if (expected->is_one_filesystem && find_only_xfs(&disk.summary->fields, &only))

@@ -13,4 +13,4 @@ struct named_disk {
 
 /* Returns 0 if nothing differs, 1 if something does, or -1. */
 int compare_with_expected(struct named_disk disk, const struct expected_disk *expected,
-                          struct difference_listener listener, struct error *error);
+                          unsigned jobs, struct difference_listener listener, struct error *error);

@@ -89,9 +89,7 @@ static void show_value(const struct xattr *xattr, uint32_t from, char *text)
 /* Like the label, it comes from an option and not from the sources. */
 static bool is_property(const struct comparison *comparison, const struct xattr *in_image)
 {
-	const struct node *node = comparison->sides[0].node;
-
-	return !comparison->sides[1].image.fs && node == comparison->sides[0].root &&
+	return comparison->sides[1].node == comparison->sides[1].root &&
 	       strcmp(in_image->name, AUTOFSCK_XATTR) == 0;
 }
 

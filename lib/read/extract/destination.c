@@ -6,8 +6,8 @@
 #include <stdlib.h>
 #include <unistd.h>
 
-#include "archive/disk_metadata.h"
 #include "host/identity.h"
+#include "read/extract/new_file.h"
 #include "tree/path.h"
 
 int fail_at_destination(struct error *error, const struct destination *destination, size_t index)
@@ -79,46 +79,41 @@ void destination_free(struct destination *destination)
 }
 
 /* The identity shows if another process has put a symlink on the way. */
-int destination_reach(const struct destination *destination, struct host_cursor *cursor,
-                      size_t index, struct error *error)
-{
-	const struct host_item *item = &destination->items[index];
-	const int fd = host_cursor_move(cursor, &item->directory);
-	struct stat status;
-
-	if (fd < 0 || fstat(fd, &status) < 0)
-		return fail_errno(error, errno, "cannot open its directory");
-	if (file_identity(&status) != item->identity)
-		return fail_with(error, "its directory was replaced while it was being written");
-	return fd;
-}
-
 int destination_enter(const struct destination *destination, struct position *position,
                       size_t index, struct error *error)
 {
-	if (position->current == &destination->items[index])
-		return 0;
+	const struct host_item *item = &destination->items[index];
+	struct stat status;
 
-	const int fd = destination_reach(destination, &position->cursor, index, error);
-
-	if (fd < 0)
-		return -1;
-	if (fchdir(fd) < 0)
-		return fail_errno(error, errno, "cannot enter its directory");
-	position->current = &destination->items[index];
-	return 0;
+	if (position->current == item)
+		return position->fd;
+	position->current = NULL;
+	position->fd = host_cursor_move(&position->cursor, &item->directory);
+	if (position->fd < 0 || fstat(position->fd, &status) < 0)
+		return fail_errno(error, errno, "cannot open its directory");
+	if (file_identity(&status) != item->identity)
+		return fail_with(error, "its directory was replaced while it was being written");
+	position->current = item;
+	return position->fd;
 }
 
 int destination_make_room(const struct destination *destination, struct position *position,
                           size_t index, struct error *error)
 {
 	const struct inventory_item *item = &destination->inventory->items[index];
+	const int at = destination_enter(destination, position, item->parent, error);
 
-	if (destination_enter(destination, position, item->parent, error) < 0)
-		return -1;
-	if (destination->items[index].is_in_the_way && unlink(item->name) < 0)
+	if (at >= 0 && destination->items[index].is_in_the_way && unlinkat(at, item->name, 0) < 0)
 		return fail_errno(error, errno, "cannot replace it");
-	return 0;
+	return at;
+}
+
+/* Returns whether the owner lacked a permission on the directory, and has it now. */
+static bool open_up(int at, const char *name, const struct stat *status)
+{
+	return (status->st_mode & S_IRWXU) != S_IRWXU &&
+	       faccessat(at, name, R_OK | W_OK | X_OK, AT_EACCESS) < 0 &&
+	       fchmodat(at, name, (status->st_mode & ALLPERMS) | S_IRWXU, AT_SYMLINK_NOFOLLOW) == 0;
 }
 
 static int look_at_existing(struct destination *destination, struct position *position,
@@ -130,9 +125,12 @@ static int look_at_existing(struct destination *destination, struct position *po
 
 	if (!destination->items[item->parent].stays)
 		return 0;
-	if (destination_enter(destination, position, item->parent, error) < 0)
+
+	const int at = destination_enter(destination, position, item->parent, error);
+
+	if (at < 0)
 		return -1;
-	if (lstat(item->name, &status) < 0)
+	if (fstatat(at, item->name, &status, AT_SYMLINK_NOFOLLOW) < 0)
 		return errno == ENOENT ? 0 : fail_errno(error, errno, "cannot examine it");
 	host->identity = file_identity(&status);
 	host->stays = S_ISDIR(status.st_mode);
@@ -141,22 +139,39 @@ static int look_at_existing(struct destination *destination, struct position *po
 		return fail_with(error, "a directory is in the way; remove it first");
 	if (host->is_in_the_way && !overwrites)
 		return fail_advising(error, "give --overwrite to replace it", "it exists already");
+	if (host->stays && overwrites && open_up(at, item->name, &status))
+		host->closed_mode = status.st_mode;
 	return 0;
 }
 
+static int disinherit(int at, const char *name, struct error *error)
+{
+	const int fd = openat(at, name, O_RDONLY | O_DIRECTORY | O_NOFOLLOW | O_CLOEXEC);
+
+	if (fd < 0)
+		return fail_errno(error, errno, "cannot open it");
+	drop_inherited_acls(fd);
+	close(fd);
+	return 0;
+}
+
+/* The umask or a default ACL may have left the owner less than was asked for. */
 static int make_directory(struct destination *destination, struct position *position, size_t index,
                           struct error *error)
 {
 	const struct inventory_item *item = &destination->inventory->items[index];
+	const int at = destination_make_room(destination, position, index, error);
 	struct stat status;
 
-	if (destination_make_room(destination, position, index, error) < 0)
+	if (at < 0)
 		return -1;
-	if ((index > 0 && mkdir(item->name, S_IRWXU) < 0) || lstat(item->name, &status) < 0)
+	if ((index > 0 && mkdirat(at, item->name, S_IRWXU) < 0) ||
+	    fstatat(at, item->name, &status, AT_SYMLINK_NOFOLLOW) < 0)
 		return fail_errno(error, errno, "cannot create it");
 	destination->items[index].identity = file_identity(&status);
+	open_up(at, item->name, &status);
 	if (index == 0 || destination->items[item->parent].stays)
-		disk_drop_acls(item->name);
+		return disinherit(at, item->name, error);
 	return 0;
 }
 
@@ -165,7 +180,7 @@ int destination_prepare(struct destination *destination, struct position *positi
 {
 	const struct inventory *inventory = destination->inventory;
 
-	for (size_t i = 1; i < inventory->count; i++)
+	for (size_t i = 0; i < inventory->count; i++)
 		if (look_at_existing(destination, position, i, overwrites, error) < 0)
 			return fail_at_destination(error, destination, i);
 	for (size_t i = 0; i < inventory->count; i++)
@@ -173,4 +188,26 @@ int destination_prepare(struct destination *destination, struct position *positi
 		    make_directory(destination, position, i, error) < 0)
 			return fail_at_destination(error, destination, i);
 	return 0;
+}
+
+static int close_up(const struct destination *destination, struct position *position, size_t index,
+                    struct error *error)
+{
+	const int fd = destination_enter(destination, position, index, error);
+
+	if (fd >= 0 && fchmodat(fd, ".", destination->items[index].closed_mode & ALLPERMS, 0) < 0)
+		return fail_errno(error, errno, "cannot give it its mode back");
+	return fd < 0 ? -1 : 0;
+}
+
+int destination_close_up(const struct destination *destination, struct position *position,
+                         struct error *error)
+{
+	int result = 0;
+
+	for (size_t i = destination->inventory->count; i-- > 0;)
+		if (destination->items[i].closed_mode &&
+		    close_up(destination, position, i, error) < 0)
+			result = fail_at_destination(error, destination, i);
+	return result;
 }

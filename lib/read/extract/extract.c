@@ -3,9 +3,8 @@
  * directories from the bottom up, with all flags. Until then a new directory has mode 0700, so that
  * its owner can write to it and nobody else can.
  *
- * Only the files are written by several threads, each of which has its own working directory.
- * Symlinks wait until those have ended: on a host that ignores case, one could otherwise take the
- * name that another thread is about to give a mode.
+ * Only the files are written by several threads. Symlinks wait until those have ended: on a host
+ * that ignores case, one could otherwise take the name that another thread is about to give a mode.
  */
 #include "read/extract/extract.h"
 
@@ -14,12 +13,11 @@
 #include <stdlib.h>
 #include <unistd.h>
 
-#include "archive/disk_metadata.h"
 #include "base/loss.h"
 #include "base/workers.h"
-#include "host/own_directory.h"
 #include "read/data_reader.h"
 #include "read/extract/destination.h"
+#include "read/extract/new_file.h"
 #include "read/walk.h"
 
 /* A task ends at either. Threads in one directory wait for its lock, so tasks are long. */
@@ -31,7 +29,6 @@ enum {
 struct extract_worker {
 	struct data_reader reader;
 	struct position position;
-	bool is_detached;
 };
 
 struct extraction {
@@ -44,25 +41,27 @@ struct extraction {
 	} task_ends;
 };
 
-static int write_data(void *writer, uint64_t offset, const void *data, size_t size,
+static int write_data(void *file, uint64_t offset, const void *data, size_t size,
                       struct error *error)
 {
-	return disk_writer_write(writer, offset, data, size, error);
+	return new_file_write(file, offset, data, size, error);
 }
 
-static int write_file(struct data_reader *reader, struct disk_writer *writer,
-                      const struct inode *inode, struct disk_file *file, struct error *error)
+static int write_file(struct data_reader *reader, const struct inode *inode, struct new_file *file,
+                      struct error *error)
 {
-	if (disk_writer_begin(writer, file, error) < 0 ||
-	    (S_ISREG(inode->mode) &&
-	     data_reader_read(reader, inode, write_data, writer, error) < 0))
+	if (new_file_begin(file, error) < 0)
 		return -1;
-	return disk_writer_finish(writer, file, error);
+	if (S_ISREG(inode->mode) && data_reader_read(reader, inode, write_data, file, error) < 0) {
+		new_file_abandon(file);
+		return -1;
+	}
+	return new_file_finish(file, error);
 }
 
-/* Creates a file in the working directory, or without a writer finishes that directory itself. */
-static int restore(struct extraction *extraction, struct data_reader *reader,
-                   struct disk_writer *writer, size_t index, struct error *error)
+/* Creates a file in the directory `at`. If the item is that directory, gives it its metadata. */
+static int restore(struct extraction *extraction, struct data_reader *reader, int at, size_t index,
+                   struct error *error)
 {
 	const struct inventory_item *item = &extraction->inventory->items[index];
 	struct host_item *hosts = extraction->destination.items;
@@ -75,13 +74,14 @@ static int restore(struct extraction *extraction, struct data_reader *reader,
 	if (inode.mode != item->mode)
 		return fail_with(error, "the image changed while it was being read");
 
-	struct disk_file file = {.name = writer ? item->name : ".",
-	                         .node = &node,
-	                         .atime = inode_timestamp(&inode, inode.core.atime),
-	                         .may_inherit_acl = writer && hosts[item->parent].stays};
+	const bool is_directory = S_ISDIR(item->mode);
+	struct new_file file = {.at = at,
+	                        .name = is_directory ? "." : item->name,
+	                        .node = &node,
+	                        .atime = inode_timestamp(&inode, inode.core.atime),
+	                        .may_inherit_acl = !is_directory && hosts[item->parent].stays};
 	const bool failed = describe_as_node(&reader->fs, &inode, &scratch, &node, error) < 0 ||
-	                    (writer ? write_file(reader, writer, &inode, &file, error)
-	                            : disk_finish_directory(&file, error)) < 0;
+	                    write_file(reader, &inode, &file, error) < 0;
 
 	hosts[index].losses = file.losses;
 	arena_free(&scratch);
@@ -98,27 +98,25 @@ static bool is_file(const struct inventory *inventory, size_t index)
 	return !S_ISDIR(inventory->items[index].mode) && !is_link(inventory, index);
 }
 
-static int write_some_files(void *context, size_t task, unsigned number, struct error *error)
+static int create_item(struct extraction *extraction, struct extract_worker *worker, size_t index,
+                       struct error *error)
+{
+	const int at =
+		destination_make_room(&extraction->destination, &worker->position, index, error);
+
+	return at < 0 ? -1 : restore(extraction, &worker->reader, at, index, error);
+}
+
+static int write_some_files(void *context, size_t task, unsigned worker, struct error *error)
 {
 	struct extraction *extraction = context;
-	const struct destination *destination = &extraction->destination;
-	struct extract_worker *worker = &extraction->workers[number];
 	const size_t *ends = extraction->task_ends.items;
 
-	if (number > 0 && !worker->is_detached && !detach_working_directory())
-		return fail_errno(error, errno, "cannot give a thread its own working directory");
-	worker->is_detached = true;
-
-	struct disk_writer *writer = disk_writer_open(error);
-	int result = writer ? 0 : -1;
-
-	for (size_t i = task ? ends[task - 1] : 0; result == 0 && i < ends[task]; i++)
+	for (size_t i = task ? ends[task - 1] : 0; i < ends[task]; i++)
 		if (is_file(extraction->inventory, i) &&
-		    (destination_make_room(destination, &worker->position, i, error) < 0 ||
-		     restore(extraction, &worker->reader, writer, i, error) < 0))
-			result = fail_at_destination(error, destination, i);
-	disk_writer_free(writer);
-	return result;
+		    create_item(extraction, &extraction->workers[worker], i, error) < 0)
+			return fail_at_destination(error, &extraction->destination, i);
+	return 0;
 }
 
 static int write_files(struct extraction *extraction, unsigned jobs, struct error *error)
@@ -141,27 +139,31 @@ static int write_files(struct extraction *extraction, unsigned jobs, struct erro
 	                 error);
 }
 
-static int make_link(struct extraction *extraction, struct disk_writer *writer,
-                     struct host_cursor *cursor, size_t index, struct error *error)
+static int make_link(struct extraction *extraction, struct position *of_target, size_t index,
+                     struct error *error)
 {
 	const struct destination *destination = &extraction->destination;
 	const struct inventory_item *item = &extraction->inventory->items[index];
 	const struct inventory_item *first = &extraction->inventory->items[item->first];
 
-	if (destination_make_room(destination, &extraction->workers->position, index, error) < 0)
-		return -1;
 	if (item == first)
-		return restore(extraction, &extraction->workers->reader, writer, index, error);
+		return create_item(extraction, extraction->workers, index, error);
+
+	const int at =
+		destination_make_room(destination, &extraction->workers->position, index, error);
+
+	if (at < 0)
+		return -1;
 	if (destination->items[item->first].losses & LOST_FILE) {
 		destination->items[index].losses = LOST_FILE;
 		return 0;
 	}
 
-	const int fd = destination_reach(destination, cursor, first->parent, error);
+	const int from = destination_enter(destination, of_target, first->parent, error);
 
-	if (fd < 0)
+	if (from < 0)
 		return -1;
-	if (linkat(fd, first->name, AT_FDCWD, item->name, 0) < 0)
+	if (linkat(from, first->name, at, item->name, 0) < 0)
 		return fail_errno(error, errno, "cannot make the hard link");
 	return 0;
 }
@@ -169,15 +171,13 @@ static int make_link(struct extraction *extraction, struct disk_writer *writer,
 static int make_links(struct extraction *extraction, struct error *error)
 {
 	const struct inventory *inventory = extraction->inventory;
-	struct host_cursor cursor = {0};
-	struct disk_writer *writer = disk_writer_open(error);
-	int result = writer ? 0 : -1;
+	struct position of_target = {0};
+	int result = 0;
 
 	for (size_t i = 0; result == 0 && i < inventory->count; i++)
-		if (is_link(inventory, i) && make_link(extraction, writer, &cursor, i, error) < 0)
+		if (is_link(inventory, i) && make_link(extraction, &of_target, i, error) < 0)
 			result = fail_at_destination(error, &extraction->destination, i);
-	disk_writer_free(writer);
-	host_cursor_close(&cursor);
+	host_cursor_close(&of_target.cursor);
 	return result;
 }
 
@@ -190,25 +190,25 @@ static int finish_item(struct extraction *extraction, size_t index, struct error
 
 	if (is_directory ? host->stays : !item->flags || item->first != index)
 		return 0;
-	if (destination_enter(&extraction->destination, &worker->position,
-	                      is_directory ? index : item->parent, error) < 0 ||
-	    (is_directory && restore(extraction, &worker->reader, NULL, index, error) < 0))
+
+	const int at = destination_enter(&extraction->destination, &worker->position,
+	                                 is_directory ? index : item->parent, error);
+
+	if (at < 0 || (is_directory && restore(extraction, &worker->reader, at, index, error) < 0))
 		return -1;
 	if (item->flags)
-		host->losses |=
-			disk_set_flags(is_directory ? "." : item->name, item->mode, item->flags);
+		host->losses |= set_file_flags(at, is_directory ? "." : item->name, item->mode,
+		                               item->flags);
 	return 0;
 }
 
-static int run_passes(void *context, bool is_detached, struct error *error)
+static int run_passes(struct extraction *extraction, struct error *error)
 {
-	struct extraction *extraction = context;
 	const struct extract_request *request = extraction->request;
 
 	if (destination_prepare(&extraction->destination, &extraction->workers->position,
 	                        request->overwrites, error) < 0 ||
-	    write_files(extraction, is_detached ? request->jobs : 1, error) < 0 ||
-	    make_links(extraction, error) < 0)
+	    write_files(extraction, request->jobs, error) < 0 || make_links(extraction, error) < 0)
 		return -1;
 	for (size_t i = extraction->inventory->count; i-- > 0;)
 		if (finish_item(extraction, i, error) < 0)
@@ -216,8 +216,18 @@ static int run_passes(void *context, bool is_detached, struct error *error)
 	return 0;
 }
 
+static int fill_destination(struct extraction *extraction, struct error *error)
+{
+	struct error later;
+	const bool failed = run_passes(extraction, error) < 0;
+	const int closed = destination_close_up(
+		&extraction->destination, &extraction->workers->position, failed ? &later : error);
+
+	return failed ? -1 : closed;
+}
+
 static const struct loss_kind {
-	enum disk_loss bit;
+	enum file_loss bit;
 	const char *subject;
 	const char *verb;
 } LOSS_KINDS[] = {
@@ -273,9 +283,7 @@ int extract_files(struct filesystem *fs, const struct inventory *inventory,
 
 	const bool failed =
 		destination_open(&extraction.destination, request->directory, error) < 0 ||
-		run_in_own_directory(run_passes, &extraction, request->may_change_directory,
-	                             error) < 0 ||
-		report_losses(&extraction, error) < 0;
+		fill_destination(&extraction, error) < 0 || report_losses(&extraction, error) < 0;
 
 	for (unsigned i = 0; i < request->jobs; i++) {
 		data_reader_free(&extraction.workers[i].reader);

@@ -7,7 +7,6 @@
 struct extract_request {
 	const char *directory;
 	bool overwrites;
-	bool may_change_directory; /* of the whole process, if a thread cannot have its own */
 	unsigned jobs;
 	const struct monitor *monitor; /* hears of the losses */
 };

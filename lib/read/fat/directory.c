@@ -108,7 +108,7 @@ static int take_entry(struct reading *reading, const struct disk_fat_entry *entr
 		return fail_with(scan->error, "the filesystem is past the limit of %d files",
 		                 FAT_FILE_LIMIT);
 	node->node.mode = is_directory ? S_IFDIR : S_IFREG;
-	node->node.index = scan->node_count++;
+	scan->node_count++;
 	node->node.mtime = decode_time(entry->modified);
 	node->node.parent = &reading->directory->node;
 	node->cluster = first_cluster(scan, entry);

@@ -64,6 +64,30 @@ assert_differences() {
 /sparse data: 0x00 at byte 7000001 > 0x78 at byte 7000001'
 }
 
+@test "differences come in the same order for any number of threads, and one for a file's data" {
+	(cd tree/d && seq 1000 1999 | split -l1 -a3 -d)
+	head -c 20M /dev/zero | tr '\0' x >tree/b-large
+	xfspack build -q --mtime 5 -o a.img tree
+	sed -i s/1/2/ tree/d/x??7
+	chmod 600 tree/d/x??8
+	for at in 9000000 13000000 20000000; do
+		printf y | dd of=tree/b-large bs=1 seek="$at" conv=notrunc status=none
+	done
+	xfspack build -q --mtime 5 -o b.img tree
+	for command in 'verify --mtime 5 a.img tree' 'diff a.img b.img'; do
+		read -ra words <<<"$command"
+		run -1 --separate-stderr xfspack "${words[@]}" -j1
+		local expected=$output
+		assert_equal "$(grep -c '^/d/x' <<<"$output")" 200
+		assert_equal "$(grep -o 'b-large: data: 0x78 at byte [0-9]*' <<<"$output")" \
+			'b-large: data: 0x78 at byte 9000000'
+		for jobs in 2 9; do
+			run -1 --separate-stderr xfspack "${words[@]}" -j "$jobs"
+			assert_equal "$output" "$expected"
+		done
+	done
+}
+
 @test "hard links that pair other names, though every field is equal" {
 	ln -f tree/a tree/b2
 	ln -f tree/b tree/a2

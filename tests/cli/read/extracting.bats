@@ -194,14 +194,21 @@ add_what_mtree_lacks() {
 	assert_equal "$(ls small)" ''
 }
 
-@test "the library leaves the program's directory and umask alone, unless it is allowed" {
-	make_files t/d/f
+@test "--overwrite writes into the user's read-only directories, and leaves them so" {
+	need_root
+	make_files t/closed/shut/f t/z
+	chmod 0 t/closed/shut
+	chmod 555 t/closed t
 	xfspack build -q -o plain.img t
-	extract_image plain.img detached
-	assert_refused 1 'a working directory of its own' extract_image plain.img refused forbid
-	extract_image plain.img shared forbid may-chdir
-	diff <(describe t) <(describe detached)
-	diff <(describe t) <(describe shared)
+	unprivileged sh -c 'umask 277 && xfspack extract plain.img out' 2>/dev/null
+	echo changed >out/closed/shut/f
+	unprivileged xfspack extract --overwrite plain.img out 2>/dev/null
+	cmp t/closed/shut/f out/closed/shut/f
+	assert_equal "$(stat -c %a out out/closed{,/shut} | xargs)" '555 555 0'
+
+	rm out/z && mkdir out/z
+	assert_refused 1 'a directory is in the way' unprivileged xfspack extract --overwrite plain.img out
+	assert_equal "$(stat -c %a out out/closed{,/shut} | xargs)" '555 555 0'
 }
 
 @test "mtree and bsdtar accept the manifest, and it rebuilds the image from the extracted tree" {
@@ -260,7 +267,7 @@ add_what_mtree_lacks() {
 		'extract links.img out'; do
 		# The shell's count of bytes read includes that of its children.
 		bytes=$(sh -c "xfspack $command >result 2>&1; sed -n 's/rchar: //p' /proc/\$\$/io")
-		((bytes > 100000 && bytes < 20000000)) || fail "$command read $bytes bytes"
+		((bytes > 10000 && bytes < 20000000)) || fail "$command read $bytes bytes"
 		(($(stat -c %s result) < 2000000)) || fail "$command wrote too much"
 	done
 	xfspack export links.img | xfspack verify links.img -

@@ -99,6 +99,19 @@ for parts in itertools.product(("qa", "p\xe1"), repeat=10):
 	assert_equal "$output" '/deep/er/same: xattr user.a=b %3D\xff: 0x000102 in the image, none in the source'
 }
 
+@test "an export has pinned bytes, and GNU tar, bsdtar and Python read its odd members" {
+	python3 "$SUPPORT/odd_members.py" in.tar
+	xfspack build -q -o odd.img in.tar
+	xfspack export -j1 odd.img >out.tar
+	xfspack export -j7 odd.img | cmp - out.tar
+	xfspack verify odd.img out.tar
+	assert_equal "$(sha256sum <out.tar)" '1c4828d2a8b9ce7b6824c74b14e0202255357be726fbafc0b1120073e2f7a5a7  -'
+	python3 "$SUPPORT/odd_members.py" in.tar out.tar
+	for program in tar bsdtar; do
+		diff <("$program" tf in.tar 2>/dev/null | sort) <("$program" tf out.tar 2>/dev/null | sort)
+	done
+}
+
 @test "export takes no time over a hole of exabytes" {
 	python3 - <<-'EOF'
 		import io, tarfile

@@ -1,0 +1,180 @@
+/* Batch N lies in slot N % slots of a ring. Threads start only when batches wait for them. */
+#include "base/pipeline.h"
+
+#include <pthread.h>
+#include <stdlib.h>
+
+#include "base/arithmetic.h"
+#include "base/array.h"
+
+enum {
+	SLOTS_PER_JOB = 4,
+	MAX_SLOTS = 32, /* bounds the memory, and the threads that can be busy */
+};
+
+struct helper {
+	struct pipeline *pipeline;
+	pthread_t thread;
+};
+
+struct pipeline {
+	const struct pipeline_stages *stages;
+	void *context;
+	char *batches;
+	unsigned slots;
+	unsigned jobs;
+	unsigned threads; /* the caller is worker 0, and has no helper */
+	struct helper helpers[MAX_SLOTS];
+
+	pthread_mutex_t lock; /* guards what follows */
+	pthread_cond_t has_moved;
+	size_t submitted;
+	size_t started;
+	size_t collected;
+	bool is_worked[MAX_SLOTS];
+	bool is_collecting;
+	bool has_ended; /* everything is collected, or `failure` is set */
+	struct error failure;
+};
+
+static void *batch_at(const struct pipeline *pipeline, size_t number)
+{
+	return pipeline->batches + number % pipeline->slots * pipeline->stages->batch_size;
+}
+
+void *pipeline_batch(const struct pipeline *pipeline)
+{
+	return batch_at(pipeline, pipeline->submitted);
+}
+
+/* This and the next two functions are called with the lock held. */
+static void work_on_next(struct pipeline *pipeline, unsigned worker)
+{
+	const size_t number = pipeline->started++;
+
+	pthread_mutex_unlock(&pipeline->lock);
+	pipeline->stages->work(pipeline->context, batch_at(pipeline, number), worker);
+	pthread_mutex_lock(&pipeline->lock);
+	pipeline->is_worked[number % pipeline->slots] = true;
+	pthread_cond_broadcast(&pipeline->has_moved);
+}
+
+static void collect_next(struct pipeline *pipeline)
+{
+	void *batch = batch_at(pipeline, pipeline->collected);
+
+	pipeline->is_collecting = true;
+	pthread_mutex_unlock(&pipeline->lock);
+
+	struct error error;
+	const int result = pipeline->stages->collect(pipeline->context, batch, &error);
+
+	pthread_mutex_lock(&pipeline->lock);
+	pipeline->is_collecting = false;
+	pipeline->is_worked[pipeline->collected++ % pipeline->slots] = false;
+	if (result < 0) {
+		pipeline->failure = error;
+		pipeline->has_ended = true;
+	}
+	pthread_cond_broadcast(&pipeline->has_moved);
+}
+
+static void step_or_wait(struct pipeline *pipeline, unsigned worker)
+{
+	if (pipeline->is_worked[pipeline->collected % pipeline->slots] &&
+	    !pipeline->is_collecting && (worker == 0 || pipeline->stages->collects_on_any_thread))
+		collect_next(pipeline);
+	else if (pipeline->started < pipeline->submitted)
+		work_on_next(pipeline, worker);
+	else
+		pthread_cond_wait(&pipeline->has_moved, &pipeline->lock);
+}
+
+static void *help(void *argument)
+{
+	const struct helper *helper = argument;
+	struct pipeline *pipeline = helper->pipeline;
+
+	pthread_mutex_lock(&pipeline->lock);
+	while (!pipeline->has_ended)
+		step_or_wait(pipeline, (unsigned)(helper - pipeline->helpers));
+	pthread_mutex_unlock(&pipeline->lock);
+	return NULL;
+}
+
+/* If no thread can be created, those that there are do the work. */
+static void add_helper(struct pipeline *pipeline)
+{
+	struct helper *helper = &pipeline->helpers[pipeline->threads];
+
+	helper->pipeline = pipeline;
+	if (pthread_create(&helper->thread, NULL, help, helper) == 0)
+		pipeline->threads++;
+	else
+		pipeline->jobs = pipeline->threads;
+}
+
+/* Called with the lock held. Returns when at most `pending` batches wait to be collected. */
+static int catch_up(struct pipeline *pipeline, size_t pending, struct error *error)
+{
+	while (!pipeline->has_ended && pipeline->submitted - pipeline->collected > pending)
+		step_or_wait(pipeline, 0);
+	if (!pipeline->has_ended)
+		return 0;
+	*error = pipeline->failure;
+	return -1;
+}
+
+int pipeline_submit(struct pipeline *pipeline, struct error *error)
+{
+	pthread_mutex_lock(&pipeline->lock);
+	if (pipeline->started < pipeline->submitted++ && pipeline->threads < pipeline->jobs)
+		add_helper(pipeline);
+	pthread_cond_signal(&pipeline->has_moved);
+
+	const int result = catch_up(pipeline, pipeline->slots - 1, error);
+
+	pthread_mutex_unlock(&pipeline->lock);
+	return result;
+}
+
+static int finish(struct pipeline *pipeline, struct error *error)
+{
+	pthread_mutex_lock(&pipeline->lock);
+
+	const int result = catch_up(pipeline, 0, error);
+
+	pipeline->has_ended = true;
+	pthread_cond_broadcast(&pipeline->has_moved);
+	pthread_mutex_unlock(&pipeline->lock);
+	for (unsigned i = 1; i < pipeline->threads; i++)
+		pthread_join(pipeline->helpers[i].thread, NULL);
+	return result;
+}
+
+int run_pipeline(const struct pipeline_stages *stages, void *context, unsigned jobs,
+                 struct error *error)
+{
+	struct pipeline pipeline = {.stages = stages,
+	                            .context = context,
+	                            .slots =
+	                                    jobs > 1 ? min_u32(SLOTS_PER_JOB * jobs, MAX_SLOTS) : 1,
+	                            .jobs = min_u32(jobs, MAX_SLOTS),
+	                            .threads = 1,
+	                            .lock = PTHREAD_MUTEX_INITIALIZER,
+	                            .has_moved = PTHREAD_COND_INITIALIZER};
+
+	pipeline.batches = allocate_zeroed(pipeline.slots, stages->batch_size, error);
+	if (!pipeline.batches)
+		return -1;
+
+	const int fed = stages->feed(context, &pipeline, error);
+	const int finished = finish(&pipeline, error);
+
+	for (unsigned i = 0; i < pipeline.slots && stages->free_batch; i++)
+		stages->free_batch(batch_at(&pipeline, i));
+	free(pipeline.batches);
+	pthread_cond_destroy(&pipeline.has_moved);
+	pthread_mutex_destroy(&pipeline.lock);
+	return fed < 0 || finished < 0 ? -1 : 0;
+}
