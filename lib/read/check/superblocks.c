@@ -98,6 +98,9 @@ static int check_alignments(const struct filesystem *fs, struct error *error)
 		return fail_with(error,
 		                 "a stripe unit of %u and a width of %u blocks do not suit it",
 		                 unit, width);
+	if (unit && fs->ag_blocks % unit)
+		return fail_with(error, "AGs of %u blocks are not whole stripe units of %u",
+		                 fs->ag_blocks, unit);
 	return 0;
 }
 

@@ -39,6 +39,7 @@ setup_file() {
 		the realtime bitmap inode is 4000|sb 0|write -d rbmino 4000
 		the root inode is 192|sb 0|write -d rootino 192
 		3 AGs of 8192 blocks|sb 0|write -d agcount 3
+		not whole stripe units of 3|sb 0|write -d unit 3|write -d width 6|write -d versionnum 0xbdb5
 		AG 1: superblock: the magic number|sb 1|write -d magicnum 0
 		AG 1: superblock: it differs from the primary in the AG size|sb 1|write -d agblocks 5000
 		strict:differs from the primary in the log stripe unit|sb 1|write -d logsunit 8192
