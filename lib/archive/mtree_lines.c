@@ -92,6 +92,19 @@ static int follow_hierarchy(struct splitter *splitter, const struct mtree_line *
 	return 0;
 }
 
+/* An owner's number wins over its name, but not if only the name is new in this line. */
+static void drop_outdated_ids(struct mtree_line *line, const struct mtree_line *before)
+{
+	const char **values = line->values;
+
+	if (values[MTREE_UNAME] != before->values[MTREE_UNAME] &&
+	    values[MTREE_UID] == before->values[MTREE_UID])
+		values[MTREE_UID] = NULL;
+	if (values[MTREE_GNAME] != before->values[MTREE_GNAME] &&
+	    values[MTREE_GID] == before->values[MTREE_GID])
+		values[MTREE_GID] = NULL;
+}
+
 static int take_line(struct splitter *splitter, size_t number, struct error *error)
 {
 	char **words = splitter->words.items;
@@ -110,6 +123,8 @@ static int take_line(struct splitter *splitter, size_t number, struct error *err
 		if ((unsets ? mtree_unset(line.values, words[i], error)
 		            : mtree_set(line.values, words[i], error)) < 0)
 			return -1;
+	if (!unsets)
+		drop_outdated_ids(&line, &splitter->defaults);
 	if (sets || unsets) {
 		splitter->defaults = line;
 		return 0;
@@ -135,6 +150,16 @@ static int by_path(const void *first, const void *second)
 	return order ? order : (a > b) - (a < b);
 }
 
+static void add_keywords(struct mtree_line *line, const struct mtree_line *later)
+{
+	const struct mtree_line before = *line;
+
+	for (size_t slot = 0; slot < MTREE_KEYWORDS; slot++)
+		if (later->values[slot])
+			line->values[slot] = later->values[slot];
+	drop_outdated_ids(line, &before);
+}
+
 /* Later lines for one full path add to the first. libarchive would do so out of our sight. */
 static int merge_repeats(struct mtree_lines *lines, struct error *error)
 {
@@ -152,9 +177,7 @@ static int merge_repeats(struct mtree_lines *lines, struct error *error)
 			first = i;
 			continue;
 		}
-		for (size_t slot = 0; slot < MTREE_KEYWORDS; slot++)
-			if (sorted[i]->values[slot])
-				sorted[first]->values[slot] = sorted[i]->values[slot];
+		add_keywords(sorted[first], sorted[i]);
 		sorted[i]->name = NULL;
 	}
 	free((void *)sorted);

@@ -91,6 +91,19 @@ refused() {
 	assert_stat opt/home '%u:%g %a' '8:9 700'
 }
 
+@test "an owner's name replaces the number of an earlier line" {
+	mkdir -p base/etc
+	echo 'ann:x:12:13::/:/bin/sh' >base/etc/passwd
+	echo 'staff:x:14:' >base/etc/group
+	printf '%s\n' '/set type=fifo uid=1 gid=2' './plain' './named gname=staff' '/unset uid' \
+		'./again uid=3' './again uname=ann' '/set gname=staff' './late' >spec
+	pack mtree:spec base
+	assert_stat plain %u:%g 1:2
+	assert_stat named %u:%g 1:14
+	assert_stat again %u:%g 12:2
+	assert_stat late %u:%g 0:14
+}
+
 @test "every kind of digest and the size are checked" {
 	echo data >f
 	local kind digest
