@@ -36,7 +36,7 @@ static struct linked_inode *find_inode(struct cpio *cpio, struct archive_entry *
 		archive_entry_dev(entry),
 		(uint64_t)archive_entry_ino64(entry),
 		is_old ? archive_entry_mode(entry) : archive_entry_filetype(entry),
-		is_old ? (uint64_t)archive_entry_mtime(entry) : 0,
+		is_old ? (uint64_t)cpio_mtime(cpio->form, cpio->parser.raw.items) : 0,
 		is_old ? (uint64_t)archive_entry_size(entry) : 0,
 	}};
 
@@ -81,7 +81,7 @@ static int describe_member(struct cpio *cpio, struct member *member, struct erro
 	member->mode = (uint16_t)archive_entry_mode(entry);
 	member->uid = (uint64_t)archive_entry_uid(entry);
 	member->gid = (uint64_t)archive_entry_gid(entry);
-	member->mtime.seconds = archive_entry_mtime(entry);
+	member->mtime.seconds = cpio_mtime(cpio->form, cpio->parser.raw.items);
 	member->target = archive_entry_symlink(entry);
 	member->major = archive_entry_rdevmajor(entry);
 	member->minor = archive_entry_rdevminor(entry);

@@ -14,13 +14,14 @@ static const struct form {
 	size_t size;
 	unsigned base; /* of its digits; a binary digit is a word of 16 bits */
 	struct field mode;
+	struct field mtime;
 	struct field name_size;
 	struct field data_size;
 } FORMS[] = {
-	[CPIO_NEW] = {CPIO_LONGEST_HEADER, 16, {14, 8}, {94, 8}, {54, 8}},
-	[CPIO_ODC] = {76, 8, {18, 6}, {59, 6}, {65, 11}},
-	[CPIO_BINARY_BIG] = {26, 1 << 16, {6, 2}, {20, 2}, {22, 4}},
-	[CPIO_BINARY_LITTLE] = {26, 1 << 16, {6, 2}, {20, 2}, {22, 4}},
+	[CPIO_NEW] = {CPIO_LONGEST_HEADER, 16, {14, 8}, {46, 8}, {94, 8}, {54, 8}},
+	[CPIO_ODC] = {76, 8, {18, 6}, {48, 11}, {59, 6}, {65, 11}},
+	[CPIO_BINARY_BIG] = {26, 1 << 16, {6, 2}, {16, 4}, {20, 2}, {22, 4}},
+	[CPIO_BINARY_LITTLE] = {26, 1 << 16, {6, 2}, {16, 4}, {20, 2}, {22, 4}},
 };
 
 enum cpio_form cpio_form_of(const uint8_t *bytes, size_t size)
@@ -76,6 +77,11 @@ static uint64_t value_of(enum cpio_form form, const uint8_t *header, struct fiel
 	for (size_t at = 0; at < field.size; at += digit_size(form))
 		value = value * FORMS[form].base + digit_at(form, header + field.offset + at);
 	return value;
+}
+
+int64_t cpio_mtime(enum cpio_form form, const uint8_t *header)
+{
+	return (int64_t)value_of(form, header, FORMS[form].mtime);
 }
 
 uint64_t cpio_names_size(enum cpio_form form, const uint8_t *header)

@@ -23,10 +23,13 @@ enum cpio_form cpio_form_of(const uint8_t *bytes, size_t size);
 
 size_t cpio_header_size(enum cpio_form form);
 
-/* The two below take a whole header. */
+/* The functions below take a whole header. */
 
 /* Whether a text header holds anything but digits. libarchive would skip such a member. */
 bool cpio_is_garbled(enum cpio_form form, const uint8_t *header);
+
+/* In seconds. libarchive's time_t may be too small for it. */
+int64_t cpio_mtime(enum cpio_form form, const uint8_t *header);
 
 /* The size of the name plus a symlink's target. libarchive allocates whatever the header claims. */
 uint64_t cpio_names_size(enum cpio_form form, const uint8_t *header);

@@ -91,29 +91,37 @@ static int check_keywords(const struct mtree_line *line, struct error *error)
 	return 0;
 }
 
+/* What follows the dot is a count of nanoseconds, not a fraction. */
+static struct timestamp time_of(const char *value)
+{
+	char *end;
+	const int64_t seconds = strtoll(value, &end, 10);
+
+	return (struct timestamp){seconds, *end ? (uint32_t)strtoul(end + 1, NULL, 10) : 0};
+}
+
 static struct mtree_entry describe(const struct mtree_line *line, struct archive_entry *parsed)
 {
 	const char *const *values = line->values;
 	const char *flags = values[MTREE_FLAGS];
-	struct mtree_entry entry = {
-		.line = line->number,
-		.path = archive_entry_pathname(parsed),
-		.mode = (uint16_t)(type_of(line) | archive_entry_perm(parsed)),
-		.uid = (uint64_t)archive_entry_uid(parsed),
-		.gid = (uint64_t)archive_entry_gid(parsed),
-		.user = values[MTREE_UID] ? NULL : values[MTREE_UNAME],
-		.group = values[MTREE_GID] ? NULL : values[MTREE_GNAME],
-		.mtime = {archive_entry_mtime(parsed), (uint32_t)archive_entry_mtime_nsec(parsed)},
-		.size = (uint64_t)archive_entry_size(parsed),
-		.target = values[MTREE_LINK],
-		.contents = values[MTREE_CONTENTS],
-		.major = (uint32_t)archive_entry_rdevmajor(parsed),
-		.minor = (uint32_t)archive_entry_rdevminor(parsed),
-		.has_permissions = values[MTREE_MODE],
-		.has_time = values[MTREE_TIME],
-		.has_size = values[MTREE_SIZE],
-		.has_hard_links = archive_entry_nlink(parsed) > 1,
-		.is_optional = values[MTREE_OPTIONAL]};
+	struct mtree_entry entry = {.line = line->number,
+	                            .path = archive_entry_pathname(parsed),
+	                            .mode = (uint16_t)(type_of(line) | archive_entry_perm(parsed)),
+	                            .uid = (uint64_t)archive_entry_uid(parsed),
+	                            .gid = (uint64_t)archive_entry_gid(parsed),
+	                            .user = values[MTREE_UID] ? NULL : values[MTREE_UNAME],
+	                            .group = values[MTREE_GID] ? NULL : values[MTREE_GNAME],
+	                            .mtime = time_of(values[MTREE_TIME] ? values[MTREE_TIME] : "0"),
+	                            .size = (uint64_t)archive_entry_size(parsed),
+	                            .target = values[MTREE_LINK],
+	                            .contents = values[MTREE_CONTENTS],
+	                            .major = (uint32_t)archive_entry_rdevmajor(parsed),
+	                            .minor = (uint32_t)archive_entry_rdevminor(parsed),
+	                            .has_permissions = values[MTREE_MODE],
+	                            .has_time = values[MTREE_TIME],
+	                            .has_size = values[MTREE_SIZE],
+	                            .has_hard_links = archive_entry_nlink(parsed) > 1,
+	                            .is_optional = values[MTREE_OPTIONAL]};
 
 	if (flags && strcmp(flags, "none") != 0)
 		entry.flags =

@@ -123,7 +123,7 @@ static bool logs_only_superblocks(struct cover_check *check)
 	const uint32_t operations = from_be32(check->blocks->record.operation_count);
 
 	/* The sum covers the header's padding, which 32-bit x86 does not have. */
-	if (!has_checksum(check->blocks, round_up(sizeof(struct disk_log_record), 8)) &&
+	if (!has_checksum(check->blocks, (size_t)round_up(sizeof(struct disk_log_record), 8)) &&
 	    !has_checksum(check->blocks, sizeof(struct disk_log_record)))
 		return false;
 	open_body(check);

@@ -161,6 +161,28 @@ same() {
 	same ls -lR disk.simg
 }
 
+@test "times after 2038" {
+	local format
+	touch -d 2100-03-01T00:00:00Z tree/etc/passwd
+	for format in newc odc bin; do
+		echo tree/etc/passwd | cpio --quiet -oH $format >late.cpio
+		same build -o out/image late.cpio
+	done
+	echo './late type=dir mode=755 uid=0 gid=0 time=9000000000.5' >manifest
+	same build -o out/image mtree:manifest tree
+	mv out/image .
+	same export image
+}
+
+@test "the images of 0.1.0" {
+	local image
+	tar -xf "$PROJECT/tests/cli/compatibility/0.1/images.tar.xz"
+	for image in default.qcow2 shared.img newest.img striped.img; do
+		same verify $image
+		same build -o out/image --base $image $image tree
+	done
+}
+
 @test "mkfs.xfspack" {
 	printf 'boot\n0 0\nd--755 0 0\né ---644 1 2 tree/var/numbers\n$\n' >proto
 	SOURCE_DATE_EPOCH=1 ends_alike 0 mkfs.xfspack -d file,size=300m -p proto \
