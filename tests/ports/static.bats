@@ -35,6 +35,15 @@ STATIC=$XFSPACK_REFERENCE/static
 	TMPDIR=. xfspack verify -q piped.img fixed.tar.gz
 }
 
+@test "what extract cannot set without /proc is reported" {
+	mkdir tree
+	mkfifo -m 666 tree/fifo
+	xfspack build -q -o image tree
+	run -0 xfspack extract image lenient
+	assert_contains "$output" fifo
+	run -1 xfspack extract --strict image strict
+}
+
 @test "under fakeroot they refuse, and do not pack the real owners" {
 	mkdir tree
 	assert_refused 1 fakeroot fakeroot "$STATIC/xfspack" build -o image tree
