@@ -181,7 +181,7 @@ static char *begin_xattr(char *out, const char *prefix, const char *name)
 static char *put_base64_xattr(char *out, const struct xattr *xattr)
 {
 	char *at = begin_xattr(out, "LIBARCHIVE.xattr.", xattr->name);
-	const size_t without_padding = divide_up((uint64_t)xattr->size * 4, 3);
+	const size_t without_padding = (size_t)divide_up((uint64_t)xattr->size * 4, 3);
 
 	base64_encode_raw(at, xattr->size, xattr->value);
 	return end_record(out, at + without_padding);

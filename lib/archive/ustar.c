@@ -86,7 +86,7 @@ void ustar_encode(struct tar_header *header, const struct ustar_fields *fields)
 /* The length of the whole components at the start that end by the byte at `limit`. */
 static size_t whole_components(const char *path, size_t length, size_t limit)
 {
-	const char *slash = memrchr(path, '/', min_u64(length, limit + 1));
+	const char *slash = memrchr(path, '/', (size_t)min_u64(length, limit + 1));
 
 	return slash ? (size_t)(slash + 1 - path) : 0;
 }
@@ -98,7 +98,7 @@ void ustar_shorten(struct ustar_path *result, const char *path, const char *inse
 	const bool keeps_slash = length < whole && !inserted;
 	const size_t room = USTAR_NAME_SIZE - 2 - (inserted ? strlen(inserted) + 2 : keeps_slash);
 	const size_t directories = whole_components(path, length, length);
-	const size_t name = min_u64(length - directories, room);
+	const size_t name = (size_t)min_u64(length - directories, room);
 	const size_t prefix = whole_components(path, directories, USTAR_PREFIX_SIZE - 1);
 	const size_t middle = whole_components(path + prefix, directories - prefix, room - name);
 	char *out = mempcpy(result->text, path, prefix + middle);

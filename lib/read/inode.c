@@ -169,7 +169,7 @@ static int move_window(struct filesystem *fs, uint64_t position, struct error *e
 {
 	struct inode_window *window = &fs->window;
 	const bool is_next = position - window->position < 2 * window->size;
-	const size_t ahead = min_u64(2 * window->size, INODE_WINDOW_SIZE);
+	const size_t ahead = (size_t)min_u64(2 * window->size, INODE_WINDOW_SIZE);
 	struct error ignored;
 
 	window->position = position;

@@ -54,7 +54,7 @@ int stream_append(struct stream *stream, const void *bytes, size_t size, struct 
 
 		if (!chunk)
 			return -1;
-		piece = min_u64(size - done, CHUNK_SIZE - chunk->count);
+		piece = (size_t)min_u64(size - done, CHUNK_SIZE - chunk->count);
 		memcpy(chunk->items + chunk->count, (const char *)bytes + done, piece);
 		chunk->count += piece;
 	}

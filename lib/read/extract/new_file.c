@@ -105,8 +105,9 @@ static int examine(const struct new_file *file, struct stat *status, struct erro
 static int set_times(struct new_file *file, struct stat *status, struct error *error)
 {
 	const struct timestamp mtime = file->node->mtime;
-	const struct timespec times[] = {{(time_t)file->atime.seconds, file->atime.nanoseconds},
-	                                 {(time_t)mtime.seconds, mtime.nanoseconds}};
+	const struct timespec times[] = {
+		{(time_t)file->atime.seconds, (long)file->atime.nanoseconds},
+		{(time_t)mtime.seconds, (long)mtime.nanoseconds}};
 
 	if (file->fd < 0)
 		utimensat(file->at, file->name, times, AT_SYMLINK_NOFOLLOW);
@@ -171,7 +172,7 @@ static mode_t set_xattrs(struct new_file *file)
 static void change_mode(const struct new_file *file, mode_t mode)
 {
 	if (file->fd < 0)
-		fchmodat(file->at, file->name, mode & ALLPERMS, AT_SYMLINK_NOFOLLOW);
+		(void)!fchmodat(file->at, file->name, mode & ALLPERMS, AT_SYMLINK_NOFOLLOW);
 	else
 		fchmod(file->fd, mode & ALLPERMS);
 }
