@@ -12,7 +12,7 @@
 /* A smaller output stays in the cache, and costs no thread. */
 #define SMALLEST_OUTPUT (16 * MiB)
 /* The thread wakes for this much. Two steps are in flight, and the end may wait for one. */
-#define STEP_SIZE (4 * MiB)
+#define STEP_SIZE (8 * MiB)
 
 struct step {
 	size_t count;
