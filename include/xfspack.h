@@ -684,8 +684,8 @@ int xfspack_reader_export(xfspack_reader *reader, const char *path, int fd,
                           xfspack_warning_function *on_warning, void *context);
 
 /*
- * Threads for exporting, extracting, manifests, verifying and comparing. 0, the default, is one for
- * each processor. No result depends on it, and callbacks run on the calling thread.
+ * Threads for surveying, exporting, extracting, manifests, verifying and comparing. 0, the default,
+ * is one for each processor. No result depends on it, and callbacks run on the calling thread.
  */
 int xfspack_reader_set_jobs(xfspack_reader *reader, unsigned jobs);
 

@@ -6,6 +6,13 @@
 
 #include "xfspack.h"
 
+/* A listing has millions of short texts, for which this is far quicker than fputs(). */
+static void put_text(FILE *stream, const char *text)
+{
+	while (*text)
+		putc_unlocked(*text++, stream);
+}
+
 /* The length of the printable character that starts the bytes, or 0. */
 static size_t printable_length(const char *bytes, size_t length)
 {
@@ -31,7 +38,8 @@ static bool write_string(FILE *stream, const char *bytes, size_t length)
 		if (lead == '"' || lead == '\\')
 			fputc('\\', stream);
 		if (count > 0) {
-			fwrite(bytes + at, 1, count, stream);
+			for (size_t i = 0; i < count; i++)
+				putc_unlocked(bytes[at + i], stream);
 		} else if (lead < 0x80) {
 			fprintf(stream, "\\u%04x", lead);
 		} else if (lead == 0xc2 && next >= 0x80 && next < 0xa0) {
@@ -49,7 +57,9 @@ static bool write_string(FILE *stream, const char *bytes, size_t length)
 
 static void break_line(const struct json *json)
 {
-	fprintf(json->stream, "\n%*s", (int)(2 * json->depth), "");
+	put_text(json->stream, "\n");
+	for (unsigned level = 0; level < json->depth; level++)
+		put_text(json->stream, "  ");
 }
 
 /* Keys are the program's own, and need no escaping. */
@@ -60,8 +70,12 @@ static void begin_value(struct json *json, const char *key, const char *suffix)
 			fputc(',', json->stream);
 		break_line(json);
 	}
-	if (key)
-		fprintf(json->stream, "\"%s%s\": ", key, suffix);
+	if (key) {
+		put_text(json->stream, "\"");
+		put_text(json->stream, key);
+		put_text(json->stream, suffix);
+		put_text(json->stream, "\": ");
+	}
 	json->has_items = true;
 }
 
@@ -107,8 +121,8 @@ void json_end_array(struct json *json)
 static void write_hex(FILE *stream, const unsigned char *bytes, size_t length)
 {
 	fputc('"', stream);
-	for (size_t i = 0; i < length; i++)
-		fprintf(stream, "%02x", bytes[i]);
+	for (size_t i = 0; i < 2 * length; i++)
+		putc_unlocked("0123456789abcdef"[bytes[i / 2] >> (i % 2 ? 0 : 4) & 15], stream);
 	fputc('"', stream);
 }
 

@@ -255,8 +255,10 @@ static enum status show(struct session *session, void *context)
 enum status run_info(const struct command *command, int argc, char **argv)
 {
 	struct report report = {.session.takes_whole_disk = true};
-	const struct option_binding bindings[] = {
-		{&json_options, &report.session}, {&place_options, &report.session}, {0}};
+	const struct option_binding bindings[] = {{&json_options, &report.session},
+	                                          {&reading_jobs_options, &report.session},
+	                                          {&place_options, &report.session},
+	                                          {0}};
 
 	return run_session(command, bindings, argc, argv, &report.session, show, &report);
 }

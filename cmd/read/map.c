@@ -95,8 +95,10 @@ static enum status draw(struct session *session, void *context)
 enum status run_map(const struct command *command, int argc, char **argv)
 {
 	struct map map = {.session.takes_whole_disk = true, .painter = &terminal_painter};
-	const struct option_binding bindings[] = {
-		{&map_options, &map}, {&place_options, &map.session}, {0}};
+	const struct option_binding bindings[] = {{&map_options, &map},
+	                                          {&reading_jobs_options, &map.session},
+	                                          {&place_options, &map.session},
+	                                          {0}};
 
 	return run_session(command, bindings, argc, argv, &map.session, draw, &map);
 }

@@ -7,6 +7,7 @@
 #include <string.h>
 #include <unistd.h>
 
+#include "base/workers.h"
 #include "read/log.h"
 #include "read/space_report.h"
 
@@ -190,8 +191,9 @@ const struct xfspack_fragmentation *
 xfspack_reader_survey(xfspack_reader *reader, xfspack_group_function *function, void *context)
 {
 	if (reader_expect_clean(reader) < 0 ||
-	    reader_finish(reader, report_space(&reader->fs, &reader->fragmentation, function,
-	                                       context, &reader->error)) < 0)
+	    reader_finish(reader, report_space(&reader->fs, workers_for_jobs(reader->jobs),
+	                                       &reader->fragmentation, function, context,
+	                                       &reader->error)) < 0)
 		return NULL;
 	return &reader->fragmentation;
 }

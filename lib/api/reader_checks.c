@@ -21,7 +21,8 @@ static int verify(xfspack_reader *reader, xfspack_finding_function *function, vo
 	if (reader->is_whole_disk)
 		return verify_disk(&reader->disk, reader->disk_summary,
 		                   workers_for_jobs(reader->jobs), function, context, error);
-	return verify_filesystem(&reader->fs, function, context, error);
+	return verify_filesystem(&reader->fs, workers_for_jobs(reader->jobs), function, context,
+	                         error);
 }
 
 int xfspack_reader_verify(xfspack_reader *reader, xfspack_finding_function *function, void *context)

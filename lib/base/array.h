@@ -2,6 +2,7 @@
 #pragma once
 
 #include <stddef.h>
+#include <string.h>
 
 #include "base/error.h"
 
@@ -23,6 +24,15 @@
 	(array_reserve(array, 1, error) < 0                                                        \
 	         ? -1                                                                              \
 	         : ((array)->items[(array)->count++] = (__VA_ARGS__), 0))
+
+/* Adds all items of another array of the same type. Returns 0 or -1. */
+#define array_extend(array, other, error)                                                          \
+	((other)->count == 0 ? 0                                                                   \
+	 : array_reserve(array, (other)->count, error) < 0                                         \
+	         ? -1                                                                              \
+	         : (memcpy((array)->items + (array)->count, (other)->items,                        \
+	                   (other)->count * sizeof(*(array)->items)),                              \
+	            (array)->count += (other)->count, 0))
 
 /* `items` is the address of the array's pointer. */
 int array_grow(void *items, size_t *capacity, size_t count, size_t extra, size_t item_size,

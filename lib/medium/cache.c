@@ -6,6 +6,7 @@
 #include "medium/cache.h"
 
 #include <pthread.h>
+#include <stdatomic.h>
 #include <stdlib.h>
 #include <string.h>
 
@@ -23,6 +24,8 @@ struct slot {
 	/* Under the cache's lock. */
 	uint64_t assigned;
 	uint64_t last_use;
+
+	atomic_bool is_loading; /* only a hint */
 
 	pthread_mutex_t lock;
 	uint64_t held;
@@ -70,17 +73,41 @@ void cache_free(struct cache *cache)
 	free(cache);
 }
 
-static struct slot *assign_slot(struct cache *cache, uint64_t number)
+/* The slot that has the piece, or else the one to replace. The cache's lock must be held. */
+static struct slot *choose_slot(struct cache *cache, uint64_t number)
 {
 	/* Fibonacci hashing, so that the headers of equal AGs do not all fall into one set. */
 	const uint64_t hash = number * UINT64_C(0x9e3779b97f4a7c15) >> 32;
 	struct slot *set = &cache->slots[(hash * cache->sets >> 32) * cache->ways];
 	struct slot *chosen = set;
 
-	pthread_mutex_lock(&cache->lock);
 	for (size_t way = 1; way < cache->ways && chosen->assigned != number; way++)
 		if (set[way].assigned == number || set[way].last_use < chosen->last_use)
 			chosen = &set[way];
+	return chosen;
+}
+
+enum piece_state cache_state(struct cache *cache, uint64_t number)
+{
+	pthread_mutex_lock(&cache->lock);
+
+	const struct slot *slot = choose_slot(cache, number);
+	const enum piece_state state = slot->assigned != number ? PIECE_ABSENT
+	                               : slot->is_loading       ? PIECE_LOADING
+	                                                        : PIECE_PRESENT;
+
+	pthread_mutex_unlock(&cache->lock);
+	return state;
+}
+
+static struct slot *assign_slot(struct cache *cache, uint64_t number)
+{
+	pthread_mutex_lock(&cache->lock);
+
+	struct slot *chosen = choose_slot(cache, number);
+
+	if (chosen->assigned != number)
+		chosen->is_loading = true;
 	chosen->assigned = number;
 	chosen->last_use = ++cache->uses;
 	pthread_mutex_unlock(&cache->lock);
@@ -109,6 +136,7 @@ int cache_copy(struct cache *cache, struct cached_piece piece, struct span part,
 
 	const int result = fill_slot(slot, cache->piece_size, piece, error);
 
+	slot->is_loading = false;
 	if (result == 0)
 		memcpy(buffer, slot->bytes + part.offset, (size_t)part.length);
 	pthread_mutex_unlock(&slot->lock);

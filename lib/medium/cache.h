@@ -23,6 +23,15 @@ struct cached_piece {
 struct cache *cache_new(size_t piece_size, size_t budget, struct error *error);
 void cache_free(struct cache *cache);
 
+enum piece_state {
+	PIECE_ABSENT,
+	PIECE_LOADING,
+	PIECE_PRESENT,
+};
+
+/* Other threads may change it at any time. */
+enum piece_state cache_state(struct cache *cache, uint64_t number);
+
 /* Copies a part of the piece, which is loaded first if need be. */
 int cache_copy(struct cache *cache, struct cached_piece piece, struct span part, void *buffer,
                struct error *error);

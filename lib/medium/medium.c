@@ -5,6 +5,8 @@
 
 #include "medium/backend.h"
 
+#define MOST_AHEAD (16 * MiB)
+
 struct medium medium_range(const struct medium *medium, uint64_t offset, uint64_t size)
 {
 	offset = min_u64(offset, medium->size);
@@ -34,12 +36,39 @@ static int load_unit(void *context, uint8_t *bytes, struct error *error)
 	return unit->backend->wrapper->decode(unit->backend, unit->run, bytes, error);
 }
 
+static int copy_unit(const struct backend *backend, const struct run *run, struct span part,
+                     uint8_t *buffer, struct error *error)
+{
+	struct unit unit = {backend, run};
+
+	return cache_copy(backend->units, (struct cached_piece){run->disk.offset, load_unit, &unit},
+	                  part, buffer, error);
+}
+
+/*
+ * Threads that read in a row all want the same unit. While one decompresses it, the others do those
+ * that follow, in place of waiting. A damaged one fails again if somebody really reads it.
+ */
+static void work_ahead(const struct backend *backend, const struct run *wanted)
+{
+	const uint64_t end = min_u64(wanted->disk.offset + MOST_AHEAD, backend->disk_size);
+	struct run next = *wanted;
+	struct error ignored;
+	uint8_t none;
+
+	while (cache_state(backend->units, wanted->disk.offset) == PIECE_LOADING &&
+	       span_end(&next.disk) < end &&
+	       find_run(backend, span_end(&next.disk), &next, &ignored) == 0)
+		if (next.kind == RUN_COMPRESSED &&
+		    cache_state(backend->units, next.disk.offset) == PIECE_ABSENT)
+			copy_unit(backend, &next, (struct span){0, 0}, &none, &ignored);
+}
+
 /* `part` counts from the start of the run. */
 static int read_run(const struct backend *backend, const struct run *run, struct span part,
                     uint8_t *buffer, struct error *error)
 {
 	const size_t size = (size_t)part.length;
-	struct unit unit = {backend, run};
 
 	switch (run->kind) {
 	case RUN_ZEROS:
@@ -52,9 +81,8 @@ static int read_run(const struct backend *backend, const struct run *run, struct
 	case RUN_PLAIN:
 		return read_file(backend, run->file.offset + part.offset, buffer, size, error);
 	case RUN_COMPRESSED:
-		return cache_copy(backend->units,
-		                  (struct cached_piece){run->disk.offset, load_unit, &unit}, part,
-		                  buffer, error);
+		work_ahead(backend, run);
+		return copy_unit(backend, run, part, buffer, error);
 	}
 	return 0;
 }

@@ -126,20 +126,19 @@ void extent_map_free(struct extent_map *map)
 	*map = (struct extent_map){0};
 }
 
+static uint64_t end_of_mapping(const void *ranges, size_t index)
+{
+	const struct mapping *range = (const struct mapping *)ranges + index;
+
+	return range->offset + range->length;
+}
+
 /* The first extent that ends after the block, or NULL. */
 static const struct mapping *extent_map_seek(const struct extent_map *map, uint64_t offset)
 {
-	size_t low = 0;
+	const size_t index = first_ending_after(offset, map->items, map->count, end_of_mapping);
 
-	for (size_t high = map->count; low < high;) {
-		const size_t middle = low + (high - low) / 2;
-
-		if (map->items[middle].offset + map->items[middle].length <= offset)
-			low = middle + 1;
-		else
-			high = middle;
-	}
-	return low < map->count ? &map->items[low] : NULL;
+	return index < map->count ? &map->items[index] : NULL;
 }
 
 uint64_t extent_map_next(const struct extent_map *map, uint64_t offset)

@@ -11,7 +11,8 @@
 
 /* A file's hash cannot be split among threads, so files of this size start before all others. */
 enum {
-	LARGE_FILE = 4 * 1024 * 1024
+	LARGE_FILE = 4 * 1024 * 1024,
+	SMALL_FILES_PER_TASK = 32, /* neighbours, whose inodes are read together */
 };
 
 struct hashing {
@@ -19,6 +20,7 @@ struct hashing {
 	struct {
 		ARRAY_OF(size_t);
 	} order;
+	size_t large_files;
 	uint8_t (*digests)[SHA256_DIGEST_SIZE]; /* by item; only a file's first name has one */
 	struct data_reader *readers;
 };
@@ -52,11 +54,9 @@ static int hash_data(void *context, uint64_t offset, const void *data, size_t si
 	return 0;
 }
 
-static int hash_file(void *context, size_t task, unsigned worker, struct error *error)
+static int hash_file(const struct hashing *hashing, struct data_reader *reader, size_t index,
+                     struct error *error)
 {
-	const struct hashing *hashing = context;
-	const size_t index = hashing->order.items[task];
-	struct data_reader *reader = &hashing->readers[worker];
 	struct file_hash hash = {.position = 0};
 	struct inode inode;
 
@@ -66,6 +66,25 @@ static int hash_file(void *context, size_t task, unsigned worker, struct error *
 		return fail_at_item(error, hashing->inventory, index);
 	hash_hole(&hash, inode.size);
 	sha256_digest(&hash.state, SHA256_DIGEST_SIZE, hashing->digests[index]);
+	return 0;
+}
+
+/* A place in the order of files. Each large one is a task. */
+static size_t start_of_task(const struct hashing *hashing, size_t task)
+{
+	const size_t large = min_u64(task, hashing->large_files);
+
+	return min_u64(large + (task - large) * SMALL_FILES_PER_TASK, hashing->order.count);
+}
+
+static int hash_some_files(void *context, size_t task, unsigned worker, struct error *error)
+{
+	const struct hashing *hashing = context;
+
+	for (size_t i = start_of_task(hashing, task); i < start_of_task(hashing, task + 1); i++)
+		if (hash_file(hashing, &hashing->readers[worker], hashing->order.items[i], error) <
+		    0)
+			return -1;
 	return 0;
 }
 
@@ -87,7 +106,10 @@ static int hash_files(const struct filesystem *fs, struct hashing *hashing, unsi
 {
 	struct monitor silent = {0};
 
-	if (queue_files(hashing, true, error) < 0 || queue_files(hashing, false, error) < 0 ||
+	if (queue_files(hashing, true, error) < 0)
+		return -1;
+	hashing->large_files = hashing->order.count;
+	if (queue_files(hashing, false, error) < 0 ||
 	    !(hashing->digests =
 	              allocate_zeroed(hashing->inventory->count, SHA256_DIGEST_SIZE, error)) ||
 	    !(hashing->readers = allocate_zeroed(jobs, sizeof(*hashing->readers), error)))
@@ -95,8 +117,10 @@ static int hash_files(const struct filesystem *fs, struct hashing *hashing, unsi
 	for (unsigned i = 0; i < jobs; i++)
 		hashing->readers[i].fs = *fs;
 
-	const int result =
-		run_tasks(jobs, hashing->order.count, hash_file, hashing, &silent, error);
+	const size_t tasks =
+		hashing->large_files +
+		divide_up(hashing->order.count - hashing->large_files, SMALL_FILES_PER_TASK);
+	const int result = run_tasks(jobs, tasks, hash_some_files, hashing, &silent, error);
 
 	for (unsigned i = 0; i < jobs; i++)
 		data_reader_free(&hashing->readers[i]);

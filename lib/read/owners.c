@@ -2,6 +2,8 @@
 
 #include <stdlib.h>
 
+#include "base/workers.h"
+
 int owners_claim(struct block_owners *owners, uint64_t block, struct claim claim,
                  struct error *error)
 {
@@ -20,6 +22,14 @@ static int by_start(const void *left, const void *right)
 	                            : compare_u64(a->owner, b->owner);
 }
 
+static int sort_claims(void *owners, size_t ag, unsigned worker, struct error *error)
+{
+	(void)worker;
+	(void)error;
+	sort_array(&((struct block_owners *)owners)->ags.items[ag].claims, by_start);
+	return 0;
+}
+
 int find_block_owners(struct block_owners *owners, struct error *error)
 {
 	const struct filesystem *fs = owners->fs;
@@ -34,9 +44,8 @@ int find_block_owners(struct block_owners *owners, struct error *error)
 	if ((log_start && owners_claim(owners, log_start, log, error) < 0) ||
 	    owners_read_inodes(owners, error) < 0)
 		return -1;
-	for (uint32_t ag = 0; ag < fs->ag_count; ag++)
-		sort_array(&owners->ags.items[ag].claims, by_start);
-	return 0;
+	return run_tasks(owners->jobs, fs->ag_count, sort_claims, owners, &(struct monitor){0},
+	                 error);
 }
 
 void owners_free(struct block_owners *owners)

@@ -56,14 +56,28 @@ struct ag_metadata {
 	bool is_damaged;          /* some of the headers or trees are missing */
 };
 
-struct block_owners {
-	struct filesystem *fs;
+/*
+ * Threads read runs of inodes side by side. Each run is told to a new listener of its own, which is
+ * then merged into the first on the calling thread, in ascending order.
+ */
+struct owner_listener {
 	/* Called for each inode in use, in ascending order. `maps` has one map for each fork. */
-	int (*on_inode)(void *context, const struct inode *inode, const struct extent_map *maps,
+	int (*on_inode)(void *listener, const struct inode *inode, const struct extent_map *maps,
 	                struct error *error);
 	/* Called on damage in an inode, or in an AG with NO_INODE. Returns 0 to carry on. */
-	int (*on_failure)(void *context, uint32_t ag, uint64_t inode, struct error *error);
-	void *context;
+	int (*on_failure)(void *listener, uint32_t ag, uint64_t inode, struct error *error);
+
+	/* The new listener must read through `fs`. */
+	void *(*split)(void *first, struct filesystem *fs, struct error *error);
+	int (*merge)(void *first, void *of_run, struct error *error);
+	void (*free)(void *of_run);
+};
+
+struct block_owners {
+	struct filesystem *fs;
+	const struct owner_listener *methods;
+	void *listener;
+	unsigned jobs;
 
 	struct {
 		ARRAY_OF(struct ag_metadata);

@@ -151,7 +151,7 @@ static int tolerate(const struct ag_loader *loader, int result, struct error *er
 	if (result == 0)
 		return 0;
 	loader->result->is_damaged = owners->is_partial = true;
-	return owners->on_failure(owners->context, loader->ag, NO_INODE, error);
+	return owners->methods->on_failure(owners->listener, loader->ag, NO_INODE, error);
 }
 
 static int read_tree(struct ag_loader *loader, enum tree_kind kind, be32 root, be32 height,

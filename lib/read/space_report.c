@@ -8,7 +8,7 @@ static_assert((int)XFSPACK_USE_DATA == (int)USE_DATA, "the uses are cast");
 
 struct extent_counter {
 	const struct filesystem *fs;
-	struct xfspack_fragmentation *fragmentation;
+	struct xfspack_fragmentation counts;
 };
 
 struct region_list {
@@ -28,8 +28,8 @@ static uint64_t count_ranges(const struct extent_map *map)
 static int count_inode(void *context, const struct inode *inode, const struct extent_map *maps,
                        struct error *error)
 {
-	const struct extent_counter *counter = context;
-	struct xfspack_fragmentation *counts = counter->fragmentation;
+	struct extent_counter *counter = context;
+	struct xfspack_fragmentation *counts = &counter->counts;
 
 	(void)error;
 	if (holds_metadata(counter->fs, inode))
@@ -51,6 +51,31 @@ static int give_up(void *context, uint32_t ag, uint64_t inode, struct error *err
 	(void)context;
 	return inode == NO_INODE ? fail_in(error, "AG %u", ag)
 	                         : fail_in(error, "inode %" PRIu64, inode);
+}
+
+static void *split_counter(void *first, struct filesystem *fs, struct error *error)
+{
+	struct extent_counter *counter = allocate_zeroed(1, sizeof(*counter), error);
+
+	(void)first;
+	if (counter)
+		counter->fs = fs;
+	return counter;
+}
+
+static int merge_counter(void *first, void *of_run, struct error *error)
+{
+	struct xfspack_fragmentation *sum = &((struct extent_counter *)first)->counts;
+	const struct xfspack_fragmentation *counts = &((struct extent_counter *)of_run)->counts;
+
+	(void)error;
+	sum->directories += counts->directories;
+	sum->directory_extents += counts->directory_extents;
+	sum->ideal_directory_extents += counts->ideal_directory_extents;
+	sum->files += counts->files;
+	sum->file_extents += counts->file_extents;
+	sum->ideal_file_extents += counts->ideal_file_extents;
+	return 0;
 }
 
 /* Turns sorted claims into regions that do not overlap, so a shared block counts once. */
@@ -114,20 +139,20 @@ static int describe_groups(const struct block_owners *owners, struct region_list
 	return 0;
 }
 
-int report_space(struct filesystem *fs, struct xfspack_fragmentation *fragmentation,
+int report_space(struct filesystem *fs, unsigned jobs, struct xfspack_fragmentation *fragmentation,
                  xfspack_group_function *function, void *context, struct error *error)
 {
-	struct extent_counter counter = {fs, fragmentation};
+	static const struct owner_listener methods = {count_inode, give_up, split_counter,
+	                                              merge_counter, free};
+	struct extent_counter counter = {.fs = fs};
 	struct block_owners owners = {
-		.fs = fs, .on_inode = count_inode, .on_failure = give_up, .context = &counter};
+		.fs = fs, .methods = &methods, .listener = &counter, .jobs = jobs};
 	struct region_list regions = {0};
-
-	*fragmentation = (struct xfspack_fragmentation){0};
-
 	const bool failed =
 		find_block_owners(&owners, error) < 0 ||
 		(function && describe_groups(&owners, &regions, function, context, error) < 0);
 
+	*fragmentation = counter.counts;
 	free(regions.items);
 	owners_free(&owners);
 	return failed ? -1 : 0;

@@ -5,5 +5,5 @@
 
 #include "read/filesystem.h"
 
-int report_space(struct filesystem *fs, struct xfspack_fragmentation *fragmentation,
+int report_space(struct filesystem *fs, unsigned jobs, struct xfspack_fragmentation *fragmentation,
                  xfspack_group_function *function, void *context, struct error *error);

@@ -7,6 +7,7 @@
 #include <unistd.h>
 
 #include "base/arithmetic.h"
+#include "base/span.h"
 #include "host/as_owner.h"
 #include "host/descriptors.h"
 #include "host/identity.h"
@@ -62,20 +63,16 @@ static int read_range(struct store_reader *reader, const struct store *store, ui
 	return (size_t)count == size ? 0 : fail_with(error, "%s: " CHANGED_MESSAGE, store->name);
 }
 
-/* The index of the first segment that ends after the offset, or the count. */
+static uint64_t end_of_segment(const void *ranges, size_t index)
+{
+	const struct segment *range = (const struct segment *)ranges + index;
+
+	return range->offset + range->length;
+}
+
 static size_t find_segment(const struct segment_map *map, uint64_t offset)
 {
-	size_t low = 0;
-
-	for (size_t high = map->count; low < high;) {
-		const size_t middle = low + (high - low) / 2;
-
-		if (map->segments[middle].offset + map->segments[middle].length <= offset)
-			low = middle + 1;
-		else
-			high = middle;
-	}
-	return low;
+	return first_ending_after(offset, map->segments, map->count, end_of_segment);
 }
 
 static int read_member(void *state, const struct content *content, uint64_t offset, void *buffer,

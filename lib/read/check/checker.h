@@ -117,6 +117,18 @@ static inline bool checker_goes_on(const struct checker *checker)
 	return checker->fatal.kind == ERROR_NONE;
 }
 
+int checker_stop_if_fatal(const struct checker *checker, struct error *error);
+
+static inline bool checker_is_observed(const struct checker *checker)
+{
+	return checker->observer && checker->findings.count == 0 && checker_goes_on(checker);
+}
+
+void checker_free(struct checker *checker);
+
+/* For find_block_owners(). It calls verify_inode() on a new checker for each run of inodes. */
+extern const struct owner_listener CHECKER_AS_LISTENER;
+
 /* NULL unless the inode is in use or damaged. */
 struct inode_facts *checker_find_inode(const struct checker *checker, uint64_t number);
 
@@ -142,11 +154,12 @@ int check_directory_index(const struct directory_fork *directory, const struct l
 int check_quota_file(struct checker *checker, const struct extent_map *map,
                      enum internal_inode which);
 
-/* These two gather what verify_quota_usage() compares. */
+/* These three gather what verify_quota_usage() compares. */
 int quota_charge_inode(struct checker *checker, const struct inode *inode,
                        const struct extent_map *data);
 int quota_note_dquot(struct checker *checker, enum internal_inode which,
                      const struct disk_dquot *dquot);
+int quota_merge(struct checker *whole, const struct checker *part);
 
 /* "inode 131", "the log" and the like. */
 struct owner_text {

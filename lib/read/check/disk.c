@@ -3,6 +3,7 @@
 #include <string.h>
 
 #include "base/text.h"
+#include "read/check/lost_superblock.h"
 #include "read/check/verify.h"
 #include "read/check/verity.h"
 #include "read/fat/scan.h"
@@ -46,7 +47,7 @@ static int check_xfs(struct disk_check *check, struct medium content, struct err
 	if (filesystem_open(&fs, content, error) < 0)
 		return is_damage(&fs, error) ? report(check, "superblock", error->message, error)
 		                             : -1;
-	return verify_filesystem(&fs, pass_finding, check, error) < 0 ? -1 : 0;
+	return verify_filesystem(&fs, check->jobs, pass_finding, check, error) < 0 ? -1 : 0;
 }
 
 static int check_fat(struct disk_check *check, struct medium content, struct error *error)
@@ -107,14 +108,48 @@ static const struct {
 	{"verity", check_verity},
 };
 
+/* systemd-sysupdate gives a slot that is free this name, and leaves its old bytes. */
+static bool should_hold_filesystem(const struct xfspack_partition *fields)
+{
+	static const char *const types[] = {"linux-generic", "0x83", "xbootldr", "home",
+	                                    "srv",           "var",  "tmp"};
+	bool is_for_files =
+		(starts_with(fields->type, "root-") || starts_with(fields->type, "usr-")) &&
+		!strstr(fields->type, "-verity");
+
+	for (size_t i = 0; i < COUNT_OF(types); i++)
+		is_for_files |= strcmp(fields->type, types[i]) == 0;
+	return is_for_files && strcmp(fields->label, "_empty") != 0;
+}
+
+static int check_unknown(struct disk_check *check, struct medium content,
+                         struct xfspack_partition *fields, struct error *error)
+{
+	uint64_t position = 0;
+	const int found = find_secondary_superblock(&content, &position, error);
+
+	if (found <= 0)
+		return found;
+	fields->is_checked = true;
+	error_set(error, ERROR_FAILED, 0,
+	          "it is gone, though a copy at byte %" PRIu64 " shows that this was XFS",
+	          position);
+	return report(check, "superblock", error->message, error);
+}
+
 static int check_partition(struct disk_check *check, const struct partition *partition,
                            struct xfspack_partition *fields, struct error *error)
 {
+	const struct medium content = partition_medium(check->disk, partition);
+
 	check->partition = partition->number;
+	if (!*fields->content && should_hold_filesystem(fields) &&
+	    check_unknown(check, content, fields, error) < 0)
+		return fail_in(error, "partition %u", partition->number);
 	for (size_t i = 0; i < COUNT_OF(CHECKS); i++) {
 		if (strcmp(content_to_check(fields), CHECKS[i].content) != 0)
 			continue;
-		if (CHECKS[i].run(check, partition_medium(check->disk, partition), error) < 0)
+		if (CHECKS[i].run(check, content, error) < 0)
 			return fail_in(error, "partition %u", partition->number);
 		fields->is_checked = true;
 	}

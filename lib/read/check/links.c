@@ -17,15 +17,24 @@ struct inode_facts *checker_find_inode(const struct checker *checker, uint64_t n
 	               sizeof(struct inode_facts), by_number);
 }
 
+/* Neighbours in a directory often have consecutive inodes. *last is the one found before. */
+static struct inode_facts *find_next(const struct checker *checker, struct inode_facts **last,
+                                     uint64_t number)
+{
+	const bool is_next = *last && *last + 1 < checker->inodes.items + checker->inodes.count &&
+	                     (*last)[1].number == number;
+
+	return *last = is_next ? *last + 1 : checker_find_inode(checker, number);
+}
+
 static bool knows_all(const struct checker *checker)
 {
 	return !checker->owners.is_partial && !checker->names_are_partial;
 }
 
 static int count_entry(struct checker *checker, struct inode_facts *directory,
-                       const struct listed_name *entry)
+                       const struct listed_name *entry, struct inode_facts *child)
 {
-	struct inode_facts *child = checker_find_inode(checker, entry->inode);
 	struct error *error = &checker->error;
 
 	if (!child)
@@ -54,6 +63,7 @@ static int reach_from(struct checker *checker, struct inode_facts *root)
 {
 	struct inode_facts **queue =
 		allocate_zeroed(checker->inodes.count, sizeof(*queue), &checker->error);
+	struct inode_facts *child = NULL;
 	size_t count = 1;
 
 	if (!queue)
@@ -63,9 +73,8 @@ static int reach_from(struct checker *checker, struct inode_facts *root)
 		for (size_t i = 0; i < queue[next]->entry_count; i++) {
 			const struct listed_name *entry =
 				&checker->entries.items[queue[next]->first_entry + i];
-			struct inode_facts *child = checker_find_inode(checker, entry->inode);
 
-			if (!child || child->reached_from)
+			if (!find_next(checker, &child, entry->inode) || child->reached_from)
 				continue;
 			child->reached_from = queue[next];
 			child->reached_as = entry->name;
@@ -177,11 +186,16 @@ void verify_links(struct checker *checker)
 		return;
 	for (size_t i = 0; i < checker->inodes.count && checker_goes_on(checker); i++) {
 		struct inode_facts *facts = &checker->inodes.items[i];
+		struct inode_facts *child = NULL;
 
-		for (size_t j = 0; j < facts->entry_count; j++)
+		for (size_t j = 0; j < facts->entry_count; j++) {
+			const struct listed_name *entry =
+				&checker->entries.items[facts->first_entry + j];
+
 			checker_note(checker, SUBJECT_INODE, facts->number,
-			             count_entry(checker, facts,
-			                         &checker->entries.items[facts->first_entry + j]));
+			             count_entry(checker, facts, entry,
+			                         find_next(checker, &child, entry->inode)));
+		}
 	}
 	if (knows_all(checker))
 		verify_counts(checker);

@@ -98,6 +98,32 @@ int quota_note_dquot(struct checker *checker, enum internal_inode which,
 	return 0;
 }
 
+static void add_usage(struct quota_usage *sum, const struct quota_usage *usage)
+{
+	sum->inodes += usage->inodes;
+	sum->blocks += usage->blocks;
+	sum->realtime_blocks += usage->realtime_blocks;
+}
+
+int quota_merge(struct checker *whole, const struct checker *part)
+{
+	for (size_t kind = 0; kind < QUOTA_FILES; kind++) {
+		const struct quota_ledger *ledger = &part->quotas[kind];
+
+		whole->quotas[kind].is_partial |= ledger->is_partial;
+		for (size_t i = 0; i < ledger->count; i++) {
+			struct quota_account *account =
+				account_of(whole, kind, ledger->items[i]->id);
+
+			if (!account)
+				return -1;
+			add_usage(&account->counted, &ledger->items[i]->counted);
+			add_usage(&account->recorded, &ledger->items[i]->recorded);
+		}
+	}
+	return 0;
+}
+
 static int check_account(const struct quota_account *account, size_t kind, struct error *error)
 {
 	const struct quota_usage *recorded = &account->recorded;

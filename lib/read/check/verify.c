@@ -8,68 +8,6 @@
 #include "read/log.h"
 #include "read/metadir.h"
 
-bool checker_note(struct checker *checker, enum subject subject, uint64_t number, int result)
-{
-	if (result >= 0 || !checker_goes_on(checker))
-		return result >= 0;
-	if (!is_damage(checker->fs, &checker->error)) {
-		checker->fatal = checker->error;
-		return false;
-	}
-
-	const char *message =
-		arena_copy(&checker->arena, checker->error.message, strlen(checker->error.message));
-
-	if (!message)
-		error_set(&checker->fatal, ERROR_MEMORY, 0, "out of memory");
-	else if (array_append(&checker->findings, &checker->fatal,
-	                      (struct finding){subject, number, message}) == 0 &&
-	         checker->findings.count == XFSPACK_MAX_FINDINGS)
-		error_set(&checker->fatal, ERROR_CANCELLED, 0, "too many findings");
-	return false;
-}
-
-static int stop_if_fatal(const struct checker *checker, struct error *error)
-{
-	if (checker_goes_on(checker))
-		return 0;
-	*error = checker->fatal;
-	return -1;
-}
-
-static bool is_observed(const struct checker *checker)
-{
-	return checker->observer && checker->findings.count == 0 && checker_goes_on(checker);
-}
-
-static int on_inode(void *context, const struct inode *inode, const struct extent_map *maps,
-                    struct error *error)
-{
-	struct checker *checker = context;
-
-	verify_inode(checker, inode, maps);
-	if (is_observed(checker))
-		checker_note(checker, SUBJECT_INODE, inode->number,
-		             checker->observer->on_inode(checker->observer->context, inode, maps,
-		                                         &checker->error));
-	return stop_if_fatal(checker, error);
-}
-
-static int on_failure(void *context, uint32_t ag, uint64_t inode, struct error *error)
-{
-	struct checker *checker = context;
-
-	if (inode == NO_INODE) {
-		checker_note(checker, SUBJECT_AG, ag, -1);
-	} else {
-		checker_note(checker, SUBJECT_INODE, inode, -1);
-		checker_note(checker, SUBJECT_INODE, inode,
-		             array_append(&checker->inodes, &checker->error,
-		                          (struct inode_facts){.number = inode}));
-	}
-	return stop_if_fatal(checker, error);
-}
-
 static void verify_metadata(struct checker *checker)
 {
 	verify_superblocks(checker);
@@ -85,7 +23,7 @@ static void verify_metadata(struct checker *checker)
 		verify_ag(checker, ag);
 		verify_ownership(checker, ag);
 		verify_reverse_mappings(checker, ag);
-		if (is_observed(checker))
+		if (checker_is_observed(checker))
 			checker_note(checker, SUBJECT_AG, ag,
 			             checker->observer->on_ag(checker->observer->context, ag,
 			                                      &checker->owners.ags.items[ag],
@@ -172,40 +110,37 @@ static int deliver(const struct checker *checker, const struct finding *finding,
 	return answer ? fail_cancelled(error) : 0;
 }
 
-int verify_observed(struct filesystem *fs, const struct verify_observer *observer,
-                    xfspack_finding_function *function, void *context, struct error *error)
+static int run_checker(struct filesystem *fs, const struct verify_observer *observer, unsigned jobs,
+                       xfspack_finding_function *function, void *context, struct error *error)
 {
 	struct checker checker = {.fs = fs,
 	                          .observer = observer,
 	                          .owners = {.fs = fs,
-	                                     .on_inode = on_inode,
-	                                     .on_failure = on_failure,
-	                                     .context = &checker}};
+	                                     .methods = &CHECKER_AS_LISTENER,
+	                                     .listener = &checker,
+	                                     .jobs = jobs}};
 
 	verify_all(&checker);
 
-	int result = checker.fatal.kind == ERROR_CANCELLED ? 0 : stop_if_fatal(&checker, error);
+	int result =
+		checker.fatal.kind == ERROR_CANCELLED ? 0 : checker_stop_if_fatal(&checker, error);
 
 	for (size_t i = 0; i < checker.findings.count && function && result == 0; i++)
 		result = deliver(&checker, &checker.findings.items[i], function, context, error);
 	if (result == 0 && checker.findings.count > 0)
 		result = 1;
-	owners_free(&checker.owners);
-	arena_free(&checker.arena);
-	free(checker.findings.items);
-	free(checker.inodes.items);
-	free(checker.entries.items);
-	free(checker.parent_pointers.items);
-	free(checker.realtime.items);
-	for (size_t i = 0; i < QUOTA_FILES; i++) {
-		free(checker.quotas[i].items);
-		inode_map_free(&checker.quotas[i].by_id);
-	}
+	checker_free(&checker);
 	return result;
 }
 
-int verify_filesystem(struct filesystem *fs, xfspack_finding_function *function, void *context,
-                      struct error *error)
+int verify_filesystem(struct filesystem *fs, unsigned jobs, xfspack_finding_function *function,
+                      void *context, struct error *error)
 {
-	return verify_observed(fs, NULL, function, context, error);
+	return run_checker(fs, NULL, jobs, function, context, error);
+}
+
+int verify_observed(struct filesystem *fs, const struct verify_observer *observer,
+                    xfspack_finding_function *function, void *context, struct error *error)
+{
+	return run_checker(fs, observer, 1, function, context, error);
 }

@@ -6,8 +6,8 @@
 #include "read/owners.h"
 
 /* Returns 0 if it is, 1 if there were findings, or -1 if the check could not be finished. */
-int verify_filesystem(struct filesystem *fs, xfspack_finding_function *function, void *context,
-                      struct error *error);
+int verify_filesystem(struct filesystem *fs, unsigned jobs, xfspack_finding_function *function,
+                      void *context, struct error *error);
 
 /* Sees what a check reads, in ascending order, for as long as there has been no finding. */
 struct verify_observer {
@@ -18,5 +18,6 @@ struct verify_observer {
 	void *context;
 };
 
+/* It runs on the calling thread alone. */
 int verify_observed(struct filesystem *fs, const struct verify_observer *observer,
                     xfspack_finding_function *function, void *context, struct error *error);

@@ -11,6 +11,7 @@ struct data_side {
 	struct content_reader reader;
 
 	const struct content *content; /* of the current file, in a tree */
+	uint64_t position;             /* the end of the last job */
 	uint64_t data_start;           /* the range of it that may hold data, and was found last */
 	uint64_t data_end;
 	uint8_t buffer[COMPARED_PIECE];
@@ -54,11 +55,18 @@ static int open_side(struct data_side *side, struct file_ref file, const struct 
                      struct error *error)
 {
 	struct inode inode;
+	const struct content *content = file.node ? &file.node->content : NULL;
 
 	/* Looking for holes in a small file costs more than reading them. */
-	side->data_start = job->range.offset;
-	side->data_end = job->range.length <= COMPARED_PIECE ? span_end(&job->range) : 0;
-	side->content = file.node ? &file.node->content : NULL;
+	if (job->range.length <= COMPARED_PIECE) {
+		side->data_start = job->range.offset;
+		side->data_end = span_end(&job->range);
+	} else if (!content || content != side->content || job->range.offset < side->position) {
+		/* Otherwise it stays, since tmpfs looks at every page up to the next hole. */
+		side->data_end = 0;
+	}
+	side->content = content;
+	side->position = span_end(&job->range);
 	if (file.node || side->map.owner == file.inode)
 		return 0;
 	if (inode_read(&side->fs, file.inode, &inode, error) == 0 &&

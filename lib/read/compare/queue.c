@@ -81,14 +81,19 @@ static int add_range(struct difference_queue *queue, struct span range)
 	                (struct step){.difference.path = comparison->path.items, .job = job});
 }
 
-/* A part takes a hole of any size with it. */
+/* Holes cost nothing, and each extent at least as much as a step. */
 static uint64_t end_of_part(const struct side *side, uint64_t at, uint64_t size)
 {
-	uint64_t end;
+	for (uint64_t cost = 0, end = size; cost < COMPARED_PART && at < size;) {
+		if (side->image.fs)
+			find_file_data(side->image.fs, &side->map, size, at, &at, &end);
 
-	if (side->image.fs)
-		find_file_data(side->image.fs, &side->map, size, at, &at, &end);
-	return at + min_u64(size - at, COMPARED_PART);
+		const uint64_t length = min_u64(end - at, COMPARED_PART - cost);
+
+		at += length;
+		cost += max_u64(length, STEP_COST);
+	}
+	return at;
 }
 
 static int add_parts(struct difference_queue *queue, uint64_t size)

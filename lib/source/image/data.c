@@ -65,20 +65,19 @@ static int read_stored(struct view *own, const struct image_origin *image, uint6
 	return 0;
 }
 
+static uint64_t end_of_extent(const void *ranges, size_t index)
+{
+	const struct stored_extent *range = (const struct stored_extent *)ranges + index;
+
+	return range->offset + range->length;
+}
+
 /* The first written extent that ends after the offset, or NULL. None is sought past `limit`. */
 static const struct stored_extent *find_written(const struct stored_extents *stored,
                                                 uint64_t offset, uint64_t limit)
 {
-	size_t low = 0;
+	size_t low = first_ending_after(offset, stored->items, stored->count, end_of_extent);
 
-	for (size_t high = stored->count; low < high;) {
-		const size_t middle = low + (high - low) / 2;
-
-		if (stored->items[middle].offset + stored->items[middle].length <= offset)
-			low = middle + 1;
-		else
-			high = middle;
-	}
 	for (; low < stored->count && stored->items[low].offset < limit; low++)
 		if (!stored->items[low].is_unwritten)
 			return &stored->items[low];

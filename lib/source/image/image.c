@@ -124,7 +124,7 @@ static int keep_first_finding(void *first, const struct xfspack_finding *finding
 }
 
 /* A copy gets fresh checksums, which would hide the damage for good. */
-static int refuse_unsound(struct filesystem *fs, struct error *error)
+static int refuse_unsound(struct filesystem *fs, unsigned jobs, struct error *error)
 {
 	struct error finding = {0};
 
@@ -137,7 +137,7 @@ static int refuse_unsound(struct filesystem *fs, struct error *error)
 	if (medium_check(&fs->medium, error) < 0)
 		return -1;
 
-	const int result = verify_filesystem(fs, keep_first_finding, &finding, error);
+	const int result = verify_filesystem(fs, jobs, keep_first_finding, &finding, error);
 
 	if (finding.kind != ERROR_NONE)
 		*error = finding;
@@ -196,7 +196,7 @@ static int load_image(struct source_context *context, const struct source *sourc
 
 	const struct content_origin *origin =
 		image_origin_add(context->tree, store, place, &fs, error);
-	const bool failed = !origin || refuse_unsound(&fs, error) < 0 ||
+	const bool failed = !origin || refuse_unsound(&fs, context->jobs, error) < 0 ||
 	                    load_image_files(context, &fs, origin, error) < 0 ||
 	                    load_settings(context, source, &fs, error) < 0;
 

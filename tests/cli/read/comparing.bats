@@ -64,6 +64,21 @@ assert_differences() {
 /sparse data: 0x00 at byte 7000001 > 0x78 at byte 7000001'
 }
 
+@test "a byte is found in any hole of a file with many" {
+	python3 - <<-'EOF'
+		with open("tree/sparse", "wb") as file:
+		    for island in range(700):
+		        file.seek(island << 22)
+		        file.write(b"x")
+	EOF
+	xfspack build -q --mtime 5 -o a.img tree
+	for island in 698 256 255; do
+		local at=$(((island << 22) + 2000000))
+		printf y | dd of=tree/sparse bs=1 seek="$at" conv=notrunc status=none
+		assert_differences "/sparse data: 0x00 at byte $at > 0x79 at byte $at"
+	done
+}
+
 @test "differences come in the same order for any number of threads, and one for a file's data" {
 	(cd tree/d && seq 1000 1999 | split -l1 -a3 -d)
 	head -c 20M /dev/zero | tr '\0' x >tree/b-large

@@ -167,3 +167,26 @@ setup_file() {
 	assert_refused 1 'has two names' xfspack diff a.img "$SOUND"
 	verify_finds a.img 'the count of its names is 2, not 1'
 }
+
+@test "findings come in the same order for any number of threads, and stop at the same one" {
+	mkdir tree
+	(cd tree && seq 5000 | xargs touch)
+	xfspack build -q -o many.img tree
+	for step in 50 3; do
+		python3 - "$step" <<-'EOF'
+			import sys
+			image = bytearray(open("many.img", "rb").read())
+			files = [at for at in range(0, len(image), 512) if image[at:at + 3] == b"IN\x81"]
+			for at in files[::int(sys.argv[1])]:
+			    image[at + 500] ^= 1
+			open("damaged.img", "wb").write(image)
+		EOF
+		run -1 --separate-stderr xfspack verify -j1 damaged.img
+		local expected=$output
+		assert_equal "$(grep -c 'wrong checksum' <<<"$output")" $((step == 3 ? 1000 : 100))
+		for jobs in 2 9; do
+			run -1 --separate-stderr xfspack verify -j "$jobs" damaged.img
+			assert_equal "$output" "$expected"
+		done
+	done
+}

@@ -175,6 +175,18 @@ linux-generic xfs two $(blkid -p -O 49M -o value -s UUID disk)
 	verify_finds disk 'partition 4: AG 0: AGF: wrong checksum'
 }
 
+@test "verify finds a partition whose XFS has lost its superblock, unless it is a free slot" {
+	mkdir empty
+	xfspack build -q -d agcount=2 --size 400M -o fs.img empty
+	truncate -s 410M disk
+	sgdisk -n 1:1M:+400M disk >/dev/null
+	assert_equal "$(xfspack verify disk)" 'disk: sound (not checked: partition 1)'
+	dd if=fs.img of=disk bs=1M skip=1 seek=2 conv=notrunc,sparse status=none
+	verify_finds disk 'partition 1: superblock: it is gone, though a copy at byte 209715200 shows'
+	sgdisk -c 1:_empty disk >/dev/null
+	assert_equal "$(xfspack verify disk)" 'disk: sound (not checked: partition 1)'
+}
+
 @test "labels stay text" {
 	truncate -s 4M disk
 	sgdisk -n 1 -c $'1:<é&"\033[2J𝄞' disk >/dev/null
