@@ -109,7 +109,9 @@ class Case:
     def choose_geometry(self, small):
         rng, block = self.rng, self.block
         self.options += ["-b", f"size={block}", "-i", f"size={self.inode}"]
-        self.maybe(0.3, "-s", f"size={min(block, rng.choice([1024, 2048, 4096, 4096, 32768]))}")
+        # The default sector size depends on the offset, which a plan does not know.
+        self.maybe(1 if self.output == "offset" else 0.3,
+                   "-s", f"size={min(block, rng.choice([512, 1024, 2048, 4096, 32768]))}")
         self.maybe(0.3, "-n", f"size={max(block, 4096 << rng.randrange(5))}")
         self.maybe(0.25, "-d", f"su={rng.choice([1, 2, 3, 8, 16, 24])}b,sw={rng.randint(1, 4)}")
         self.maybe(0.1, "-l", f"su={max(block, 4096 << rng.randrange(7))}")
@@ -118,7 +120,8 @@ class Case:
         self.maybe(0.05 * self.may_inherit, "-d", f"projinherit={rng.randrange(1 << 31)}")
         self.maybe(0.1, "-i", f"maxpct={rng.choice([0, 5, 100])}")
         if not self.maybe(0.15 * small, "-d", f"agcount={rng.randint(2, 5)}"):
-            self.maybe(0.1 * small, "--grow-to", f"{rng.randint(260, 299)}M")
+            may_grow = small and self.command == "build" and not self.verity
+            self.maybe(0.1 * may_grow, "--grow-to", f"{rng.randint(260, 299)}M")
         self.maybe(0.15 * (not self.verity), "--free", rng.choice(["1M", "5000K", "20%"]))
         self.maybe(0.6 if small else 0.9, "--log-fill", "zero")
         self.maybe(1 if self.full else 0.1, "--sparse", "never")
