@@ -121,6 +121,21 @@ char *strdup(const char *text)
 	return copy;
 }
 
+/* A sanitizer asks this as each thread starts, and aborts if it cannot allocate. */
+int pthread_getattr_np(pthread_t thread, pthread_attr_t *attributes)
+{
+	static _Atomic(void *) next;
+	const bool was_acting = is_acting;
+
+	is_acting = true;
+
+	const int result = ((__typeof__(&pthread_getattr_np))find_next(&next, "pthread_getattr_np"))(
+		thread, attributes);
+
+	is_acting = was_acting;
+	return result;
+}
+
 int pthread_create(pthread_t *thread, const pthread_attr_t *how, void *(*run)(void *), void *with)
 { PASS_ON(pthread_create, errno, NULL, thread, how, run, with); }
 
