@@ -143,8 +143,11 @@ assert_refused_alike() {
 	assert_contains "$output" 'stopped 0'
 	sweep pthread_create EAGAIN "${BUILD[@]}" -j4 "$from/xz"
 	assert_reported 'out of memory or threads; try --jobs 1'
+	# A sanitizer ends the process if libc cannot allocate while a thread starts. libarchive may
+	# exit if it cannot, which leaves threads unjoined.
+	export TSAN_OPTIONS=${TSAN_OPTIONS:-}:report_thread_leaks=0
 	for kind in zstd xz; do
-		sweep --step "${SWEEP_STEP:-29}" allocations,pread64 ENOMEM "${BUILD[@]}" -j3 "$from/$kind"
+		sweep --spare libc.so --step 29 allocations,pread64 ENOMEM "${BUILD[@]}" -j3 "$from/$kind"
 		assert_reported 'out of memory'
 	done
 }
