@@ -170,7 +170,9 @@ static int tell_byte(struct comparison *comparison, const struct step *step, str
 static int tell_steps(struct difference_queue *queue, const struct batch *batch,
                       struct error *error)
 {
-	for (const struct step *step = batch->items; step < batch->items + batch->count; step++) {
+	for (size_t i = 0; i < batch->count; i++) {
+		const struct step *step = &batch->items[i];
+
 		if (step->has_unequal_byte && batch->large_file)
 			queue->settled_file = batch->large_file;
 		if ((step->has_unequal_byte && tell_byte(queue->comparison, step, error) < 0) ||
