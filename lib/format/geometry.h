@@ -61,6 +61,7 @@ struct geometry {
 	uint32_t inode_alignment;        /* blocks, as the superblock has it; may be 0 */
 	uint32_t sparse_inode_alignment; /* likewise */
 	struct inheritance inheritance;
+	struct inheritance overrides; /* the part of that which options give, and not a base */
 	uint16_t quota_flags;
 
 	/* These may depend on the size. */

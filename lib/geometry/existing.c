@@ -297,6 +297,7 @@ int geometry_adopt(const struct geometry_options *options, const struct topology
 	}
 	if (geometry_prepare(&completed, topology, &prepared, error) < 0)
 		return -1;
+	existing->overrides = prepared.inheritance;
 	existing->inode_percent = (uint8_t)number_or(options, I_MAXPCT, existing->inode_percent);
 	return check_log_for_linux(options, existing, error);
 }

@@ -261,7 +261,7 @@ static int choose_inheritance(const struct geometry_options *options, struct geo
 		                   "it must be a multiple of the realtime extent, %" PRIu32
 		                   " blocks",
 		                   geometry->realtime.extent_blocks);
-	geometry->inheritance = inheritance;
+	geometry->inheritance = geometry->overrides = inheritance;
 	return 0;
 }
 

@@ -147,13 +147,18 @@ uint64_t layout_fork_blocks(const struct layout *layout, uint32_t slot, enum for
 	return blocks;
 }
 
+const struct inheritance *layout_inheritance(const struct layout *layout, const struct node *node)
+{
+	return node->extras ? &layout->geometry.overrides : &layout->geometry.inheritance;
+}
+
 uint32_t layout_project(const struct layout *layout, const struct node *node)
 {
-	const struct inheritance *inherited = &layout->geometry.inheritance;
+	const struct inheritance *inherited = layout_inheritance(layout, node);
 
-	if (node->extras && (layout->base || !inherited->has_project))
-		return node->extras->project;
-	return inherited->has_project ? inherited->project : 0;
+	if (inherited->has_project)
+		return inherited->project;
+	return node->extras ? node->extras->project : 0;
 }
 
 void layout_free(struct layout *layout)

@@ -231,6 +231,8 @@ struct tree_shape layout_fork_btree(const struct layout *layout, uint32_t slot, 
 /* The blocks that a placed fork maps, and those of its bmbt. */
 uint64_t layout_fork_blocks(const struct layout *layout, uint32_t slot, enum fork fork);
 
+/* Options override what an image source says of a node, but the root of a base does not. */
+const struct inheritance *layout_inheritance(const struct layout *layout, const struct node *node);
 /* The project id of its inode. */
 uint32_t layout_project(const struct layout *layout, const struct node *node);
 

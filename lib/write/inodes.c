@@ -43,15 +43,13 @@ static void inherit(const struct inheritance *from, struct inode_values *values)
 		values->flags |= INODE_INHERIT_REALTIME;
 }
 
-/* Options override what an image source says, but the root of a base does not. */
 static void set_policy(const struct layout *layout, const struct node *node,
                        struct inode_values *values)
 {
 	values->project = layout_project(layout, node);
 	if (node->extras)
 		take_extras(&layout->geometry, node->extras, values);
-	if (!node->extras || !layout->base)
-		inherit(&layout->geometry.inheritance, values);
+	inherit(layout_inheritance(layout, node), values);
 	if (values->extent_size_hint)
 		values->flags |=
 			S_ISDIR(node->mode) ? INODE_INHERIT_EXTENT_SIZE : INODE_EXTENT_SIZE;

@@ -155,6 +155,17 @@ setup() {
 	assert_equal "$(stat_of b.img etc/issue '[.project, .extent_size_hint]')" '[9,16]'
 }
 
+@test "options override an image's project and hints with a base too, but the base alone does not" {
+	local -a options=(-d 'projinherit=9,extszinherit=4')
+	xfspack build -q -o old.img tree
+	xfspack build -q "${options[@]}" -o base.img old.img
+	xfspack build -q "${options[@]}" --base base.img -o b.img old.img
+	assert_equal "$(stat_of b.img etc/issue '[.project, .extent_size_hint]')" '[9,4]'
+	cmp base.img b.img
+	xfspack build -q --base base.img -o b.img old.img
+	assert_equal "$(db_field b.img 'path /etc/issue' core.projid_lo)" 0
+}
+
 @test "a large hint keeps the AGs large, unless the size is fixed" {
 	xfspack build -q -o old.img --size 1G -d extszinherit=16384 tree
 	xfspack build -q --strict -o b.img old.img
