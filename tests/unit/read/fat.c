@@ -29,7 +29,7 @@ static int examine(const struct written *image, bool compares)
 	assert_succeeds(tree_seal(&tree, &error));
 	assert_succeeds(medium_open(&medium, image->fd, &error));
 
-	const int result = compares ? compare_fat_with_tree(medium, &tree, listener, &error)
+	const int result = compares ? compare_fat_with_tree(medium, &tree, 2, listener, &error)
 	                            : verify_fat(medium, on_finding, stream, &error);
 
 	medium_close(&medium);
