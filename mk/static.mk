@@ -7,8 +7,9 @@ STATIC_ISAL = $(if $(wildcard $(shell $(CC) -print-file-name=libisal.a)),$(ISAL)
 # --gc-sections drops. They are renamed to nothing, so the link fails if that ever changes.
 LOADING_FUNCTIONS = dlopen getaddrinfo getgrnam_r getgrouplist getpwnam_r
 STATIC_LDFLAGS = -static-pie -s -Wl,--gc-sections $(LOADING_FUNCTIONS:%=-Wl,--wrap=%)
-# libxml2 serves only the xar format of libarchive, and would bring in ICU and libstdc++.
-STATIC_LIBS = $$(filter-out -lxml2,$$(shell $$(PKG_CONFIG) --static --libs $$(PACKAGES))) -lbz2 -pthread
+# libarchive asks for libacl and libxml2, but only for parts that are not used here.
+STATIC_LIBS = $$(filter-out -lacl -lxml2,$$(shell $$(PKG_CONFIG) --static --libs $$(PACKAGES))) \
+	-lbz2 -pthread
 
 .PHONY: static static-test
 
