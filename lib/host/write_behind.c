@@ -4,6 +4,8 @@
 #include <fcntl.h>
 #include <linux/magic.h>
 #include <stdlib.h>
+#include <sys/stat.h>
+#include <unistd.h>
 
 #include "base/arithmetic.h"
 #include "host/tuning.h"
@@ -82,11 +84,20 @@ static void *follow_writers(void *argument)
 	return NULL;
 }
 
+/* With no flags, sync_file_range(2) only shows whether a sandbox forbids it. */
+static bool has_storage(int fd)
+{
+	struct stat status;
+
+	return fstat(fd, &status) == 0 &&
+	       (S_ISBLK(status.st_mode) ||
+	        (S_ISREG(status.st_mode) && filesystem_type(fd) != TMPFS_MAGIC)) &&
+	       sync_file_range(fd, 0, 0, 0) == 0;
+}
+
 void write_behind_begin(struct write_behind *behind, int fd)
 {
-	/* With no flags, the call only shows whether a sandbox forbids it. */
-	*behind = (struct write_behind){.is_used = filesystem_type(fd) != TMPFS_MAGIC &&
-	                                           sync_file_range(fd, 0, 0, 0) == 0,
+	*behind = (struct write_behind){.is_used = has_storage(fd),
 	                                .fd = fd,
 	                                .lock = PTHREAD_MUTEX_INITIALIZER,
 	                                .has_work = PTHREAD_COND_INITIALIZER};
@@ -107,6 +118,14 @@ void write_behind_add(struct write_behind *behind, struct span written)
 	if (behind->waiting_bytes >= STEP_SIZE)
 		pthread_cond_signal(&behind->has_work);
 	pthread_mutex_unlock(&behind->lock);
+}
+
+void write_behind_add_latest(struct write_behind *behind, uint64_t size)
+{
+	const off_t end = behind->is_used ? lseek(behind->fd, 0, SEEK_CUR) : -1;
+
+	if (end >= 0 && (uint64_t)end >= size)
+		write_behind_add(behind, (struct span){(uint64_t)end - size, size});
 }
 
 int write_behind_end(struct write_behind *behind)

@@ -30,11 +30,14 @@ struct write_behind {
 	uint64_t waiting_bytes; /* in the others */
 };
 
-/* For a regular file or a block device, which must stay open until write_behind_end(). */
+/* The descriptor may be of any kind, and must stay open until write_behind_end(). */
 void write_behind_begin(struct write_behind *behind, int fd);
 
 /* Any thread may call it, for a range that will not be read or written again soon. */
 void write_behind_add(struct write_behind *behind, struct span written);
+
+/* The same for the bytes just before the descriptor's position. */
+void write_behind_add_latest(struct write_behind *behind, uint64_t size);
 
 /*
  * Returns -1 with errno set if the storage has failed. Linux reports that only once, so a later

@@ -8,6 +8,7 @@
 #include "base/pipeline.h"
 #include "host/io.h"
 #include "host/tuning.h"
+#include "host/write_behind.h"
 
 #define CHUNK_SIZE (512 * KiB)
 
@@ -34,6 +35,7 @@ struct stream {
 	const struct filesystem *fs;
 	const struct stream_request *request;
 	struct pipeline *pipeline;
+	struct write_behind behind;
 };
 
 /* The chunk to append to, which has room for at least a byte. */
@@ -120,7 +122,8 @@ static void fill_gaps(void *context, void *batch, unsigned worker)
 
 static int write_chunk(void *context, void *batch, struct error *error)
 {
-	const struct stream_request *request = ((const struct stream *)context)->request;
+	struct stream *stream = context;
+	const struct stream_request *request = stream->request;
 	struct chunk *chunk = batch;
 
 	if (chunk->error.kind) {
@@ -129,6 +132,7 @@ static int write_chunk(void *context, void *batch, struct error *error)
 	}
 	if (write_fully(request->fd, chunk->items, chunk->count) < 0)
 		return fail_errno(error, errno, "cannot write %s", request->what);
+	write_behind_add_latest(&stream->behind, chunk->count);
 	chunk->count = chunk->gaps.count = chunk->paths.count = 0;
 	return 0;
 }
@@ -152,7 +156,14 @@ int write_stream(const struct filesystem *fs, const struct stream_request *reque
 	                                              .batch_size = sizeof(struct chunk),
 	                                              .free_batch = free_chunk};
 
+	struct stream stream = {.fs = fs, .request = request};
+
 	enlarge_pipe(request->fd);
-	return run_pipeline(&stages, &(struct stream){.fs = fs, .request = request}, request->jobs,
-	                    error);
+	write_behind_begin(&stream.behind, request->fd);
+
+	const int result = run_pipeline(&stages, &stream, request->jobs, error);
+
+	if (write_behind_end(&stream.behind) < 0 && result == 0)
+		return fail_errno(error, errno, "cannot write %s", request->what);
+	return result;
 }

@@ -12,8 +12,11 @@
 #include "base/array.h"
 #include "host/io.h"
 
-/* Writes end at multiples of this, so that Linux can cache each in one folio. */
-#define WRITE_SIZE (256 * KiB)
+/*
+ * Writes end at multiples of this, so that Linux can cache each in one folio. These pages must
+ * stay, and larger folios are no faster, but harder to find.
+ */
+#define WRITE_SIZE (64 * KiB)
 
 struct spool {
 	const struct store *store;

@@ -21,7 +21,7 @@ static int put(struct target *target, const void *data, size_t size, struct erro
 	if (stream->function ? stream->function(stream->context, data, size) != 0
 	                     : write_fully(target->fd, data, size) < 0)
 		return fail_errno(error, errno, "%s: cannot write", target->name);
-	write_behind_add(&target->behind, (struct span){stream->start + stream->position, size});
+	write_behind_add_latest(&target->behind, size);
 	stream->position += size;
 	return 0;
 }
@@ -85,10 +85,7 @@ static int begin_stream(struct target *target, uint64_t size, const struct span_
 	if (fstat(fd, &status) < 0)
 		return fail_errno(error, errno, "%s", target->name);
 	stream->leaves_holes = S_ISREG(status.st_mode) && lseek(fd, 0, SEEK_CUR) == status.st_size;
-	if (stream->leaves_holes) {
-		stream->start = (uint64_t)status.st_size;
-		write_behind_begin(&target->behind, fd);
-	}
+	write_behind_begin(&target->behind, fd);
 	stream->is_pipe = S_ISFIFO(status.st_mode);
 	if (stream->is_pipe)
 		enlarge_pipe(fd);

@@ -84,7 +84,6 @@ struct stream_target {
 	void *context;
 	bool is_pipe;
 	bool leaves_holes; /* it appends to a regular file */
-	uint64_t start;    /* then, where in that file it began */
 	uint64_t position;
 	uint64_t size;
 	void *zeros;

@@ -40,3 +40,14 @@ cached_bytes() {
 	traced "${SLOWLY[@]}" --inject=/sync_file_range:error=EPERM xfspack build -q -j1 -o host/a.img tree
 	xfspack verify host/a.img tree
 }
+
+@test "a redirected image and an export are written behind too" {
+	make_host
+	xfspack build -q -o a.img tree
+	local slowly=(--seccomp-bpf '--trace=write,/sync_file_range' --inject=write:delay_exit=10000)
+	traced "${slowly[@]}" xfspack build -q -j1 -o - tree >host/a.img
+	traced "${slowly[@]}" xfspack export -j1 a.img >host/a.tar
+	(($(cached_bytes host/a.img) < 48 << 20 && $(cached_bytes host/a.tar) < 48 << 20))
+	cmp a.img host/a.img
+	tar -xOf host/a.tar ./data | cmp - tree/data
+}
