@@ -19,6 +19,9 @@ struct manifest_loader {
 	struct digest_checks checks;
 	struct linked_files linked_files;
 	struct loss unknown_flags;
+	/* Where the latest file lay. Following the path of each would take most of the time. */
+	const char *directory;
+	const char *real_directory;
 };
 
 static const char *host_path_of(const struct mtree_entry *entry)
@@ -33,16 +36,53 @@ static bool is_missing(const char *path)
 	return lstat(path, &status) < 0 && errno == ENOENT;
 }
 
-static int take_host_file(struct arena *arena, const struct mtree_entry *entry, struct node *node,
-                          struct error *error)
+/* The path must not end in a symlink. */
+static const char *real_path_of(struct manifest_loader *loader, const char *path,
+                                struct error *error)
+{
+	struct arena *arena = &loader->context->tree->arena;
+	const char *slash = strrchr(path, '/');
+
+	if (!slash || slash == path)
+		return keep_real_path(arena, path, error);
+
+	const size_t length = (size_t)(slash - path);
+
+	if (!loader->real_directory || strncmp(loader->directory, path, length) != 0 ||
+	    loader->directory[length]) {
+		loader->directory = arena_copy(arena, path, length);
+		if (!loader->directory) {
+			fail_memory(error);
+			return NULL;
+		}
+		loader->real_directory = keep_real_path(arena, loader->directory, error);
+		if (!loader->real_directory)
+			return NULL;
+	}
+
+	char *real = arena_allocate(arena, strlen(loader->real_directory) + strlen(slash) + 1);
+
+	if (real)
+		stpcpy(stpcpy(real, loader->real_directory), slash);
+	else
+		fail_memory(error);
+	return real;
+}
+
+static int take_host_file(struct manifest_loader *loader, const struct mtree_entry *entry,
+                          struct node *node, struct error *error)
 {
 	const char *path = host_path_of(entry);
 	struct stat status;
 
 	if (!entry->contents && entry->has_size && entry->size == 0 && is_missing(path))
 		return 0;
+
+	const bool exists = lstat(path, &status) == 0;
 	/* Only a path that the user gave as such may be a symlink. */
-	if ((entry->contents ? stat(path, &status) : lstat(path, &status)) < 0)
+	const bool is_followed = exists && entry->contents && S_ISLNK(status.st_mode);
+
+	if (!exists || (is_followed && stat(path, &status) < 0))
 		return fail_errno(error, errno, "cannot find its data at %s%s", path,
 		                  *path == '/' ? "" : " from the working directory");
 	if (!S_ISREG(status.st_mode))
@@ -51,7 +91,8 @@ static int take_host_file(struct arena *arena, const struct mtree_entry *entry, 
 		return fail_with(error, "%s has %" PRIu64 " bytes, not %" PRIu64, path,
 		                 (uint64_t)status.st_size, entry->size);
 
-	const char *real = keep_real_path(arena, path, error);
+	const char *real = is_followed ? keep_real_path(&loader->context->tree->arena, path, error)
+	                               : real_path_of(loader, path, error);
 
 	if (!real)
 		return -1;
@@ -111,7 +152,7 @@ static struct node *join_links(struct manifest_loader *loader, const struct mtre
 static int add_data(struct manifest_loader *loader, const struct mtree_entry *entry,
                     struct node **node, struct error *error)
 {
-	if (take_host_file(&loader->context->tree->arena, entry, *node, error) < 0 ||
+	if (take_host_file(loader, entry, *node, error) < 0 ||
 	    digest_checks_add(&loader->checks, entry, (*node)->content, error) < 0)
 		return -1;
 	if (entry->has_hard_links && (*node)->content.origin)

@@ -190,3 +190,14 @@ refused() {
 	assert_same_image mtree:plain mtree:wide
 	assert_contains "$(xfspack ls -l first.img)" 'é -> über'
 }
+
+@test "files of one name in neighbouring directories keep their own data" {
+	mkdir a ab a/b
+	local path
+	for path in a/f ab/f a/b/f a/g; do echo "$path" >"$path"; done
+	ln -s ab link
+	ln -s ../ab/f a/to
+	printf '%s\n' '/set type=file' ./ab/f ./a/f ./a/b/f ./a/g './x contents=link/f' './y contents=a/to' >spec
+	pack mtree:spec
+	assert_equal "$(cat m/{ab/f,a/f,a/b/f,a/g,x,y} | xargs)" 'ab/f a/f a/b/f a/g ab/f ab/f'
+}
