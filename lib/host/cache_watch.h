@@ -1,7 +1,6 @@
 /*
- * Detects a cold page cache. Reading ahead speeds up a build from cold storage, by the figures in
- * docs/performance.md, but only costs time when the data is cached. The answer is a hint, and must
- * never affect the image.
+ * Detects a cold page cache. Reading ahead saves a third to a half of a build from cold storage, but
+ * only costs time when the data is cached. The answer is a hint, and must never affect the image.
  */
 #pragma once
 

@@ -6,7 +6,8 @@
  * worst, since they ask for large folios. A later flush also has little left to do.
  *
  * A thread does this, and writers never wait for it. On slow storage it falls behind, and the rest
- * stays in the cache as usual.
+ * stays in the cache as usual. O_DIRECT, or doing this in the writers, would tie the build to the
+ * speed of the storage. Smaller writes and a mapping are no faster.
  */
 #pragma once
 

@@ -38,6 +38,8 @@ def time_sources(bench: Bench, archives: Sequence[Path]) -> dict[str, Sequence[R
 
 
 def measure(bench: Bench) -> Section:
+    # With a budget, the first run could count, and it finds none of a new mount's inodes cached.
+    bench = replace(bench.without_budget, series=1)
     few, many = bench.inputs.scaled(200_000), bench.inputs.scaled(2_000_000)
     table = Table(["Source", "Shape", f"Each of {few:,}", f"Each of {many:,}", "Growth", "Target",
                    *memory.HEADS], text_columns=2)
