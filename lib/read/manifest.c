@@ -72,9 +72,9 @@ static int hash_file(const struct hashing *hashing, struct data_reader *reader, 
 /* A place in the order of files. Each large one is a task. */
 static size_t start_of_task(const struct hashing *hashing, size_t task)
 {
-	const size_t large = min_u64(task, hashing->large_files);
+	const size_t large = (size_t)min_u64(task, hashing->large_files);
 
-	return min_u64(large + (task - large) * SMALL_FILES_PER_TASK, hashing->order.count);
+	return (size_t)min_u64(large + (task - large) * SMALL_FILES_PER_TASK, hashing->order.count);
 }
 
 static int hash_some_files(void *context, size_t task, unsigned worker, struct error *error)
@@ -117,9 +117,9 @@ static int hash_files(const struct filesystem *fs, struct hashing *hashing, unsi
 	for (unsigned i = 0; i < jobs; i++)
 		hashing->readers[i].fs = *fs;
 
-	const size_t tasks =
-		hashing->large_files +
-		divide_up(hashing->order.count - hashing->large_files, SMALL_FILES_PER_TASK);
+	const size_t tasks = hashing->large_files +
+	                     (size_t)divide_up(hashing->order.count - hashing->large_files,
+	                                       SMALL_FILES_PER_TASK);
 	const int result = run_tasks(jobs, tasks, hash_some_files, hashing, &silent, error);
 
 	for (unsigned i = 0; i < jobs; i++)

@@ -235,7 +235,7 @@ static int deal_chunks(const struct block_owners *owners, uint32_t ag, struct pi
 			return -1;
 		loader->ag = ag;
 		loader->records = tree->items + next;
-		loader->record_count = min_u64(tree->count - next, CHUNKS_PER_BATCH);
+		loader->record_count = (size_t)min_u64(tree->count - next, CHUNKS_PER_BATCH);
 		loader->previous_end = end;
 		for (size_t i = 0; i < loader->record_count; i++)
 			check_placement(owners->fs, ag, &loader->records[i].inodes, &end,
