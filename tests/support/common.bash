@@ -157,3 +157,13 @@ unprivileged() {
 	setpriv --reuid=65534 --regid=65534 --clear-groups \
 		env "PATH=$bin:/usr/bin:/bin:/usr/sbin:/sbin" "HOME=$BATS_TEST_TMPDIR" "$@"
 }
+
+# skip_under_tsan REASON
+skip_under_tsan() {
+	[[ ${XFSPACK_SANITIZER:-} != thread ]] || skip "$1"
+}
+
+# For tests in which xfspack opens a user's own unreadable files.
+skip_clone_under_tsan() {
+	skip_under_tsan "TSan takes the clone(2) into a user namespace for a fork"
+}

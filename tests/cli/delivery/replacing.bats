@@ -168,6 +168,7 @@ acl_of() {
 }
 
 @test "a signal that comes too late to stop the build leaves status 0" {
+	skip_under_tsan "TSan makes the first write(2), before main()"
 	for call in renameat2 write; do
 		echo old >a.img
 		traced "--inject=$call:signal=TERM" xfspack build -o a.img "$TREE"

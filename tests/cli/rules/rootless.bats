@@ -10,6 +10,7 @@ setup() {
 }
 
 @test "a tree from rootless umoci gives the files of the container image" {
+	skip_clone_under_tsan
 	need_root
 	chown -R 1000:70000 tree/home/ann
 	chown 0:42 tree/bin/su
@@ -96,6 +97,7 @@ setup() {
 }
 
 @test "a user's own unreadable files and directories are packed, and stay as they are" {
+	skip_clone_under_tsan
 	unprivileged unshare -U true || skip 'user namespaces are forbidden'
 	unprivileged sh -c 'mkdir -p own/shut/inner && echo secret >own/shadow && echo deep >own/shut/inner/f &&
 		ln -s f own/shut/inner/l && setfattr -n user.a -v b own/shadow own/shut &&

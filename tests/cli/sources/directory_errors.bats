@@ -11,6 +11,7 @@ load ../../support/trees
 }
 
 @test "what cannot be read is named, and the previous output stays" {
+	skip_clone_under_tsan
 	need_root # since a user's own files are read whatever their mode
 	make_files tree/{closed/file,open/secret}
 	echo previous >out.img
