@@ -14,7 +14,7 @@ test-programs: $(BUILD)/bench-phases
 bench: all $(DEBIAN_TAR)
 	@$(MAKE) $(BUILD)/bench-phases
 	@tools/setup squashfs-tools
-	@$(if $(MKFS_EROFS),,tools/debian-13 $(BUILD)/debian-13 erofs-utils)
+	@$(if $(MKFS_EROFS),,tools/debian-system trixie $(BUILD)/debian-13 erofs-utils)
 	@PYTHONPATH=tools python3 -B -m bench --xfspack $(BUILD)/xfspack --debian $(DEBIAN_TAR) \
 		--directory $(BUILD)/bench $(if $(BASELINE),--baseline $(BASELINE)) \
 		$(if $(MKFS_EROFS),--mkfs-erofs $(MKFS_EROFS),--debian-13 $(BUILD)/debian-13) $(BENCH)

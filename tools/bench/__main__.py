@@ -58,7 +58,7 @@ def parse_arguments() -> argparse.Namespace:
     add("--xfspack", type=Path, default="build/xfspack", help="the program to time")
     add("--baseline", type=program, help="an earlier xfspack, as a peer")
     add("--mkfs-erofs", type=program, help="the peer of that name (default: that of --debian-13)")
-    add("--debian-13", type=Path, help="a system made by tools/debian-13, with erofs-utils")
+    add("--debian-13", type=Path, help="a system made by tools/debian-system, with erofs-utils")
     add("--debian", type=Path, default="build/debian.tar", help="a root filesystem as a plain tar")
     add("--directory", type=Path, default="build/bench",
         help="on a disk; keeps the inputs, report.md and chart.svg")
