@@ -1,6 +1,7 @@
 /*
- * Detects a cold page cache. Reading ahead saves a third to a half of a build from cold storage, but
- * only costs time when the data is cached. The answer is a hint, and must never affect the image.
+ * Detects a cold page cache. Reading ahead saves a third to a half of a build from cold storage,
+ * but only costs time when the data is cached. The answer is a hint, and must never affect the
+ * image.
  */
 #pragma once
 

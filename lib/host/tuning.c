@@ -21,8 +21,8 @@ uint32_t filesystem_type(int fd)
 }
 
 /*
- * Spares ext4 the delayed allocation of each block, which saves a tenth of a build. XFS gains nothing
- * from it. If space is short, the writes report it.
+ * Spares ext4 the delayed allocation of each block, which saves a tenth of a build. XFS gains
+ * nothing from it. If space is short, the writes report it.
  */
 static void preallocate(int fd, const struct span_list *spans)
 {

@@ -1,8 +1,9 @@
 /*
  * A content's pointer is the file's name, and its number is the file_version() that was listed.
  *
- * Files are opened and read one by one. io_uring gains a few percent, and containers often forbid it.
- * The order of the host's inodes gains nothing, and copy_file_range(2) is slower than two threads.
+ * Files are opened and read one by one. io_uring gains a few percent, and containers often forbid
+ * it. The order of the host's inodes gains nothing, and copy_file_range(2) is slower than two
+ * threads.
  */
 #include "source/host_file.h"
 
