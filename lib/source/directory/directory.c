@@ -93,16 +93,9 @@ static int join_links(const struct host_walk *walk, unsigned jobs, struct error 
 {
 	struct link_list *all = &walk->walkers[0].links;
 
-	for (unsigned i = 1; i < jobs; i++) {
-		const struct link_list *more = &walk->walkers[i].links;
-
-		if (more->count == 0)
-			continue;
-		if (array_reserve(all, more->count, error) < 0)
+	for (unsigned i = 1; i < jobs; i++)
+		if (array_extend(all, &walk->walkers[i].links, error) < 0)
 			return -1;
-		memcpy(all->items + all->count, more->items, more->count * sizeof(*more->items));
-		all->count += more->count;
-	}
 	if (all->count > 1)
 		qsort(all->items, all->count, sizeof(*all->items), compare_links);
 	for (size_t i = 1; i < all->count; i++)
