@@ -40,11 +40,10 @@ static int spool_all(struct unpacking *unpacking, struct input *decoded, struct 
 		const size_t size = decoded->available;
 
 		if (size == 0)
-			return 0;
+			return spool_flush(spool, error);
 		if (atomic_fetch_add(&unpacking->total, size) + size > unpacking->limit)
 			return fail_with(error, "the layers are too large");
-		if (spool_append(spool, decoded->next, size, error) < 0 ||
-		    spool_flush(spool, error) < 0)
+		if (spool_append(spool, decoded->next, size, error) < 0)
 			return -1;
 		input_consume(decoded, size);
 	}
