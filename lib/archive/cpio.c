@@ -150,7 +150,7 @@ static enum header_result read_header(void *state, struct member *member, struct
 	if (cpio->member_count++ % MEMBERS_PER_PARSER == 0) {
 		parser_close(&cpio->parser);
 		if (parser_open(&cpio->parser, cpio->input, archive_read_support_format_cpio,
-		                error) < 0)
+		                (struct substring){0}, error) < 0)
 			return -1;
 	}
 	return parse_header(cpio, member, error);

@@ -1,11 +1,18 @@
 #include "archive/format.h"
 
-#include "base/arithmetic.h"
+#include "base/text.h"
 
 int fail_truncated(const struct input *input, struct error *error)
 {
 	return fail_with(error, "the archive is truncated at %s",
 	                 input_offset_text(input, input->offset + input->available).text);
+}
+
+int fail_header_limit(const struct input *input, const char *what, uint64_t offset, uint64_t limit,
+                      struct error *error)
+{
+	return fail_with(error, "the %s at %s passes the header limit of %s", what,
+	                 input_offset_text(input, offset).text, size_text(limit).text);
 }
 
 int skip_exactly(struct input *input, uint64_t size, struct error *error)

@@ -2,7 +2,13 @@
 #pragma once
 
 #include "archive/member.h"
+#include "base/arithmetic.h"
 #include "compress/input.h"
+
+/* libarchive's limit for one pax header or long name. We hold cpio's names to it too. */
+#define MAX_EXTENSION_SIZE MiB
+/* For all headers of one member together. A sparse map of a million extents fits. */
+#define MAX_HEADER_BYTES (32 * MiB)
 
 enum header_result {
 	HEADER_FAILED = -1,
@@ -30,6 +36,10 @@ extern const struct archive_format TAR_FORMAT, CPIO_FORMAT;
 
 /* Says that the input, which has ended, did so too early. Returns -1. */
 int fail_truncated(const struct input *input, struct error *error);
+
+/* Says that `what`, which begins at the offset, is larger than the limit. Returns -1. */
+int fail_header_limit(const struct input *input, const char *what, uint64_t offset, uint64_t limit,
+                      struct error *error);
 
 /* These two fail if the input ends too early. */
 int skip_exactly(struct input *input, uint64_t size, struct error *error);

@@ -4,19 +4,6 @@
 #include <stdlib.h>
 #include <string.h>
 
-#include "base/arithmetic.h"
-#include "base/text.h"
-
-/* For all headers of one member together. A sparse map of a million extents fits. */
-#define MAX_HEADER_BYTES (32 * MiB)
-
-int fail_header_limit(const struct input *input, const char *what, uint64_t offset, uint64_t limit,
-                      struct error *error)
-{
-	return fail_with(error, "the %s at %s passes the header limit of %s", what,
-	                 input_offset_text(input, offset).text, size_text(limit).text);
-}
-
 /* Consumes bytes that libarchive has used, and keeps a copy of them. */
 static int advance(struct header_parser *parser, size_t count, struct error *error)
 {
@@ -44,6 +31,11 @@ static la_ssize_t deliver(struct archive *archive, void *context, const void **b
 	const size_t lag = (size_t)min_u64(unconsumed, PARSER_BLOCK_SIZE);
 
 	(void)archive;
+	if (parser->delivered == 0 && parser->replay.length > 0) {
+		*bytes = parser->replay.bytes;
+		parser->delivered = parser->consumed = parser->replay.length;
+		return (la_ssize_t)parser->replay.length;
+	}
 	if (advance(parser, unconsumed - lag, &parser->input_error) < 0 ||
 	    input_peek(input, lag + PARSER_BLOCK_SIZE, &parser->input_error) < 0)
 		return ARCHIVE_FATAL;
@@ -77,11 +69,12 @@ static int check_outside_causes(const struct header_parser *parser, struct error
 }
 
 int parser_open(struct header_parser *parser, struct input *input,
-                int (*enable_format)(struct archive *), struct error *error)
+                int (*enable_format)(struct archive *), struct substring replay,
+                struct error *error)
 {
 	struct archive *archive = archive_read_new();
 
-	*parser = (struct header_parser){.archive = archive, .input = input};
+	*parser = (struct header_parser){.archive = archive, .input = input, .replay = replay};
 	/* The entry is our own, because libarchive does not check the allocation of its own. */
 	parser->entry = archive ? archive_entry_new2(archive) : NULL;
 	if (!parser->entry || enable_format(archive) != ARCHIVE_OK)
@@ -122,6 +115,8 @@ int parser_next_header(struct header_parser *parser, int *status, struct error *
 	if ((*status < ARCHIVE_WARN || parser->input_error.kind != ERROR_NONE) &&
 	    check_outside_causes(parser, error) < 0)
 		return -1;
+	if (*status < ARCHIVE_WARN)
+		return 0;
 
 	const uint64_t count = bytes_ahead(parser);
 

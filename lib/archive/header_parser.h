@@ -8,12 +8,8 @@
 #include <archive.h>
 #include <archive_entry.h>
 
-#include "base/arithmetic.h"
+#include "archive/format.h"
 #include "base/array.h"
-#include "compress/input.h"
-
-/* libarchive's limit for one pax header or long name. We hold cpio's names to it too. */
-#define MAX_EXTENSION_SIZE MiB
 
 enum {
 	PARSER_BLOCK_SIZE = 512
@@ -22,6 +18,7 @@ enum {
 struct header_parser {
 	struct archive *archive;
 	struct input *input;
+	struct substring replay;
 
 	/* Of the current member. */
 	struct archive_entry *entry;
@@ -38,9 +35,13 @@ struct header_parser {
 	struct error input_error; /* libarchive's callback has no way to return it */
 };
 
-/* Close the parser also after a failure. A zeroed one can be closed. */
+/*
+ * libarchive first gets `replay`: headers that the caller has already taken from the input. Close
+ * the parser also after a failure. A zeroed one can be closed.
+ */
 int parser_open(struct header_parser *parser, struct input *input,
-                int (*enable_format)(struct archive *), struct error *error);
+                int (*enable_format)(struct archive *), struct substring replay,
+                struct error *error);
 void parser_close(struct header_parser *parser);
 
 /*
@@ -54,7 +55,3 @@ int parser_pass_data(struct header_parser *parser, uint64_t *count, struct error
 
 /* libarchive's last message. */
 const char *parser_message(const struct header_parser *parser);
-
-/* Says that `what`, which begins at the offset, is larger than the limit. Returns -1. */
-int fail_header_limit(const struct input *input, const char *what, uint64_t offset, uint64_t limit,
-                      struct error *error);

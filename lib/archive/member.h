@@ -1,6 +1,8 @@
 /* One member of an archive, in terms that do not depend on the format. */
 #pragma once
 
+#include <string.h>
+
 #include "tree/node.h"
 
 /* Bytes with no NUL after them. `bytes` is NULL if they are absent. */
@@ -8,6 +10,11 @@ struct substring {
 	const char *bytes;
 	size_t length;
 };
+
+static inline struct substring up_to_nul(const char *bytes, size_t size)
+{
+	return (struct substring){bytes, strnlen(bytes, size)};
+}
 
 /* A range of a sparse file that holds data. */
 struct member_extent {

@@ -24,7 +24,9 @@ static const char *const KEYS[PAX_KEYS] = {
 	[PAX_SPARSE_NAME] = "GNU.sparse.name",
 	[PAX_SPARSE_MAJOR] = "GNU.sparse.major",
 	[PAX_SPARSE_MINOR] = "GNU.sparse.minor",
-	[PAX_SOLARIS_HOLES] = "SUN.holesdata",
+	[PAX_REAL_SIZE] = "SCHILY.realsize",
+	[PAX_MAJOR] = "SCHILY.devmajor",
+	[PAX_MINOR] = "SCHILY.devminor",
 	[PAX_DUMPDIR] = "GNU.dumpdir",
 };
 
@@ -110,7 +112,8 @@ static int take_record(struct pax *pax, struct substring key, struct substring v
 	const bool is_sparse = !is_xattr && strip_prefix(&rest, "GNU.sparse.");
 	size_t index = 0;
 
-	while (index < PAX_KEYS && !substring_is(key, KEYS[index]))
+	while (index < PAX_KEYS &&
+	       (key.bytes[0] != KEYS[index][0] || !substring_is(key, KEYS[index])))
 		index++;
 	if (substring_is(key, "GNU.volume.filename"))
 		return fail_with(error, "it continues a file from another volume");

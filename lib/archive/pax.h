@@ -1,5 +1,4 @@
-/* The records of pax headers, parsed from the raw bytes. README.md says what libarchive misreads.
- */
+/* The records of pax headers. README.md says what libarchive misreads. */
 #pragma once
 
 #include "archive/member.h"
@@ -21,7 +20,9 @@ enum pax_key {
 	PAX_SPARSE_NAME,
 	PAX_SPARSE_MAJOR,
 	PAX_SPARSE_MINOR,
-	PAX_SOLARIS_HOLES,
+	PAX_REAL_SIZE,
+	PAX_MAJOR,
+	PAX_MINOR,
 	PAX_DUMPDIR,
 	PAX_KEYS
 };

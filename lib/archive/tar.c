@@ -8,7 +8,7 @@
 #include "base/bytes.h"
 
 /* Copies the first of the three names that is present into the buffer, as a string. */
-static const char *choose_name(struct name_buffer *buffer, struct substring first,
+static const char *choose_name(struct byte_buffer *buffer, struct substring first,
                                struct substring second, struct substring fallback,
                                struct error *error)
 {
@@ -24,33 +24,47 @@ static const char *choose_name(struct name_buffer *buffer, struct substring firs
 	return memcpy(buffer->items, name.bytes, name.length);
 }
 
+/* ustar may keep the directories of a long path in a field of their own. */
+static struct substring join_path(const struct tar_header *header, char room[TAR_BLOCK_SIZE])
+{
+	const struct substring name = up_to_nul(header->name, sizeof(header->name));
+	const struct substring prefix = up_to_nul(header->prefix, sizeof(header->prefix));
+
+	if (prefix.length == 0 || tar_form_of(header) != TAR_USTAR)
+		return name;
+
+	char *end = mempcpy(room, prefix.bytes, prefix.length);
+
+	if (end[-1] != '/')
+		*end++ = '/';
+	end = mempcpy(end, name.bytes, name.length);
+	return (struct substring){room, (size_t)(end - room)};
+}
+
 static const char *get_path(struct tar *tar, struct error *error)
 {
 	const struct substring *values = tar->pax.values;
 	const struct substring record =
 		values[values[PAX_SPARSE_NAME].bytes ? PAX_SPARSE_NAME : PAX_PATH];
-	const char *parsed = record.bytes ? NULL : archive_entry_pathname(tar->parser.entry);
-	const struct substring fallback = {parsed ? parsed : "", parsed ? strlen(parsed) : 0};
-	const char *path = choose_name(&tar->path, record, tar->long_path, fallback, error);
+	char room[TAR_BLOCK_SIZE];
+	const char *path = choose_name(&tar->path, record, tar->long_path,
+	                               join_path(&tar->header, room), error);
 
 	return path && !path[0] ? "." : path; /* as in GNU tar */
 }
 
 static const char *get_link(struct tar *tar, struct error *error)
 {
-	const char *field = tar->header->link;
-
 	return choose_name(&tar->link, tar->pax.values[PAX_LINK], tar->long_link,
-	                   (struct substring){field, strnlen(field, sizeof(tar->header->link))},
-	                   error);
+	                   up_to_nul(tar->header.link, sizeof(tar->header.link)), error);
 }
 
 static void get_type(const struct tar *tar, struct member *member)
 {
 	static const uint16_t types[] = {S_IFLNK, S_IFCHR, S_IFBLK, S_IFDIR, S_IFIFO};
-	const char type = tar->header->type;
+	const char type = tar->header.type;
 
-	if (type >= TAR_SYMLINK && type <= '6') {
+	if (type >= TAR_SYMLINK && type <= TAR_FIFO) {
 		member->mode = types[type - TAR_SYMLINK];
 	} else if (type == TAR_INCREMENTAL_DIRECTORY) {
 		member->mode = S_IFDIR;
@@ -70,15 +84,26 @@ static uint64_t get_id(const struct tar *tar, enum pax_key key)
 	return tar_get_number(tar, key, &id) ? (uint64_t)id : UINT64_MAX;
 }
 
+static int get_device(const struct tar *tar, struct member *member, struct error *error)
+{
+	int64_t major;
+	int64_t minor;
+
+	if (!tar_get_number(tar, PAX_MAJOR, &major) || !tar_get_number(tar, PAX_MINOR, &minor))
+		return fail_with(error, "the device number is not a number");
+	member->major = (uint64_t)major;
+	member->minor = (uint64_t)minor;
+	return 0;
+}
+
 static int get_metadata(struct tar *tar, struct member *member, struct error *error)
 {
-	const struct tar_header *header = tar->header;
+	const struct tar_header *header = &tar->header;
 	const struct substring *values = tar->pax.values;
 	int64_t mode;
 
 	if (header->type == TAR_CONTINUATION)
 		return fail_with(error, "the member continues a file from another volume");
-	/* libarchive mixes ACLs into the mode, and some versions lose the setuid bits. */
 	if (!tar_number(header->mode, sizeof(header->mode), &mode))
 		return fail_with(error, "the mode is not a number");
 	if (values[PAX_MTIME].bytes
@@ -89,8 +114,8 @@ static int get_metadata(struct tar *tar, struct member *member, struct error *er
 	member->mode |= (uint16_t)(mode & ALLPERMS);
 	member->uid = get_id(tar, PAX_UID);
 	member->gid = get_id(tar, PAX_GID);
-	member->major = archive_entry_rdevmajor(tar->parser.entry);
-	member->minor = archive_entry_rdevminor(tar->parser.entry);
+	if ((S_ISCHR(member->mode) || S_ISBLK(member->mode)) && get_device(tar, member, error) < 0)
+		return -1;
 	member->lacks_global_xattrs = tar->pax.has_global_xattrs;
 	tar_get_acls(tar, member);
 	if (S_ISLNK(member->mode) && !(member->target = get_link(tar, error)))
@@ -112,8 +137,8 @@ static int get_hard_link(struct tar *tar, struct member *member, struct error *e
 static int describe_member(struct tar *tar, struct member *member, struct error *error)
 {
 	get_type(tar, member);
-	if ((tar->header->type == TAR_HARD_LINK ? get_hard_link(tar, member, &tar->defect)
-	                                        : get_metadata(tar, member, &tar->defect)) < 0)
+	if ((tar->header.type == TAR_HARD_LINK ? get_hard_link(tar, member, &tar->defect)
+	                                       : get_metadata(tar, member, &tar->defect)) < 0)
 		member->defect = &tar->defect;
 	return tar_describe_data(tar, member, error);
 }
@@ -121,17 +146,8 @@ static int describe_member(struct tar *tar, struct member *member, struct error 
 static enum header_result read_header(void *state, struct member *member, struct error *error)
 {
 	struct tar *tar = state;
-	struct input *input = tar->input;
+	const struct input *input = tar->input;
 	const uint64_t start = input->offset;
-
-	if (input_peek(input, TAR_BLOCK_SIZE, error) < 0)
-		return -1;
-	if (input->available < TAR_BLOCK_SIZE)
-		return is_all_zero(input->next, input->available) ? FOUND_END_OF_INPUT
-		                                                  : fail_truncated(input, error);
-	if (is_all_zero(input->next, TAR_BLOCK_SIZE))
-		return FOUND_END_MARKER;
-
 	const enum header_result result = tar_read_headers(tar, error);
 
 	if (result != FOUND_MEMBER)
@@ -155,8 +171,12 @@ static void close_tar(void *state)
 {
 	struct tar *tar = state;
 
-	parser_close(&tar->parser);
 	pax_free(&tar->pax);
+	free(tar->pax_blocks.items);
+	free(tar->long_path_blocks.items);
+	free(tar->long_link_blocks.items);
+	free(tar->acl_blocks.items);
+	free(tar->other_blocks.items);
 	free(tar->path.items);
 	free(tar->link.items);
 	free(tar->dumpdir.items);
@@ -168,13 +188,9 @@ static void *open_tar(struct input *input, struct error *error)
 {
 	struct tar *tar = allocate_zeroed(1, sizeof(*tar), error);
 
-	if (!tar)
-		return NULL;
-	tar->input = input;
-	if (parser_open(&tar->parser, input, archive_read_support_format_tar, error) == 0)
-		return tar;
-	close_tar(tar);
-	return NULL;
+	if (tar)
+		tar->input = input;
+	return tar;
 }
 
 const struct archive_format TAR_FORMAT = {is_tar_header, open_tar, read_header, finish_member,

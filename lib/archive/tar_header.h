@@ -1,4 +1,4 @@
-/* The raw header block of tar, for writing and for the fields that libarchive does not check. */
+/* The header block of tar. */
 #pragma once
 
 #include <assert.h>
@@ -31,6 +31,14 @@ struct tar_header {
 static_assert(sizeof(struct tar_header) == TAR_BLOCK_SIZE, "on-disk size");
 
 #define GNU_TAR_MAGIC "ustar  "
+
+enum tar_form {
+	TAR_V7,
+	TAR_USTAR, /* pax too */
+	TAR_GNU,   /* it has other fields in place of `prefix` */
+};
+
+enum tar_form tar_form_of(const struct tar_header *header);
 
 /* Whether the bytes begin with a block whose checksum is right. */
 bool is_tar_header(const uint8_t *bytes, size_t size);

@@ -109,6 +109,24 @@ static void members_may_pass_8_gib(void **state)
 	assert_file("next", "data");
 }
 
+static void only_a_pax_record_gives_data_to_other_types(void **state)
+{
+	(void)state;
+	put_header('5', "directory", "", 4096);
+	put_header('2', "link", "target", 6);
+	put_pax("size=6");
+	put_body('2', "with data", "target", "target", 6);
+	put_body('V', "label", "", "text", 4);
+	put_file("next", "data");
+	assert_tar_read();
+	assert_string_equal(node_at("link")->target, "target");
+	assert_string_equal(node_at("with data")->target, "target");
+	assert_file("next", "data");
+	put_pax("SCHILY.realsize=9");
+	put_file("part", "data");
+	assert_tar_refused("part: the headers disagree on the size");
+}
+
 static void every_cut_is_an_error(void **state)
 {
 	(void)state;
@@ -224,6 +242,19 @@ static void limits_are_named(void **state)
 	assert_tar_refused("--max-entries");
 }
 
+static void endless_extension_headers_are_refused(void **state)
+{
+	const int fd = memfd_create("archive", 0);
+
+	(void)state;
+	put_header('V', "label", "", MiB - TAR_BLOCK_SIZE);
+	for (uint64_t i = 0; i < 40; i++)
+		assert_int_equal(write_fully_at(fd, f.bytes, f.size, i * MiB), 0);
+	assert_int_equal(source_add_archive(&f.context, fd, "input", &f.error), -1);
+	close(fd);
+	assert_non_null(strstr(f.error.message, "offset 0 passes the header limit of 32 MiB"));
+}
+
 int main(void)
 {
 	const struct CMUnitTest tests[] = {
@@ -232,6 +263,7 @@ int main(void)
 		ARCHIVE_TEST(solaris_stores_its_holes),
 		ARCHIVE_TEST(bad_sparse_maps_are_refused),
 		ARCHIVE_TEST(members_may_pass_8_gib),
+		ARCHIVE_TEST(only_a_pax_record_gives_data_to_other_types),
 		ARCHIVE_TEST(every_cut_is_an_error),
 		ARCHIVE_TEST(unterminated_archives_may_lack_only_padding),
 		ARCHIVE_TEST(damaged_headers_are_named_by_offset),
@@ -239,6 +271,7 @@ int main(void)
 		ARCHIVE_TEST(an_archive_may_have_no_members),
 		ARCHIVE_TEST(other_content_is_refused),
 		ARCHIVE_TEST(limits_are_named),
+		ARCHIVE_TEST(endless_extension_headers_are_refused),
 	};
 
 	return cmocka_run_group_tests(tests, NULL, NULL);

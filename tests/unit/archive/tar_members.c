@@ -140,6 +140,62 @@ static void quirks_of_old_writers_are_read(void **state)
 	assert_file("mixed", "data");
 }
 
+static void put_prefixed(const char *magic, const char *prefix, const char *name)
+{
+	struct tar_header *header = put_file(name, "data");
+
+	memcpy(header->magic, magic, sizeof(header->magic));
+	memcpy(header->prefix, prefix, strlen(prefix));
+	seal(header);
+}
+
+static void only_ustar_has_a_prefix(void **state)
+{
+	static const char ustar[] = {'u', 's', 't', 'a', 'r', 0, '0', '0'};
+	char full[sizeof((struct tar_header){0}.prefix) + sizeof("/c")] = "";
+
+	(void)state;
+	put_prefixed(ustar, "usr/lib", "a");
+	put_prefixed(ustar, "usr/", "b");
+	put_prefixed(ustar, memset(full, 'p', sizeof(full) - sizeof("/c")), "c");
+	put_prefixed(GNU_TAR_MAGIC, "12130404200", "gnu");
+	put_prefixed((char[sizeof(ustar)]){0}, "junk", "v7");
+	assert_tar_read();
+	assert_file("usr/lib/a", "data");
+	assert_file("usr/b", "data");
+	memcpy(strchr(full, '\0'), "/c", sizeof("/c"));
+	assert_file(full, "data");
+	assert_file("gnu", "data");
+	assert_file("v7", "data");
+}
+
+static void put_device(const char *name, const char *major, const char *minor)
+{
+	struct tar_header *header = put_header('3', name, "", 0);
+
+	memcpy(header->major, major, strlen(major) + 1);
+	memcpy(header->minor, minor, strlen(minor) + 1);
+	seal(header);
+}
+
+static void device_numbers_are_checked(void **state)
+{
+	(void)state;
+	put_device("plain", "0000012", "0000310");
+	put_pax("SCHILY.devminor=200");
+	put_device("pax", "0000012", "0000000");
+	assert_tar_read();
+	assert_int_equal(node_at("plain")->device.major, 10);
+	assert_int_equal(node_at("plain")->device.minor, 200);
+	assert_int_equal(node_at("pax")->device.major, 10);
+	assert_int_equal(node_at("pax")->device.minor, 200);
+	put_device("a", "0000012", "tty");
+	assert_tar_defective("a: the device number is not a number");
+	put_pax("SCHILY.devmajor=sda");
+	put_device("a", "0000012", "0000000");
+	assert_tar_defective("a: the device number is not a number");
+}
+
 static void assert_time(const char *path, int64_t seconds, uint32_t nanoseconds)
 {
 	assert_int_equal(node_at(path)->mtime.seconds, seconds);
@@ -238,6 +294,8 @@ int main(void)
 		ARCHIVE_TEST(hard_links_need_a_file_in_the_tree),
 		ARCHIVE_TEST(types_are_checked),
 		ARCHIVE_TEST(quirks_of_old_writers_are_read),
+		ARCHIVE_TEST(only_ustar_has_a_prefix),
+		ARCHIVE_TEST(device_numbers_are_checked),
 		ARCHIVE_TEST(times_are_decimal_fractions),
 		ARCHIVE_TEST(owners_are_checked),
 		ARCHIVE_TEST(global_headers_apply_until_changed),
