@@ -27,6 +27,7 @@ enum {
 	VERSION_QUOTA = 0x0040,
 	VERSION_ALIGNED_INODES = 0x0080,
 	VERSION_STRIPED = 0x0100,
+	VERSION_SHARED = 0x0200,
 	VERSION_LOG_2 = 0x0400,
 	VERSION_LARGE_SECTORS = 0x0800,
 	VERSION_UNWRITTEN_EXTENTS = 0x1000,
@@ -35,12 +36,13 @@ enum {
 	VERSION_MORE_BITS = 0x8000,
 };
 
-/* Bits of `features2`, all set in every version 5 filesystem that we write. */
+/* Bits of `features2`. All but the last are set in every version 5 filesystem that we write. */
 enum {
 	FEATURE2_LAZY_COUNTERS = 0x002,
 	FEATURE2_ATTR_2 = 0x008,
 	FEATURE2_PROJECT_ID_32 = 0x080,
 	FEATURE2_CRC = 0x100,
+	FEATURE2_FTYPE = 0x200,
 };
 
 /* Features that an older kernel can still mount read-only, each with its first kernel. */

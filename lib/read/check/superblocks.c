@@ -4,6 +4,11 @@
 #include "base/bytes.h"
 #include "read/check/checker.h"
 
+enum {
+	REQUIRED_FEATURES2 =
+		FEATURE2_LAZY_COUNTERS | FEATURE2_ATTR_2 | FEATURE2_PROJECT_ID_32 | FEATURE2_CRC
+};
+
 #define FIELD(name, text)                                                                          \
 	{                                                                                          \
 		text, offsetof(struct disk_superblock, name),                                      \
@@ -60,15 +65,13 @@ static int check_flags(const struct filesystem *fs, struct error *error)
 	const unsigned version = VERSION_WIDE_LINK_COUNTS | VERSION_ALIGNED_INODES | VERSION_LOG_2 |
 	                         VERSION_UNWRITTEN_EXTENTS | VERSION_DIRECTORY_2 |
 	                         VERSION_MORE_BITS;
-	const uint32_t features2 =
-		FEATURE2_LAZY_COUNTERS | FEATURE2_ATTR_2 | FEATURE2_PROJECT_ID_32 | FEATURE2_CRC;
 
 	if (super->in_progress)
 		return fail_with(error, "it says that the filesystem is still being made");
 	if (fs->incompat & INCOMPAT_NEEDS_REPAIR)
 		return fail_with(error, "it says that the filesystem needs xfs_repair");
 	if ((from_be16(super->version) & version) != version ||
-	    (from_be32(super->features2) & features2) != features2)
+	    (from_be32(super->features2) & REQUIRED_FEATURES2) != REQUIRED_FEATURES2)
 		return fail_with(error, "it lacks features that version 5 requires");
 	if (from_be32(super->features2) != from_be32(super->features2_copy))
 		return fail_with(error, "its two copies of the features differ");
@@ -77,6 +80,28 @@ static int check_flags(const struct filesystem *fs, struct error *error)
 	if (super->inode_percent > 100)
 		return fail_with(error, "inodes may take %u%% of the space", super->inode_percent);
 	return expect_equal("the shared version", super->shared_version, 0, error);
+}
+
+/* The files can be read in spite of these, but xfs_repair accepts none of them. */
+static int check_unknown_bits(const struct filesystem *fs, struct error *error)
+{
+	const struct disk_superblock *super = &fs->super;
+	const struct {
+		const char *field;
+		uint32_t bits;
+	} unknown[] = {
+		{"version", from_be16(super->version) & VERSION_SHARED},
+		{"features2",
+	         from_be32(super->features2) & ~(uint32_t)(REQUIRED_FEATURES2 | FEATURE2_FTYPE)},
+		{"compatible", from_be32(super->compat_features)},
+		{"flag", super->flags},
+	};
+
+	for (size_t i = 0; i < COUNT_OF(unknown); i++)
+		if (unknown[i].bits)
+			return fail_with(error, "unknown feature: %s bits 0x%x", unknown[i].field,
+			                 unknown[i].bits);
+	return 0;
 }
 
 static int check_alignments(const struct filesystem *fs, struct error *error)
@@ -207,8 +232,8 @@ static int check_copy(struct filesystem *fs, uint32_t ag, struct error *error)
 void verify_superblocks(struct checker *checker)
 {
 	static int (*const checks[])(const struct filesystem *, struct error *) = {
-		check_flags, check_alignments, check_log_geometry, check_first_inodes,
-		check_metadir_superblock};
+		check_flags,        check_unknown_bits, check_alignments,
+		check_log_geometry, check_first_inodes, check_metadir_superblock};
 
 	for (size_t i = 0; i < COUNT_OF(checks); i++)
 		checker_note(checker, SUBJECT_SUPERBLOCK, 0,

@@ -36,6 +36,10 @@ setup_file() {
 		superblock: the count of inodes is 6400,|sb 0|write -d icount 6400
 		superblock: the count of free inodes is 99,|sb 0|write -d ifree 99
 		still being made|sb 0|write -d inprogress 1
+		unknown feature: compatible bits 0x10|sb 0|write -d features_compat 0x10
+		unknown feature: features2 bits 0x4|sb 0|write -d features2 0x18e|write -d bad_features2 0x18e
+		unknown feature: version bits 0x200|sb 0|write -d versionnum 0xbeb5
+		unknown feature: flag bits 0x1|sb 0|write -d flags 1
 		the realtime bitmap inode is 4000|sb 0|write -d rbmino 4000
 		the root inode is 192|sb 0|write -d rootino 192
 		3 AGs of 8192 blocks|sb 0|write -d agcount 3
