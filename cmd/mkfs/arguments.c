@@ -113,8 +113,24 @@ static enum status apply_option(xfspack *image, int code, char **argv, struct ar
 	}
 }
 
+/* -p and -L take any word, so where their value is forgotten they take the device. */
+struct free_value {
+	int option;
+	const char *word;
+};
+
+static enum status refuse_no_device(struct free_value last)
+{
+	if (!last.word)
+		return complain(STATUS_USAGE, "no device given; see '%s --help'", program_name);
+	return complain(STATUS_USAGE,
+	                "no device given: '%s' is the value of -%c; usage: %s -%c %s DEVICE",
+	                last.word, last.option, program_name, last.option,
+	                last.option == 'L' ? "LABEL" : "DIRECTORY|ARCHIVE|PROTOFILE");
+}
+
 static enum status find_device(const xfspack *image, int count, char **operands,
-                               struct arguments *arguments)
+                               struct free_value last, struct arguments *arguments)
 {
 	const char *named = xfspack_geometry_option(image, 'd', "name");
 
@@ -122,9 +138,7 @@ static enum status find_device(const xfspack *image, int count, char **operands,
 		return complain(STATUS_USAGE, "%s: the device is %s already; give only one",
 		                operands[named ? 0 : 1], named ? named : operands[0]);
 	arguments->device = count ? operands[0] : named;
-	if (!arguments->device || !*arguments->device)
-		return complain(STATUS_USAGE, "no device given; see '%s --help'", program_name);
-	return STATUS_DONE;
+	return arguments->device && *arguments->device ? STATUS_DONE : refuse_no_device(last);
 }
 
 enum status parse_arguments(xfspack *image, int argc, char **argv, struct arguments *arguments)
@@ -136,6 +150,7 @@ enum status parse_arguments(xfspack *image, int argc, char **argv, struct argume
 		{"version", no_argument, NULL, 'V'},
 		{0},
 	};
+	struct free_value last = {0};
 
 	/* Scripts run mkfs.xfs bare, and search its usage for the features that it knows. */
 	if (argc < 2) {
@@ -148,6 +163,8 @@ enum status parse_arguments(xfspack *image, int argc, char **argv, struct argume
 
 		if (status != STATUS_DONE || arguments->answered)
 			return status;
+		if (code == 'p' || code == 'L')
+			last = (struct free_value){code, optarg};
 	}
-	return find_device(image, argc - optind, argv + optind, arguments);
+	return find_device(image, argc - optind, argv + optind, last, arguments);
 }

@@ -257,6 +257,8 @@ assert_field() {
 	run -1 mkfs.xfspack
 	assert_contains "$output" "reflink=0|1"
 	assert_refused 1 "no device" mkfs.xfspack -f
+	assert_refused 1 "'a.img' is the value of -p; usage: mkfs.xfspack -p DIR" mkfs.xfspack -p a.img -f
+	assert_refused 1 "'a.img' is the value of -L; usage: mkfs.xfspack -L LABEL" mkfs.xfspack -L a.img
 	assert_refused 1 "needs a value" mkfs.xfspack a.img -L
 	assert_refused 1 missing.img mkfs.xfspack missing.img
 }
