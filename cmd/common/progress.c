@@ -51,16 +51,19 @@ static bool is_time_to_redraw(void)
 static void describe(char *line, size_t room, enum xfspack_stage stage, uint64_t done,
                      uint64_t total)
 {
+	const char *verb = stage == XFSPACK_STAGE_SCANNING  ? "Scanning"
+	                   : stage == XFSPACK_STAGE_HASHING ? "Hashing"
+	                                                    : "Writing";
+	const int percent = total ? (int)(100.0 * (double)done / (double)total) : 0;
+
 	if (stage == XFSPACK_STAGE_READING)
 		snprintf(line, room, "Reading: %" PRIu64 " entries", done);
-	else if (stage == XFSPACK_STAGE_SCANNING)
-		snprintf(line, room, "Scanning: %" PRIu64 " of %" PRIu64 " files", done, total);
 	else if (total == 0)
-		snprintf(line, room, "%s", stage == XFSPACK_STAGE_HASHING ? "Hashing" : "Writing");
+		snprintf(line, room, "%s", verb);
+	else if (stage == XFSPACK_STAGE_SCANNING) /* it counts both files and parts of files */
+		snprintf(line, room, "%s: %d%%", verb, percent);
 	else
-		snprintf(line, room, "%s: %d%% (%s of %s)",
-		         stage == XFSPACK_STAGE_HASHING ? "Hashing" : "Writing",
-		         (int)(100.0 * (double)done / (double)total), size_label(done).text,
+		snprintf(line, room, "%s: %d%% (%s of %s)", verb, percent, size_label(done).text,
 		         size_label(total).text);
 }
 

@@ -89,6 +89,15 @@ on_terminal() {
 	done
 }
 
+@test "the scan shows a percentage, since it counts parts of files too" {
+	mkdir one
+	truncate -s 1M one/file
+	# Each line takes longer to draw than the pause between two, so the first four all show.
+	ASAN_OPTIONS=${ASAN_OPTIONS:-}:detect_leaks=0 run -0 on_terminal \
+		strace -o calls -e inject=write:delay_exit=100000:when=1..4 xfspack plan one
+	assert_contains "$output" $'\rScanning: 0%\e[K'
+}
+
 @test "progress shows on a terminal only, and is cleared before any other line" {
 	run -0 on_terminal xfspack build -o a.img "$TREE"
 	[[ $output == $'\rReading: '*$'\r\e[K'[[:alnum:]]* ]]
