@@ -27,7 +27,9 @@ includes_in() {
 }
 
 @test "base, format and tree make no system call on a file" {
-	nm -u "$XFSPACK_BUILD"/lib/{base,format,tree}/*.o >needed
+	# The build directory may still hold the objects of sources that are gone.
+	(cd "$PROJECT" && find lib/{base,format,tree} -name '*.c') | sed 's/c$/o/' >objects
+	(cd "$XFSPACK_BUILD" && xargs nm -u) <objects >needed
 	grep -q ' U memcpy$' needed
 	assert_equal "$(grep -E ' U _*(open(at)?|close|p?read|p?write|[fl]?stat(at|x)?|lseek)(64)?(_2|_chk)?$' needed)" ''
 }
