@@ -1,6 +1,7 @@
 /* Batch N lies in slot N % slots of a ring. Threads start only when batches wait for them. */
 #include "base/pipeline.h"
 
+#include <errno.h>
 #include <pthread.h>
 #include <stdlib.h>
 
@@ -8,8 +9,8 @@
 #include "base/array.h"
 
 enum {
-	SLOTS_PER_JOB = 4,
-	MAX_SLOTS = 32, /* bounds the memory, and the threads that can be busy */
+	USUAL_SLOTS_PER_JOB = 4,
+	MOST_USUAL_SLOTS = 32, /* bounds the memory, and the threads that can be busy */
 };
 
 struct helper {
@@ -24,14 +25,14 @@ struct pipeline {
 	unsigned slots;
 	unsigned jobs;
 	unsigned threads; /* the caller is worker 0, and has no helper */
-	struct helper helpers[MAX_SLOTS];
+	struct helper helpers[MAX_WORKERS];
 
 	pthread_mutex_t lock; /* guards what follows */
 	pthread_cond_t has_moved;
 	size_t submitted;
 	size_t started;
 	size_t collected;
-	bool is_worked[MAX_SLOTS];
+	bool is_worked[MAX_BATCHES];
 	bool is_collecting;
 	bool has_ended; /* everything is collected, or `failure` is set */
 	struct error failure;
@@ -47,7 +48,14 @@ void *pipeline_batch(const struct pipeline *pipeline)
 	return batch_at(pipeline, pipeline->submitted);
 }
 
-/* This and the next two functions are called with the lock held. */
+/* This and the next four functions are called with the lock held. */
+static void end_with(struct pipeline *pipeline, const struct error *failure)
+{
+	if (!pipeline->has_ended)
+		pipeline->failure = *failure;
+	pipeline->has_ended = true;
+}
+
 static void work_on_next(struct pipeline *pipeline, unsigned worker)
 {
 	const size_t number = pipeline->started++;
@@ -72,11 +80,26 @@ static void collect_next(struct pipeline *pipeline)
 	pthread_mutex_lock(&pipeline->lock);
 	pipeline->is_collecting = false;
 	pipeline->is_worked[pipeline->collected++ % pipeline->slots] = false;
-	if (result < 0) {
-		pipeline->failure = error;
-		pipeline->has_ended = true;
-	}
+	if (result < 0)
+		end_with(pipeline, &error);
 	pthread_cond_broadcast(&pipeline->has_moved);
+}
+
+/* Only the calling thread runs the monitor's callbacks, so it must not sleep for long. */
+static void wait_as_caller(struct pipeline *pipeline, struct monitor *monitor)
+{
+	const struct timespec deadline = monitor_deadline();
+	struct error error;
+
+	if (pthread_cond_timedwait(&pipeline->has_moved, &pipeline->lock, &deadline) != ETIMEDOUT)
+		return;
+	pthread_mutex_unlock(&pipeline->lock);
+
+	const int result = monitor_advance(monitor, 0, &error);
+
+	pthread_mutex_lock(&pipeline->lock);
+	if (result < 0)
+		end_with(pipeline, &error);
 }
 
 static void step_or_wait(struct pipeline *pipeline, unsigned worker)
@@ -86,6 +109,8 @@ static void step_or_wait(struct pipeline *pipeline, unsigned worker)
 		collect_next(pipeline);
 	else if (pipeline->started < pipeline->submitted)
 		work_on_next(pipeline, worker);
+	else if (worker == 0 && pipeline->stages->monitor)
+		wait_as_caller(pipeline, pipeline->stages->monitor);
 	else
 		pthread_cond_wait(&pipeline->has_moved, &pipeline->lock);
 }
@@ -155,11 +180,12 @@ static int finish(struct pipeline *pipeline, struct error *error)
 int run_pipeline(const struct pipeline_stages *stages, void *context, unsigned jobs,
                  struct error *error)
 {
+	const unsigned usual = jobs > 1 ? min_u32(USUAL_SLOTS_PER_JOB * jobs, MOST_USUAL_SLOTS) : 1;
+	const unsigned slots = stages->batch_count ? stages->batch_count : usual;
 	struct pipeline pipeline = {.stages = stages,
 	                            .context = context,
-	                            .slots =
-	                                    jobs > 1 ? min_u32(SLOTS_PER_JOB * jobs, MAX_SLOTS) : 1,
-	                            .jobs = min_u32(jobs, MAX_SLOTS),
+	                            .slots = slots,
+	                            .jobs = min_u32(jobs, slots),
 	                            .threads = 1,
 	                            .lock = PTHREAD_MUTEX_INITIALIZER,
 	                            .has_moved = PTHREAD_COND_INITIALIZER};

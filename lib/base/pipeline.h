@@ -8,7 +8,11 @@
 #include <stdbool.h>
 #include <stddef.h>
 
-#include "base/error.h"
+#include "base/workers.h"
+
+enum {
+	MAX_BATCHES = 2 * MAX_WORKERS
+};
 
 struct pipeline;
 
@@ -21,7 +25,10 @@ struct pipeline_stages {
 	int (*collect)(void *context, void *batch, struct error *error);
 	bool collects_on_any_thread; /* otherwise on the caller's, as users' callbacks need */
 
-	size_t batch_size; /* a batch starts zeroed, and is used many times */
+	struct monitor *monitor; /* may be NULL; the user can cancel while the caller waits */
+
+	size_t batch_size;    /* a batch starts zeroed, and is used many times */
+	unsigned batch_count; /* at most MAX_BATCHES; 0 is four for each job, but at most 32 */
 	void (*free_batch)(void *batch);
 };
 
