@@ -23,8 +23,9 @@ PACKAGES = libarchive uuid libxxhash blkid zlib liblzma libzstd liblz4 jansson n
 	libcap libdeflate $(if $(filter yes,$(ISAL)),libisal)
 PACKAGE_CFLAGS = $(eval PACKAGE_CFLAGS := $$(patsubst -I%,-isystem %, \
 	$$(shell $(PKG_CONFIG) --cflags $(PACKAGES))))$(PACKAGE_CFLAGS)
-# libbz2 has no pkg-config file on Debian.
-LIBS = $(shell $(PKG_CONFIG) --libs $(PACKAGES)) -lbz2 -pthread
+# libbz2 and libunistring have no pkg-config file on Debian.
+OTHER_LIBS = -lbz2 -lunistring -pthread
+LIBS = $(shell $(PKG_CONFIG) --libs $(PACKAGES)) $(OTHER_LIBS)
 
 WARNINGS := -Wall -Wextra -Wconversion -Wshadow -Wstrict-prototypes -Wmissing-prototypes \
 	-Wformat=2 -Wvla -Wwrite-strings

@@ -9,7 +9,7 @@ LOADING_FUNCTIONS = dlopen getaddrinfo getgrnam_r getgrouplist getpwnam_r
 STATIC_LDFLAGS = -static-pie -s -Wl,--gc-sections $(LOADING_FUNCTIONS:%=-Wl,--wrap=%)
 # libarchive asks for libacl and libxml2, but only for parts that are not used here.
 STATIC_LIBS = $$(filter-out -lacl -lxml2,$$(shell $$(PKG_CONFIG) --static --libs $$(PACKAGES))) \
-	-lbz2 -pthread
+	$(OTHER_LIBS)
 
 .PHONY: static static-test
 

@@ -4,6 +4,7 @@
 #include <stdbool.h>
 #include <stdio.h>
 #include <string.h>
+#include <unistr.h>
 
 #include "base/arithmetic.h"
 
@@ -11,36 +12,17 @@ static const char *const units[] = {"bytes", "KiB", "MiB", "GiB", "TiB", "PiB", 
 
 size_t utf8_sequence_length(const char *bytes, size_t length)
 {
-	static const uint32_t smallest[] = {0, 0, 0x80, 0x800, 0x10000};
-	const uint8_t lead = length ? (uint8_t)bytes[0] : 0xff;
+	ucs4_t character;
+	const int count = length ? u8_mbtoucr(&character, (const uint8_t *)bytes, length) : 0;
 
-	if (lead < 0x80)
-		return 1;
-
-	const size_t count = lead >= 0xf0 ? 4 : lead >= 0xe0 ? 3 : 2;
-	uint32_t point = lead & (0x7fU >> count);
-
-	if (lead < 0xc0 || lead >= 0xf8 || count > length)
-		return 0;
-	for (size_t i = 1; i < count; i++) {
-		if (((uint8_t)bytes[i] & 0xc0) != 0x80)
-			return 0;
-		point = point << 6 | ((uint8_t)bytes[i] & 0x3fU);
-	}
-	if (point < smallest[count] || point > 0x10ffff || (point >= 0xd800 && point <= 0xdfff))
-		return 0;
-	return count;
+	return count < 0 ? 0 : (size_t)count;
 }
 
 uint32_t utf8_next_character(const char **text)
 {
-	const uint8_t *bytes = (const uint8_t *)*text;
-	const size_t length = utf8_sequence_length(*text, 4);
-	uint32_t character = length == 1 ? bytes[0] : bytes[0] & (0x7fU >> length);
+	ucs4_t character;
 
-	for (size_t i = 1; i < length; i++)
-		character = character << 6 | (bytes[i] & 0x3fU);
-	*text += length;
+	*text += u8_mbtouc(&character, (const uint8_t *)*text, 4);
 	return character;
 }
 

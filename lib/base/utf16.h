@@ -1,5 +1,5 @@
 /*
- * UTF-16 to and from UTF-8. glibc's iconv() loads a module for that, which a static program and a
+ * UTF-16LE to and from UTF-8. glibc's iconv() loads a module for that, which a static program and a
  * slim container lack.
  */
 #pragma once
