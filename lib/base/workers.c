@@ -47,18 +47,26 @@ static void *work(void *argument)
 	return NULL;
 }
 
+int await_thread(pthread_t thread, struct monitor *monitor, struct error *error)
+{
+	for (;;) {
+		const struct timespec deadline = monitor_deadline();
+
+		if (pthread_timedjoin_np(thread, NULL, &deadline) != ETIMEDOUT)
+			return 0;
+		if (monitor_advance(monitor, 0, error) < 0)
+			return -1;
+	}
+}
+
 static void await(const struct worker *worker, struct monitor *monitor)
 {
 	struct error error;
 
-	for (;;) {
-		const struct timespec deadline = monitor_deadline();
-
-		if (pthread_timedjoin_np(worker->thread, NULL, &deadline) != ETIMEDOUT)
-			return;
-		if (monitor_advance(monitor, 0, &error) < 0)
-			record_failure(worker->team, worker->team->count, &error);
-	}
+	if (await_thread(worker->thread, monitor, &error) == 0)
+		return;
+	record_failure(worker->team, worker->team->count, &error);
+	pthread_join(worker->thread, NULL);
 }
 
 int run_tasks(unsigned jobs, size_t count, task_function *run, void *context,

@@ -21,6 +21,9 @@ typedef int task_function(void *context, size_t task, unsigned worker, struct er
 int run_tasks(unsigned jobs, size_t count, task_function *run, void *context,
               struct monitor *monitor, struct error *error);
 
+/* Joins the thread, and runs the callbacks meanwhile. If the user cancels, it is left unjoined. */
+int await_thread(pthread_t thread, struct monitor *monitor, struct error *error);
+
 /* How many processors this thread may use, at most MAX_WORKERS. */
 unsigned available_processors(void);
 

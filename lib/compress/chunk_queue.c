@@ -2,6 +2,8 @@
 
 #include <stdlib.h>
 
+#include "base/arithmetic.h"
+
 void queue_init(struct chunk_queue *queue, size_t limit)
 {
 	*queue = (struct chunk_queue){.lock = PTHREAD_MUTEX_INITIALIZER,
@@ -29,6 +31,7 @@ static void free_chunks(struct chunk *chunk)
 {
 	for (struct chunk *next; chunk; chunk = next) {
 		next = chunk->next;
+		free(chunk->source.bytes.items);
 		free(chunk);
 	}
 }
@@ -37,7 +40,7 @@ void queue_free(struct chunk_queue *queue)
 {
 	free_chunks(queue->first);
 	free_chunks(queue->spares);
-	free(queue->taken);
+	free_chunks(queue->taken);
 	pthread_cond_destroy(&queue->moved);
 	pthread_cond_destroy(&queue->filled);
 	pthread_mutex_destroy(&queue->lock);
@@ -57,6 +60,7 @@ static struct chunk *link_chunk(struct chunk_queue *queue, struct chunk *previou
 		return NULL;
 	}
 	chunk->is_filled = false;
+	chunk->source = (struct run_source){0};
 	chunk->next = *link;
 	*link = chunk;
 	if (!chunk->next)
@@ -84,9 +88,27 @@ struct chunk *queue_append(struct chunk_queue *queue)
 	return queue_insert(queue, NULL);
 }
 
+bool queue_await_front(struct chunk_queue *queue, const struct chunk *chunk)
+{
+	pthread_mutex_lock(&queue->lock);
+	while (!queue->is_closed && chunk != queue->first)
+		pthread_cond_wait(&queue->moved, &queue->lock);
+
+	const bool is_open = !queue->is_closed;
+
+	pthread_mutex_unlock(&queue->lock);
+	return is_open;
+}
+
+static size_t source_length(const struct chunk *chunk)
+{
+	return (size_t)divide_up(chunk->source.bytes.count, INPUT_CHUNK_SIZE);
+}
+
 void queue_mark_filled(struct chunk_queue *queue, struct chunk *chunk)
 {
 	pthread_mutex_lock(&queue->lock);
+	queue->length += source_length(chunk);
 	chunk->is_filled = true;
 	if (chunk == queue->first)
 		pthread_cond_signal(&queue->filled);
@@ -101,14 +123,18 @@ static bool can_take(const struct chunk_queue *queue)
 static struct chunk *take_first(struct chunk_queue *queue)
 {
 	if (queue->taken) {
+		free(queue->taken->source.bytes.items);
+		queue->taken->source.bytes.items = NULL;
 		queue->taken->next = queue->spares;
 		queue->spares = queue->taken;
 	}
 	queue->taken = queue->first;
 	queue->first = queue->taken->next;
+	queue->taken->next = NULL;
 	if (!queue->first)
 		queue->last = NULL;
-	queue->length--;
+	queue->length -= 1 + source_length(queue->taken);
+	queue->is_closed |= queue->taken->status == RUN_IN_DOUBT;
 	pthread_cond_broadcast(&queue->moved);
 	return queue->taken;
 }

@@ -11,6 +11,7 @@ struct chunk {
 	bool is_filled;
 	enum run_status status; /* after these bytes */
 	struct error failure;
+	struct run_source source; /* in the last chunk of a run, until the next chunk is taken */
 	size_t size;
 	uint8_t bytes[INPUT_MAX_PEEK + INPUT_CHUNK_SIZE];
 };
@@ -23,8 +24,9 @@ struct chunk_queue {
 	struct chunk *last;
 	struct chunk *taken; /* the reader has it */
 	struct chunk *spares;
-	size_t length;
-	size_t limit; /* on the length; the first chunk's thread may pass it by one */
+	size_t length; /* in chunks, with the sources that they hold */
+	size_t limit; /* on the length; the first chunk's thread may pass it by one, and sources too
+	               */
 	bool is_closed;
 	bool lacks_memory;
 };
@@ -42,7 +44,13 @@ void queue_free(struct chunk_queue *queue);
 struct chunk *queue_append(struct chunk_queue *queue);
 struct chunk *queue_insert(struct chunk_queue *queue, struct chunk *chunk);
 
+/* Waits until all earlier chunks have been taken. Returns false if the queue is closed. */
+bool queue_await_front(struct chunk_queue *queue, const struct chunk *chunk);
+
 void queue_mark_filled(struct chunk_queue *queue, struct chunk *chunk);
 
-/* Waits for the first chunk to be filled, and takes it. It lasts until another has been taken. */
+/*
+ * Waits for the first chunk to be filled, and takes it. It lasts until another has been taken.
+ * Taking one that is in doubt closes the queue.
+ */
 struct chunk *queue_take(struct chunk_queue *queue, struct monitor *monitor, struct error *error);

@@ -5,12 +5,17 @@
  *
  * The first run is always streamed, so an input that is small or has one frame costs one thread and
  * no copy. Chunks are the same with any number of threads, so errors name the same members.
+ *
+ * A detached run may have been cut in the wrong place, or be damaged. The reader then stops the
+ * threads, puts that run and all later ones back into the input, and decodes the rest by itself, as
+ * with one job. For that, the copy of each run is kept until the reader has passed it.
  */
 #include <pthread.h>
 #include <stdlib.h>
 
 #include "base/arithmetic.h"
 #include "base/array.h"
+#include "base/workers.h"
 #include "compress/chunk_queue.h"
 
 enum {
@@ -26,13 +31,16 @@ struct decoded_input {
 	struct chunk_queue queue;
 	bool has_thread;
 	pthread_t first_thread;
-	struct run run; /* without a thread */
+	struct run run;      /* without a thread */
+	uint64_t run_chunks; /* how many the reader has had of the current run */
+	uint64_t repeats;    /* how many it must drop, since it decodes that run again */
 
 	pthread_mutex_t turn; /* guards all below */
 	struct input *compressed;
 	struct decoder decoder; /* for streaming, so that there is only one large window */
 	unsigned thread_count;
 	bool has_begun;
+	bool was_detached; /* the latest run */
 	bool is_over;
 };
 
@@ -64,6 +72,12 @@ static void fill_chunk(struct run *run, struct chunk *chunk)
 		run_decode(run, chunk->bytes + INPUT_MAX_PEEK, &chunk->size, &chunk->failure);
 }
 
+static void queue_last_chunk(struct chunk_queue *queue, struct run *run, struct chunk *chunk)
+{
+	chunk->source = run_finish(run);
+	queue_mark_filled(queue, chunk);
+}
+
 /* Decodes the run into this chunk and as many more as it takes. Returns whether another follows. */
 static bool queue_run(struct chunk_queue *queue, struct run *run, struct chunk *chunk)
 {
@@ -73,11 +87,24 @@ static bool queue_run(struct chunk_queue *queue, struct run *run, struct chunk *
 		const enum run_status status = chunk->status;
 		struct chunk *next = status == RUN_GOES_ON ? queue_insert(queue, chunk) : NULL;
 
-		queue_mark_filled(queue, chunk);
-		if (!next)
+		if (!next) {
+			queue_last_chunk(queue, run, chunk);
 			return status == RUN_ENDED;
+		}
+		queue_mark_filled(queue, chunk);
 		chunk = next;
 	}
+}
+
+/* Streamed bytes cannot be put back, so no earlier run may be in doubt. */
+static bool stream_run(struct worker *worker, struct chunk *chunk)
+{
+	struct decoded_input *decoded = worker->decoded;
+
+	if (decoded->was_detached && !queue_await_front(&decoded->queue, chunk))
+		return false;
+	decoded->was_detached = false;
+	return queue_run(&decoded->queue, &worker->run, chunk);
 }
 
 /* Streams runs until it has detached one, and returns the first chunk for that; or NULL. */
@@ -95,14 +122,17 @@ static struct chunk *take_turn(struct worker *worker)
 
 		decoded->has_begun = true;
 		if (detached > 0) {
-			start_successor(worker);
+			decoded->was_detached = true;
+			decoded->is_over = worker->run.guessed_end == RUN_WAS_LAST;
+			if (!decoded->is_over)
+				start_successor(worker);
 			return chunk;
 		}
 		if (detached < 0) {
 			chunk->status = RUN_FAILED;
-			queue_mark_filled(&decoded->queue, chunk);
+			queue_last_chunk(&decoded->queue, &worker->run, chunk);
 		}
-		decoded->is_over = detached < 0 || !queue_run(&decoded->queue, &worker->run, chunk);
+		decoded->is_over = detached < 0 || !stream_run(worker, chunk);
 	}
 	return NULL;
 }
@@ -139,6 +169,55 @@ static struct chunk *decode_here(struct decoded_input *decoded, struct error *er
 	return chunk;
 }
 
+/* Puts back the run whose last chunk the reader has, and all that are queued behind it. */
+static int unread_runs(struct decoded_input *decoded, struct error *error)
+{
+	struct run_source *source = &decoded->chunk->source;
+
+	for (const struct chunk *later = decoded->queue.first; later; later = later->next)
+		if (array_extend(&source->bytes, &later->source.bytes, error) < 0)
+			return -1;
+	decoded->decoder.carry = source->carry;
+	return input_unread(decoded->compressed, &source->bytes, error);
+}
+
+/* Goes back to the start of a run that is in doubt. The reader decodes from there on. */
+static int take_over(struct decoded_input *decoded, struct error *error)
+{
+	struct chunk *chunk = decoded->chunk;
+
+	if (await_thread(decoded->first_thread, decoded->input.monitor, error) < 0)
+		return -1;
+	decoded->has_thread = false;
+	decoded->repeats = decoded->run_chunks;
+	chunk->status = unread_runs(decoded, &chunk->failure) < 0 ? RUN_FAILED : RUN_ENDED;
+	return 0;
+}
+
+/* Makes the next chunk the reader's. Returns how many of its bytes are to be read, or -1. */
+static ssize_t advance(struct decoded_input *decoded, struct error *error)
+{
+	struct monitor *monitor = decoded->input.monitor;
+
+	if (decoded->chunk && decoded->chunk->status == RUN_IN_DOUBT)
+		return take_over(decoded, error);
+
+	struct chunk *chunk = decoded->has_thread ? queue_take(&decoded->queue, monitor, error)
+	                                          : decode_here(decoded, error);
+
+	if (!chunk)
+		return -1;
+	decoded->chunk = chunk;
+	if (chunk->status == RUN_FAILED || chunk->status == RUN_IN_DOUBT)
+		return 0;
+	if (decoded->repeats > 0) {
+		decoded->repeats--;
+		return monitor_advance(monitor, 0, error);
+	}
+	decoded->run_chunks = chunk->status == RUN_GOES_ON ? decoded->run_chunks + 1 : 0;
+	return (ssize_t)chunk->size;
+}
+
 static bool is_final(const struct chunk *chunk)
 {
 	return chunk && (chunk->status == RUN_WAS_LAST || chunk->status == RUN_FAILED);
@@ -147,24 +226,18 @@ static bool is_final(const struct chunk *chunk)
 static ssize_t refill_decoded(struct input *input, uint8_t **bytes, struct error *error)
 {
 	struct decoded_input *decoded = (struct decoded_input *)input;
-	size_t size = 0;
+	ssize_t size = 0;
 
-	while (size == 0 && !is_final(decoded->chunk)) {
-		struct chunk *chunk = decoded->has_thread
-		                              ? queue_take(&decoded->queue, input->monitor, error)
-		                              : decode_here(decoded, error);
-
-		if (!chunk)
-			return -1;
-		decoded->chunk = chunk;
-		size = chunk->status == RUN_FAILED ? 0 : chunk->size;
-	}
+	while (size == 0 && !is_final(decoded->chunk))
+		size = advance(decoded, error);
+	if (size < 0)
+		return -1;
 	if (decoded->chunk->status == RUN_FAILED) {
 		*error = decoded->chunk->failure;
 		return -1;
 	}
 	*bytes = decoded->chunk->bytes + INPUT_MAX_PEEK;
-	return (ssize_t)size;
+	return size;
 }
 
 static void close_decoded(struct input *input)

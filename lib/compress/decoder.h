@@ -1,28 +1,45 @@
 /*
  * What each format implements in order to be read. A frame is the unit that a compressor writes in
- * one run: gzip calls it a member, and xz a stream.
+ * one run: gzip calls it a member, and xz a stream. Only bzip2 has smaller frames, its blocks.
  */
 #pragma once
 
-#include "base/array.h"
 #include "compress/compression.h"
+#include "compress/unread.h"
 
 enum {
 	MAX_WINDOW_LOG = 30,        /* limits a decoder's memory to 1 GiB */
 	MAX_COPIED_WINDOW_LOG = 25, /* each thread has a decoder for the frames that it copies */
 };
 
+/* What a frame leaves for the next one within a stream of bzip2. It is zero everywhere else. */
+struct frame_carry {
+	uint32_t block_crc;  /* that the next block states */
+	uint32_t stream_crc; /* of all blocks up to that one */
+	uint16_t level;      /* the digit in the stream's header */
+	uint8_t last_byte;   /* that was consumed */
+	uint8_t spare_bits;  /* how many of its bits belong to the next block */
+};
+
+/* If so, a frame must follow, and has no magic. */
+static inline bool is_in_stream(struct frame_carry carry)
+{
+	return carry.level != 0;
+}
+
 struct decoder {
 	const struct compression *compression;
 	struct input *input;
 	void *state;      /* belongs to the decoder's type; NULL before the first frame */
 	unsigned threads; /* how many may decode */
+	struct frame_carry carry;
 };
 
 /* Compressed bytes that were taken out of the input, to be decoded later. */
 struct frame_copy {
 	struct input *input;
-	ARRAY_OF(uint8_t);
+	struct consumed_bytes bytes;
+	struct frame_carry carry; /* after them */
 };
 
 /* Returns 1 with `count` bytes available, 0 if the input ends or stalls before that, or -1. */
@@ -32,10 +49,11 @@ int copy_peek(struct frame_copy *copy, size_t count, struct error *error);
 int copy_bytes(struct frame_copy *copy, uint64_t count, struct error *error);
 
 /* Gets the latest eight bytes of a frame, the last one lowest, and how many there have been. */
-typedef bool end_test(uint64_t latest, uint64_t count);
+typedef bool end_test(void *context, uint64_t latest, uint64_t count);
 
 /* Copies bytes until the test holds, and returns the same. Inline, so that the test is too. */
-static inline int copy_until(struct frame_copy *copy, end_test *is_end, struct error *error)
+static inline int copy_until(struct frame_copy *copy, end_test *is_end, void *context,
+                             struct error *error)
 {
 	struct input *input = copy->input;
 	uint64_t latest = 0;
@@ -45,7 +63,7 @@ static inline int copy_until(struct frame_copy *copy, end_test *is_end, struct e
 	while ((status = copy_peek(copy, 1, error)) > 0) {
 		for (size_t i = 0; i < input->available; i++) {
 			latest = latest << 8 | input->next[i];
-			if (is_end(latest, ++count))
+			if (is_end(context, latest, ++count))
 				return copy_bytes(copy, i + 1, error);
 		}
 		status = copy_bytes(copy, input->available, error);
@@ -56,7 +74,7 @@ static inline int copy_until(struct frame_copy *copy, end_test *is_end, struct e
 }
 
 struct decoder_type {
-	/* Called for each frame, with its magic available in the input. */
+	/* Called for each frame, with its magic, if it has one, available in the input. */
 	int (*begin)(struct decoder *decoder, struct error *error);
 	/*
 	 * Decodes some of the frame, and sets *count to the bytes produced. Returns 0 if there is
@@ -67,8 +85,8 @@ struct decoder_type {
 	void (*free)(void *state);
 	/*
 	 * Optional. Copies a frame without decoding it, with COMPRESSION_MAGIC_SIZE bytes
-	 * available. Returns 1 at its end, 0 if it gives up before that, or -1. It leaves damage to
-	 * decode().
+	 * available. Returns 1 at its end, 0 if it gives up before that, or -1. The end is a guess:
+	 * a wrong one costs only time.
 	 */
 	int (*copy_frame)(struct frame_copy *copy, struct error *error);
 };

@@ -123,8 +123,9 @@ static void free_xz(void *state)
 }
 
 /* A member of lzip ends with its own size, in little-endian order. */
-static bool ends_lzip_member(uint64_t latest, uint64_t count)
+static bool ends_lzip_member(void *context, uint64_t latest, uint64_t count)
 {
+	(void)context;
 	return bswap_64(latest) == count;
 }
 
@@ -140,7 +141,7 @@ static int copy_lzip(struct frame_copy *copy, struct error *error)
 	if (header[VERSION_AT] != 1 ||
 	    (header[WINDOW_AT] & WINDOW_LOG_MASK) > MAX_COPIED_WINDOW_LOG)
 		return 0;
-	return copy_until(copy, ends_lzip_member, error);
+	return copy_until(copy, ends_lzip_member, NULL, error);
 }
 
 const struct decoder_type XZ_DECODER = {begin_xz, decode_xz, free_xz, NULL};

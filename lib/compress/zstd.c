@@ -126,7 +126,8 @@ static int copy_blocks(struct frame_copy *copy, struct error *error)
 		if (status <= 0)
 			break;
 
-		const uint32_t header = le32_at(copy->items + copy->count - sizeof(le32)) >> 8;
+		const uint32_t header =
+			le32_at(copy->bytes.items + copy->bytes.count - sizeof(le32)) >> 8;
 
 		is_last = header & 1;
 		status = copy_bytes(copy, (header >> 1 & 3) == RLE_BLOCK ? 1 : header >> 3, error);

@@ -64,9 +64,6 @@ int LLVMFuzzerTestOneInput(const uint8_t *data, size_t size)
 	const struct outcome in_turn = decode(fd, size, compression, 0);
 	const struct outcome side_by_side = decode(fd, size, compression, 3);
 
-	/* Only threads use the sizes that BGZF states, so only they can find one wrong. */
-	if (compression->decoder == &GZIP_DECODER && (side_by_side.failed || !side_by_side.end))
-		return 0;
 	require(in_turn.failed == side_by_side.failed && in_turn.hash == side_by_side.hash &&
 	                in_turn.end == side_by_side.end,
 	        "threads change nothing", compression->name);

@@ -6,7 +6,7 @@ load ../../support/delivery
 load ../../support/faults
 load archive
 
-KINDS=(pzstd zstd xz bzip2 lzip bgzf)
+KINDS=(pzstd zstd xz bzip2 pbzip2 lzip bgzf)
 
 # in_pieces SIZE COMMAND: compresses each piece of the standard input by itself.
 in_pieces() {
@@ -25,7 +25,8 @@ setup_file() {
 	pzstd -q -1 -p2 <plain >./pzstd
 	in_pieces 30000 zstd <plain >./zstd
 	xz -0 -T2 --block-size=200000 <plain >./xz
-	in_pieces 300000 'bzip2 -1' <plain >./bzip2
+	in_pieces 300000 'bzip2 -1' <plain >./pbzip2
+	bzip2 -1 <plain >./bzip2
 	lzip -0 --member-size=100000 <plain >./lzip
 	python3 "$SUPPORT/bgzf.py" <plain >./bgzf
 }
@@ -61,7 +62,7 @@ assert_refused_alike() {
 	local from=$BATS_FILE_TMPDIR one
 	zstd <"$from/plain" >single
 	one=$(threads_for -j2 single)
-	for kind in zstd bzip2 lzip bgzf; do
+	for kind in zstd bzip2 pbzip2 lzip bgzf; do
 		assert_equal "$kind $(threads_for -j2 "$from/$kind")" "$kind $((one + 1))"
 	done
 	(($(threads_for -j2 "$from/xz") > one && $(threads_for -j2 "$from/xz") <= one + 2))
@@ -131,7 +132,7 @@ assert_refused_alike() {
 }
 
 @test "a writer that pauses in the middle of a frame" {
-	for kind in zstd xz lzip; do
+	for kind in zstd xz bzip2 lzip; do
 		in_pieces 700000 'cat && sleep 0.05' <"$BATS_FILE_TMPDIR/$kind" |
 			assert_packs_as "$BATS_FILE_TMPDIR/plain.img" -j3 -
 	done

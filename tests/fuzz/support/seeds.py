@@ -135,6 +135,7 @@ def frames():
     yield sized_zstd(pieces[0]) * 9 + bytes(4) + sized_zstd(pieces[1]) + b"what follows"
     for compress in skippable_and_zstd, bgzf.member, bz2.compress, output_of("lzip", "-0"):
         yield b"".join(map(compress, pieces)) + b"what follows"
+    yield bz2.compress(b"ab" * 260000, 1) * 2
     yield output_of("xz", "-0", "-T2", "--block-size=100")(b"".join(pieces[:6])) * 2
 
 
