@@ -7,7 +7,7 @@
 #include <string.h>
 #include <unistd.h>
 
-#include "base/workers.h"
+#include "host/resources.h"
 #include "read/log.h"
 #include "read/space_report.h"
 

@@ -6,7 +6,7 @@
 
 #include "api/reader.h"
 #include "api/sources.h"
-#include "base/workers.h"
+#include "host/resources.h"
 #include "read/check/disk.h"
 #include "read/check/verify.h"
 #include "read/check/verity.h"

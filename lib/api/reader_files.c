@@ -2,7 +2,7 @@
 #include <string.h>
 
 #include "api/reader.h"
-#include "base/workers.h"
+#include "host/resources.h"
 #include "read/attributes.h"
 #include "read/export.h"
 #include "read/extract/extract.h"

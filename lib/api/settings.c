@@ -4,7 +4,7 @@
 #include <uuid.h>
 
 #include "api/handle.h"
-#include "base/workers.h"
+#include "host/resources.h"
 
 static_assert((int)XFSPACK_STAGE_WRITING == (int)STAGE_WRITING, "the stages are cast");
 

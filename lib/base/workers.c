@@ -2,7 +2,6 @@
 
 #include <errno.h>
 #include <pthread.h>
-#include <sched.h>
 #include <stdatomic.h>
 #include <stdint.h>
 
@@ -92,13 +91,4 @@ int run_tasks(unsigned jobs, size_t count, task_function *run, void *context,
 		await(&workers[i], monitor);
 	pthread_mutex_destroy(&team.lock);
 	return team.failed_task == SIZE_MAX ? 0 : -1;
-}
-
-unsigned available_processors(void)
-{
-	cpu_set_t set;
-
-	if (sched_getaffinity(0, sizeof(set), &set) < 0)
-		return 1;
-	return min_u32((uint32_t)CPU_COUNT(&set), MAX_WORKERS);
 }

@@ -23,12 +23,3 @@ int run_tasks(unsigned jobs, size_t count, task_function *run, void *context,
 
 /* Joins the thread, and runs the callbacks meanwhile. If the user cancels, it is left unjoined. */
 int await_thread(pthread_t thread, struct monitor *monitor, struct error *error);
-
-/* How many processors this thread may use, at most MAX_WORKERS. */
-unsigned available_processors(void);
-
-/* The threads for a user's count of jobs, where 0 means one for each processor. */
-static inline unsigned workers_for_jobs(unsigned jobs)
-{
-	return jobs == 0 ? available_processors() : jobs > MAX_WORKERS ? MAX_WORKERS : jobs;
-}

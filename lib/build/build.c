@@ -2,14 +2,14 @@
 
 #include <stdlib.h>
 
-#include "base/workers.h"
 #include "build/base_image.h"
+#include "host/resources.h"
 
 void build_init(struct build *build)
 {
 	*build = (struct build){.source_options = {.max_entries = 50000000, .max_input = TiB},
 	                        .spool_directory = "/tmp",
-	                        .jobs = available_processors()};
+	                        .jobs = workers_for_jobs(0)};
 }
 
 void build_drop_plan(struct build *build)

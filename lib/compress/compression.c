@@ -4,6 +4,7 @@
 #include "base/endian.h"
 #include "base/magic.h"
 #include "base/text.h"
+#include "host/resources.h"
 
 static const struct compression GZIP = {"gzip", &GZIP_DECODER};
 static const struct compression ZSTD = {"zstd", &ZSTD_DECODER};
@@ -61,6 +62,13 @@ const struct compression *compression_of(const uint8_t *bytes, size_t size)
 	if (is_skippable_frame(bytes, size))
 		return &ZSTD;
 	return is_lzma_header(bytes, size) ? &LZMA : NULL;
+}
+
+uint64_t decoder_thread_memory(struct decoder *decoder)
+{
+	if (!decoder->thread_memory)
+		decoder->thread_memory = min_u64(usable_memory() / 4, GiB);
+	return decoder->thread_memory;
 }
 
 void decoder_free(struct decoder *decoder)

@@ -23,6 +23,8 @@ enum {
 	CHUNKS_FOR_STREAMING = 8,
 	/* A thread must hold the output of its whole run while the earlier runs are read. */
 	CHUNKS_PER_THREAD = 16 * MiB / INPUT_CHUNK_SIZE,
+	/* Those chunks, and as much again for a usual run's copy and window. */
+	MEMORY_PER_THREAD = 32 * MiB,
 };
 
 struct decoded_input {
@@ -58,7 +60,8 @@ static void start_successor(struct worker *worker)
 {
 	struct decoded_input *decoded = worker->decoded;
 
-	if (worker->has_successor || decoded->thread_count == decoded->decoder.threads)
+	if (worker->has_successor || decoded->thread_count == decoded->decoder.threads ||
+	    decoded->thread_count >= decoder_thread_memory(&decoded->decoder) / MEMORY_PER_THREAD)
 		return;
 	worker->has_successor = pthread_create(&worker->successor, NULL, work, decoded) == 0;
 	if (worker->has_successor)

@@ -30,8 +30,9 @@ static inline bool is_in_stream(struct frame_carry carry)
 struct decoder {
 	const struct compression *compression;
 	struct input *input;
-	void *state;      /* belongs to the decoder's type; NULL before the first frame */
-	unsigned threads; /* how many may decode */
+	void *state;            /* belongs to the decoder's type; NULL before the first frame */
+	unsigned threads;       /* how many may decode */
+	uint64_t thread_memory; /* 0 until it is asked for */
 	struct frame_carry carry;
 };
 
@@ -90,6 +91,9 @@ struct decoder_type {
 	 */
 	int (*copy_frame)(struct frame_copy *copy, struct error *error);
 };
+
+/* How much memory its threads may take together. Fewer of them run if they would need more. */
+uint64_t decoder_thread_memory(struct decoder *decoder);
 
 void decoder_free(struct decoder *decoder);
 

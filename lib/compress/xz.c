@@ -55,18 +55,20 @@ static int allocate_state(struct decoder *decoder, struct error *error)
  */
 static int begin_xz(struct decoder *decoder, struct error *error)
 {
-	const lzma_mt options = {.flags = LZMA_TELL_UNSUPPORTED_CHECK,
-	                         .threads = decoder->threads,
-	                         .memlimit_threading = min_u64(lzma_physmem() / 4, MEMORY_LIMIT),
-	                         .memlimit_stop = MEMORY_LIMIT};
+	const uint32_t flags = LZMA_TELL_UNSUPPORTED_CHECK;
 
 	if (allocate_state(decoder, error) < 0)
 		return -1;
-	return interpret(decoder,
-	                 options.threads > 1
-	                         ? lzma_stream_decoder_mt(decoder->state, &options)
-	                         : lzma_stream_decoder(decoder->state, MEMORY_LIMIT, options.flags),
-	                 error);
+	if (decoder->threads < 2)
+		return interpret(decoder, lzma_stream_decoder(decoder->state, MEMORY_LIMIT, flags),
+		                 error);
+
+	const lzma_mt options = {.flags = flags,
+	                         .threads = decoder->threads,
+	                         .memlimit_threading = decoder_thread_memory(decoder),
+	                         .memlimit_stop = MEMORY_LIMIT};
+
+	return interpret(decoder, lzma_stream_decoder_mt(decoder->state, &options), error);
 }
 
 static int begin_lzma(struct decoder *decoder, struct error *error)

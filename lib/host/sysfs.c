@@ -7,9 +7,9 @@
 
 #include "host/io.h"
 
-const char *sysfs_text(const char *device, const char *name, char value[PATH_MAX])
+const char *sysfs_text(const char *directory, const char *name, char value[PATH_MAX])
 {
-	snprintf(value, PATH_MAX, "%s/%s", device, name);
+	snprintf(value, PATH_MAX, "%s/%s", directory, name);
 
 	const int fd = open(value, O_RDONLY | O_CLOEXEC);
 	const ssize_t length = fd < 0 ? 0 : read_fully(fd, value, PATH_MAX);
@@ -20,9 +20,9 @@ const char *sysfs_text(const char *device, const char *name, char value[PATH_MAX
 	return value;
 }
 
-uint64_t sysfs_number(const char *device, const char *name)
+uint64_t sysfs_number(const char *directory, const char *name)
 {
 	char value[PATH_MAX];
 
-	return strtoull(sysfs_text(device, name, value), NULL, 10);
+	return strtoull(sysfs_text(directory, name, value), NULL, 10);
 }

@@ -1,4 +1,4 @@
-/* Reads what Linux says about a block device, which is named by its directory in /sys. */
+/* Reads the small files in which Linux describes something, such as a block device in /sys. */
 #pragma once
 
 #include <limits.h>
@@ -7,5 +7,5 @@
 #define SYSFS_SECTOR_SIZE 512
 
 /* The value is empty, or 0, if it cannot be read. */
-const char *sysfs_text(const char *device, const char *name, char value[PATH_MAX]);
-uint64_t sysfs_number(const char *device, const char *name);
+const char *sysfs_text(const char *directory, const char *name, char value[PATH_MAX]);
+uint64_t sysfs_number(const char *directory, const char *name);

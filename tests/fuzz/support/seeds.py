@@ -136,6 +136,9 @@ def frames():
     for compress in skippable_and_zstd, bgzf.member, bz2.compress, output_of("lzip", "-0"):
         yield b"".join(map(compress, pieces)) + b"what follows"
     yield bz2.compress(b"ab" * 260000, 1) * 2
+    # The bitmaps of the bytes in use spell a block's magic, just where a run is long enough to end.
+    spelling = bytes(value for value in range(48) if 0x314159265359 >> 47 - value & 1)
+    yield (bz2.compress(b"") + bz2.compress(spelling)) * 3
     yield output_of("xz", "-0", "-T2", "--block-size=100")(b"".join(pieces[:6])) * 2
 
 

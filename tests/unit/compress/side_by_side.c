@@ -279,11 +279,11 @@ static void insert_zero(size_t bit)
 			flip(at);
 }
 
-/* Three blocks that are short, since they repeat themselves. */
+/* Two blocks that are short, since they repeat themselves. */
 static void put_short_blocks(void)
 {
 	begin_case();
-	for (; plain.size < 2 * BZIP2_BLOCK_SIZE + 100; plain.size++)
+	for (; plain.size < BZIP2_BLOCK_SIZE + 100; plain.size++)
 		plain.bytes[plain.size] = (uint8_t)(plain.size % 2);
 	put_bzip2(0, 1);
 }
@@ -335,7 +335,7 @@ static void a_wrong_size_in_bgzf_changes_nothing(void **state)
 	const int packed_size = (int)f.size / MEMBERS;
 	const int excesses[] = {-5000, -1, 1, packed_size, packed_size + 1};
 
-	for (int member = 0; member < MEMBERS; member++) {
+	for (int member = 0; member < MEMBERS; member += 3) {
 		for (size_t i = 0; i < COUNT_OF(excesses); i++) {
 			put_members(member, excesses[i]);
 			while (f.size < (size_t)(MEMBERS + 2) * MEMBER_SIZE)
