@@ -33,15 +33,30 @@ static int check_mapping(const struct map_loader *loader, const struct mapping *
 	return 0;
 }
 
+static struct mapping decode_extent(const struct disk_extent *record)
+{
+	const uint64_t high = from_be64(record->high);
+	const uint64_t low = from_be64(record->low);
+
+	return (struct mapping){.offset = high << 1 >> 10,
+	                        .block = (high & 0x1ff) << 43 | low >> 21,
+	                        .length = low & MAX_EXTENT_BLOCKS,
+	                        .unwritten = high >> 63};
+}
+
+uint64_t block_near_data(const struct filesystem *fs, const struct inode *inode)
+{
+	const struct fork_area *area = &inode->forks[DATA_FORK];
+
+	if (area->format != FORK_EXTENTS || area->extent_count == 0)
+		return inode->number >> fs->super.inodes_per_block_log;
+	return decode_extent((const void *)fork_bytes(inode, DATA_FORK)).block;
+}
+
 static int add_extent(void *context, const void *record, struct error *error)
 {
 	const struct map_loader *loader = context;
-	const uint64_t high = from_be64(((const struct disk_extent *)record)->high);
-	const uint64_t low = from_be64(((const struct disk_extent *)record)->low);
-	const struct mapping mapping = {.offset = high << 1 >> 10,
-	                                .block = (high & 0x1ff) << 43 | low >> 21,
-	                                .length = low & MAX_EXTENT_BLOCKS,
-	                                .unwritten = high >> 63};
+	const struct mapping mapping = decode_extent(record);
 
 	if (check_mapping(loader, &mapping, error) < 0)
 		return fail_in(error, "extent at offset %" PRIu64, mapping.offset);

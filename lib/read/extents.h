@@ -27,6 +27,9 @@ int extent_map_load(struct filesystem *fs, const struct inode *inode, enum fork_
                     struct extent_map *map, struct error *error);
 void extent_map_free(struct extent_map *map);
 
+/* Where the first extent starts if the inode holds it, or else the inode's block. Not checked. */
+uint64_t block_near_data(const struct filesystem *fs, const struct inode *inode);
+
 /* The first mapped block at or after this one, or NO_BLOCK. */
 uint64_t extent_map_next(const struct extent_map *map, uint64_t offset);
 /* The first block at or after this one that is not mapped, or the limit. */

@@ -2,10 +2,12 @@
 
 #include <stdlib.h>
 
+#include "read/extents.h"
 #include "read/inode_map.h"
 #include "read/walk.h"
 
 struct inventory_taker {
+	const struct filesystem *fs;
 	struct inventory *inventory;
 	struct inode_map first_names; /* of inodes with hard links: the address of an index */
 };
@@ -38,6 +40,7 @@ static int add_item(void *context, const struct visited_file *file, struct error
 		.name = arena_copy(&inventory->names, file->name, strlen(file->name)),
 		.inode = inode->number,
 		.size = inode->size,
+		.block = block_near_data(taker->fs, inode),
 		.parent = inventory->count - 1,
 		.first = inventory->count,
 		.depth = file->depth + 1,
@@ -56,7 +59,7 @@ static int add_item(void *context, const struct visited_file *file, struct error
 int take_inventory(struct filesystem *fs, const struct inode *top, const char *name,
                    struct inventory *inventory, struct error *error)
 {
-	struct inventory_taker taker = {.inventory = inventory};
+	struct inventory_taker taker = {.fs = fs, .inventory = inventory};
 	struct inventory_item root = {.name = ".", .mode = S_IFDIR};
 
 	inventory->has_root = S_ISDIR(top->mode);
@@ -82,6 +85,31 @@ void inventory_free(struct inventory *inventory)
 {
 	free(inventory->items);
 	arena_free(&inventory->names);
+}
+
+static int by_block(const void *first, const void *second)
+{
+	const struct inventory_item *a = *(const struct inventory_item *const *)first;
+	const struct inventory_item *b = *(const struct inventory_item *const *)second;
+
+	return a->block != b->block ? compare_u64(a->block, b->block)
+	                            : compare_u64(a->first, b->first);
+}
+
+int inventory_select(const struct inventory *inventory, item_test *is_wanted,
+                     struct item_list *list, struct error *error)
+{
+	const size_t start = list->count;
+
+	for (size_t i = 0; i < inventory->count; i++) {
+		const struct inventory_item *item = &inventory->items[i];
+
+		if (item->first == i && is_wanted(item) && array_append(list, error, item) < 0)
+			return -1;
+	}
+	if (list->count > start)
+		qsort(list->items + start, list->count - start, sizeof(*list->items), by_block);
+	return 0;
 }
 
 int inventory_path(const struct inventory *inventory, size_t index, struct path_buffer *path,

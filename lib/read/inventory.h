@@ -9,8 +9,9 @@ struct inventory_item {
 	const char *name;
 	uint64_t inode;
 	uint64_t size;
-	size_t parent; /* these two are indexes in the inventory */
-	size_t first;  /* the first name of the same inode, which may be this one */
+	uint64_t block; /* near its data */
+	size_t parent;  /* these two are indexes in the inventory */
+	size_t first;   /* the first name of the same inode, which may be this one */
 	size_t depth;
 	uint16_t mode;
 	uint16_t flags; /* enum node_flag */
@@ -31,6 +32,20 @@ int take_inventory(struct filesystem *fs, const struct inode *top, const char *n
                    struct inventory *inventory, struct error *error);
 /* Safe on a zeroed inventory, and after a failure. */
 void inventory_free(struct inventory *inventory);
+
+struct item_list {
+	ARRAY_OF(const struct inventory_item *);
+};
+
+typedef bool item_test(const struct inventory_item *item);
+
+/*
+ * Appends the first name of each inode that is wanted, in the order of their data on the disk.
+ * Linux writes files as they come, so in order of name a compressed image would have each of its
+ * units decompressed many times.
+ */
+int inventory_select(const struct inventory *inventory, item_test *is_wanted,
+                     struct item_list *list, struct error *error);
 
 /* Replaces the buffer's content by the item's path, such as "." or "./etc/passwd". */
 int inventory_path(const struct inventory *inventory, size_t index, struct path_buffer *path,

@@ -17,9 +17,7 @@ enum {
 
 struct hashing {
 	const struct inventory *inventory;
-	struct {
-		ARRAY_OF(size_t);
-	} order;
+	struct item_list order;
 	size_t large_files;
 	uint8_t (*digests)[SHA256_DIGEST_SIZE]; /* by item; only a file's first name has one */
 	struct data_reader *readers;
@@ -82,23 +80,20 @@ static int hash_some_files(void *context, size_t task, unsigned worker, struct e
 	const struct hashing *hashing = context;
 
 	for (size_t i = start_of_task(hashing, task); i < start_of_task(hashing, task + 1); i++)
-		if (hash_file(hashing, &hashing->readers[worker], hashing->order.items[i], error) <
-		    0)
+		if (hash_file(hashing, &hashing->readers[worker], hashing->order.items[i]->first,
+		              error) < 0)
 			return -1;
 	return 0;
 }
 
-static int queue_files(struct hashing *hashing, bool large, struct error *error)
+static bool is_large_file(const struct inventory_item *item)
 {
-	for (size_t i = 0; i < hashing->inventory->count; i++) {
-		const struct inventory_item *item = &hashing->inventory->items[i];
+	return S_ISREG(item->mode) && item->size >= LARGE_FILE;
+}
 
-		if (S_ISREG(item->mode) && item->first == i &&
-		    (item->size >= LARGE_FILE) == large &&
-		    array_append(&hashing->order, error, i) < 0)
-			return -1;
-	}
-	return 0;
+static bool is_small_file(const struct inventory_item *item)
+{
+	return S_ISREG(item->mode) && !is_large_file(item);
 }
 
 static int hash_files(const struct filesystem *fs, struct hashing *hashing, unsigned jobs,
@@ -106,10 +101,10 @@ static int hash_files(const struct filesystem *fs, struct hashing *hashing, unsi
 {
 	struct monitor silent = {0};
 
-	if (queue_files(hashing, true, error) < 0)
+	if (inventory_select(hashing->inventory, is_large_file, &hashing->order, error) < 0)
 		return -1;
 	hashing->large_files = hashing->order.count;
-	if (queue_files(hashing, false, error) < 0 ||
+	if (inventory_select(hashing->inventory, is_small_file, &hashing->order, error) < 0 ||
 	    !(hashing->digests =
 	              allocate_zeroed(hashing->inventory->count, SHA256_DIGEST_SIZE, error)) ||
 	    !(hashing->readers = allocate_zeroed(jobs, sizeof(*hashing->readers), error)))

@@ -36,9 +36,10 @@ struct extraction {
 	const struct inventory *inventory;
 	struct destination destination;
 	struct extract_worker *workers;
+	struct item_list files;
 	struct {
 		ARRAY_OF(size_t);
-	} task_ends;
+	} task_ends; /* in `files` */
 };
 
 static int write_data(void *file, uint64_t offset, const void *data, size_t size,
@@ -93,9 +94,9 @@ static bool is_link(const struct inventory *inventory, size_t index)
 	return S_ISLNK(inventory->items[index].mode) || inventory->items[index].first != index;
 }
 
-static bool is_file(const struct inventory *inventory, size_t index)
+static bool is_file(const struct inventory_item *item)
 {
-	return !S_ISDIR(inventory->items[index].mode) && !is_link(inventory, index);
+	return !S_ISDIR(item->mode) && !S_ISLNK(item->mode);
 }
 
 static int create_item(struct extraction *extraction, struct extract_worker *worker, size_t index,
@@ -112,23 +113,26 @@ static int write_some_files(void *context, size_t task, unsigned worker, struct 
 	struct extraction *extraction = context;
 	const size_t *ends = extraction->task_ends.items;
 
-	for (size_t i = task ? ends[task - 1] : 0; i < ends[task]; i++)
-		if (is_file(extraction->inventory, i) &&
-		    create_item(extraction, &extraction->workers[worker], i, error) < 0)
-			return fail_at_destination(error, &extraction->destination, i);
+	for (size_t i = task ? ends[task - 1] : 0; i < ends[task]; i++) {
+		const size_t index = extraction->files.items[i]->first;
+
+		if (create_item(extraction, &extraction->workers[worker], index, error) < 0)
+			return fail_at_destination(error, &extraction->destination, index);
+	}
 	return 0;
 }
 
 static int write_files(struct extraction *extraction, unsigned jobs, struct error *error)
 {
-	const struct inventory *inventory = extraction->inventory;
+	struct item_list *files = &extraction->files;
 	struct monitor silent = {0};
 	uint64_t bytes = 0;
 
-	for (size_t start = 0, end = 1; end <= inventory->count; end++) {
-		if (is_file(inventory, end - 1))
-			bytes += inventory->items[end - 1].size;
-		if (end < inventory->count && end - start < TASK_ITEMS && bytes < TASK_BYTES)
+	if (inventory_select(extraction->inventory, is_file, files, error) < 0)
+		return -1;
+	for (size_t start = 0, end = 1; end <= files->count; end++) {
+		bytes += files->items[end - 1]->size;
+		if (end < files->count && end - start < TASK_ITEMS && bytes < TASK_BYTES)
 			continue;
 		if (array_append(&extraction->task_ends, error, end) < 0)
 			return -1;
@@ -291,6 +295,7 @@ int extract_files(struct filesystem *fs, const struct inventory *inventory,
 	}
 	destination_free(&extraction.destination);
 	free(extraction.workers);
+	free(extraction.files.items);
 	free(extraction.task_ends.items);
 	return failed ? -1 : 0;
 }

@@ -215,6 +215,21 @@ offset_of_noise() {
 	(($(awk '$NF > 4096 { sum += $NF } END { print sum + 0 }' calls) < 2 * $(gzip <"$RAW" | wc -c)))
 }
 
+@test "extract and manifest read files in the order of the disk, not of their names" {
+	local command
+	mkdir tree
+	head -c 5000 /dev/urandom | tee tree/a >tree/c
+	head -c 5000 /dev/urandom >tree/b
+	xfspack build -q --dedupe -o a.img tree
+	for command in 'manifest a.img' 'extract a.img out'; do
+		# shellcheck disable=SC2086
+		ASAN_OPTIONS=detect_leaks=0 strace -o calls -s0 -e trace=pread64 xfspack $command -j1
+		sed -n 's/.*, 5000, \([0-9]*\)).*/\1/p' calls >offsets
+		assert_equal "$(wc -l <offsets)" 3
+		sort -nc offsets
+	done
+}
+
 @test "a block device may hold a format too" {
 	need_kernel
 	qemu-img convert -O qcow2 "$RAW" a
