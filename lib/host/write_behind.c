@@ -13,8 +13,10 @@
 #define SMALLEST_RANGE (64 * KiB)
 /* A smaller output stays in the cache, and costs no thread. */
 #define SMALLEST_OUTPUT (16 * MiB)
-/* The thread wakes for this much. Two steps are in flight, and the end may wait for one. */
+/* The thread wakes for this much, and the end may wait for as much to be stored. */
 #define STEP_SIZE (8 * MiB)
+/* Enough to keep fast storage busy while the thread waits for a processor. */
+#define STEPS_IN_FLIGHT 4
 
 struct step {
 	size_t count;
@@ -52,8 +54,7 @@ static bool take_step(struct write_behind *behind, struct step *step)
 	return goes_on;
 }
 
-/* Starts writing dirty pages, and frees clean ones. Unlike sync_file_range(2), it passes overlayfs.
- */
+/* Starts writing dirty pages, and frees clean ones. It passes overlayfs, unlike sync_file_range. */
 static void release(int fd, const struct span *range)
 {
 	posix_fadvise(fd, (off_t)range->offset, (off_t)range->length, POSIX_FADV_DONTNEED);
@@ -66,19 +67,33 @@ static int await_storage(int fd, const struct span *range)
 	                       SYNC_FILE_RANGE_WAIT_BEFORE);
 }
 
+static void start_step(int fd, const struct step *step)
+{
+	for (size_t i = 0; i < step->count; i++)
+		release(fd, &step->ranges[i]);
+}
+
+static int finish_step(int fd, const struct step *step)
+{
+	for (size_t i = 0; i < step->count; i++) {
+		if (await_storage(fd, &step->ranges[i]) < 0)
+			return -1;
+		release(fd, &step->ranges[i]);
+	}
+	return 0;
+}
+
 static void *follow_writers(void *argument)
 {
 	struct write_behind *behind = argument;
+	struct step steps[STEPS_IN_FLIGHT] = {0};
 
-	for (struct step older = {0}, newer; take_step(behind, &newer); older = newer) {
-		for (size_t i = 0; i < newer.count; i++)
-			release(behind->fd, &newer.ranges[i]);
-		for (size_t i = 0; i < older.count; i++) {
-			if (await_storage(behind->fd, &older.ranges[i]) < 0) {
-				behind->errnum = errno;
-				return NULL;
-			}
-			release(behind->fd, &older.ranges[i]);
+	for (size_t next = 0; take_step(behind, &steps[next]);) {
+		start_step(behind->fd, &steps[next]);
+		next = (next + 1) % STEPS_IN_FLIGHT;
+		if (finish_step(behind->fd, &steps[next]) < 0) {
+			behind->errnum = errno;
+			break;
 		}
 	}
 	return NULL;

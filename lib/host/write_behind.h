@@ -7,7 +7,8 @@
  *
  * A thread does this, and writers never wait for it. On slow storage it falls behind, and the rest
  * stays in the cache as usual. O_DIRECT, or doing this in the writers, would tie the build to the
- * speed of the storage. Smaller writes and a mapping are no faster.
+ * speed of the storage. These are no faster: smaller writes, a mapping, RWF_DONTCACHE, O_DIRECT for
+ * a part of the output, and faulting pages in before the write takes the file's lock.
  */
 #pragma once
 
