@@ -25,8 +25,7 @@ struct chunk_queue {
 	struct chunk *taken; /* the reader has it */
 	struct chunk *spares;
 	size_t length; /* in chunks, with the sources that they hold */
-	size_t limit; /* on the length; the first chunk's thread may pass it by one, and sources too
-	               */
+	size_t limit;  /* on the length; the first chunk's thread, or a source, may pass it */
 	bool is_closed;
 	bool lacks_memory;
 };

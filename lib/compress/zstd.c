@@ -7,19 +7,34 @@
 #include "base/endian.h"
 #include "compress/decoder.h"
 
+/* The layout of a frame is in RFC 8878, section 3.1. */
+enum {
+	DESCRIPTOR_AT = 4,
+	WINDOW_AT = 5,
+	MAX_HEADER_SIZE = 18,
+	SKIPPABLE_HEADER_SIZE = 8,
+	HAS_CHECKSUM = 0x04,
+	IS_SINGLE_SEGMENT = 0x20, /* the content is the window */
+	CHECKSUM_SIZE = 4,
+	BLOCK_HEADER_SIZE = 3,
+	RLE_BLOCK = 1,
+};
+
+enum {
+	NO_WINDOW = -1
+};
+
 struct zstd {
 	ZSTD_DCtx *context;
+	int window; /* the descriptor of the frames that the context has decoded, or NO_WINDOW */
 	/* What libzstd asks for next. It gets no more, so that an error can be placed in a block.
 	 */
 	size_t wanted;
 };
 
-static int open_zstd(struct decoder *decoder, struct error *error)
+static int renew_context(struct zstd *zstd, struct error *error)
 {
-	struct zstd *zstd = decoder->state = allocate_zeroed(1, sizeof(*zstd), error);
-
-	if (!zstd)
-		return -1;
+	ZSTD_freeDCtx(zstd->context);
 	zstd->context = ZSTD_createDCtx();
 	if (!zstd->context)
 		return fail_memory(error);
@@ -31,13 +46,33 @@ static int open_zstd(struct decoder *decoder, struct error *error)
 	                            : 0;
 }
 
+/* Skippable frames do not change the window. */
+static int next_window(const struct zstd *zstd, const struct input *input)
+{
+	if (input->available <= WINDOW_AT || le32_at(input->next) != ZSTD_MAGICNUMBER)
+		return zstd->window;
+	return input->next[DESCRIPTOR_AT] & IS_SINGLE_SEGMENT ? NO_WINDOW : input->next[WINDOW_AT];
+}
+
+/*
+ * A context keeps its largest window, and lets a frame that states a smaller one use all of it.
+ * Whether such a frame is accepted must not depend on what this thread has decoded before.
+ */
 static int begin_zstd(struct decoder *decoder, struct error *error)
 {
-	if (!decoder->state && open_zstd(decoder, error) < 0)
-		return -1;
+	if (!decoder->state)
+		decoder->state = allocate_zeroed(1, sizeof(struct zstd), error);
 
 	struct zstd *zstd = decoder->state;
 
+	if (!zstd)
+		return -1;
+
+	const int window = next_window(zstd, decoder->input);
+
+	if ((!zstd->context || window != zstd->window) && renew_context(zstd, error) < 0)
+		return -1;
+	zstd->window = window;
 	zstd->wanted = ZSTD_initDStream(zstd->context);
 	return 0;
 }
@@ -83,19 +118,6 @@ static void free_zstd(void *state)
 	ZSTD_freeDCtx(((struct zstd *)state)->context);
 	free(state);
 }
-
-/* The layout of a frame is in RFC 8878, section 3.1. */
-enum {
-	DESCRIPTOR_AT = 4,
-	WINDOW_AT = 5,
-	MAX_HEADER_SIZE = 18,
-	SKIPPABLE_HEADER_SIZE = 8,
-	HAS_CHECKSUM = 0x04,
-	IS_SINGLE_SEGMENT = 0x20, /* the content is the window */
-	CHECKSUM_SIZE = 4,
-	BLOCK_HEADER_SIZE = 3,
-	RLE_BLOCK = 1,
-};
 
 static size_t header_size(uint8_t descriptor)
 {

@@ -2,6 +2,7 @@
 #include <bzlib.h>
 #include <libdeflate.h>
 #include <xxhash.h>
+#include <zstd.h>
 
 #include "support/archives.h"
 
@@ -107,6 +108,22 @@ static void put_bgzf(size_t start, int excess)
 	const le16 last_byte = to_le16((uint16_t)((int)(f.size - member) - 1 + excess));
 
 	memcpy(f.bytes + member + BGZF_SIZE_AT, &last_byte, sizeof(last_byte));
+}
+
+/* The same, into a frame of zstd that states its window and not its size. */
+static void put_zstd(size_t start, int window_log)
+{
+	ZSTD_CCtx *packer = ZSTD_createCCtx();
+	ZSTD_inBuffer from = {plain.bytes, plain.size, start};
+	ZSTD_outBuffer to = {f.bytes, sizeof(f.bytes), f.size};
+
+	ZSTD_CCtx_setParameter(packer, ZSTD_c_windowLog, window_log);
+	ZSTD_CCtx_setParameter(packer, ZSTD_c_enableLongDistanceMatching, 1);
+	ZSTD_CCtx_setParameter(packer, ZSTD_c_checksumFlag, 1);
+	assert_false(ZSTD_isError(ZSTD_compressStream2(packer, &to, &from, ZSTD_e_continue)));
+	assert_int_equal(ZSTD_compressStream2(packer, &to, &from, ZSTD_e_end), 0);
+	ZSTD_freeCCtx(packer);
+	f.size = to.pos;
 }
 
 static uint64_t bits_at(size_t bit, unsigned count)
@@ -345,6 +362,35 @@ static void a_wrong_size_in_bgzf_changes_nothing(void **state)
 	}
 }
 
+static void a_zstd_frame_cannot_use_the_window_of_an_earlier_one(void **state)
+{
+	enum {
+		SMALL_LOG = 17,
+		LARGE_LOG = 22,
+		WINDOW_AT = 5,
+		DISTANCE = 800000,
+	};
+	static const int window_logs[] = {SMALL_LOG, LARGE_LOG, SMALL_LOG};
+
+	(void)state;
+	begin_case();
+	for (size_t i = 0; i < COUNT_OF(window_logs); i++) {
+		add_noise(300000);
+		put_zstd(plain.size - 300000, window_logs[i]);
+	}
+
+	const size_t start = plain.size;
+	const size_t frame = f.size;
+
+	add_noise(DISTANCE);
+	memcpy(plain.bytes + plain.size, plain.bytes + start, DISTANCE);
+	plain.size += DISTANCE;
+	put_zstd(start, LARGE_LOG);
+	assert_decodes(0);
+	f.bytes[frame + WINDOW_AT] = f.bytes[WINDOW_AT];
+	assert_refused_alike("is damaged");
+}
+
 /* Frames may give no output, as skippable ones do. Their copies must not pile up. */
 static void copies_count_against_the_queue(void **state)
 {
@@ -397,6 +443,7 @@ int main(void)
 		ARCHIVE_TEST(every_part_of_a_bzip2_stream_is_checked),
 		ARCHIVE_TEST(bzip2_is_as_strict_as_libbz2_is_with_a_whole_stream),
 		ARCHIVE_TEST(a_wrong_size_in_bgzf_changes_nothing),
+		ARCHIVE_TEST(a_zstd_frame_cannot_use_the_window_of_an_earlier_one),
 		ARCHIVE_TEST(copies_count_against_the_queue),
 		ARCHIVE_TEST(threads_can_be_cancelled),
 	};
