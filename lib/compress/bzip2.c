@@ -254,8 +254,7 @@ static void free_bzip2(void *state)
 }
 
 struct search {
-	/* For each value of the two bytes before the last: with which spare bits it fits a magic.
-	 */
+	/* For each of the two bytes before the last, by value: the spare bits that it fits. */
 	uint8_t fits[2][256];
 	uint64_t magic;
 	unsigned spare_bits;
