@@ -97,7 +97,6 @@ uint64_t decoder_thread_memory(struct decoder *decoder);
 
 void decoder_free(struct decoder *decoder);
 
-/* Both gzip decoders use this. */
 int copy_bgzf_member(struct frame_copy *copy, struct error *error);
 
 extern const struct decoder_type GZIP_DECODER, ZSTD_DECODER, XZ_DECODER, LZMA_DECODER, LZIP_DECODER,

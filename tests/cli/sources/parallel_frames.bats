@@ -97,6 +97,21 @@ assert_refused_alike() {
 	assert_packs_as plain.img -j3 frames
 }
 
+@test "a long gzip stream is decoded ahead, also from a pipe that pauses, and if calls fail" {
+	mkdir tree
+	python3 -c 'import random, sys; sys.stdout.buffer.write(random.Random(1).randbytes(8000000))' |
+		base64 >tree/letters
+	tar -C tree -cf plain .
+	pack plain.img plain
+	gzip -1 <plain >long
+	zstd <plain >single
+	(($(threads_for -j2 long) > $(threads_for -j2 single) + 1))
+	assert_packs_as plain.img -j3 long
+	in_pieces 2500000 'cat && sleep 0.05' <long | assert_packs_as plain.img -j3 -
+	sweep pthread_create EAGAIN "${BUILD[@]}" -j2 long
+	assert_contains "$output" 'stopped 0'
+}
+
 @test "damage in the middle" {
 	for kind in "${KINDS[@]}"; do
 		cp "$BATS_FILE_TMPDIR/$kind" damaged
