@@ -28,10 +28,11 @@ $(BUILD)/tests/programs/%: tests/programs/%.c $(BUILD)/libxfspack.a
 test-programs: products $(TEST_PROGRAMS) $(filter %.t,$(CHOSEN_TESTS))
 	@:
 
+# Many tests wait for the disk, so one more runs than there are processors.
 test:
 	@$(MAKE) $(PARALLEL) test-programs
 	$(Q)XFSPACK_BUILD=$(abspath $(BUILD)) XFSPACK_CC='$(CC) $(CFLAGS) $(LDFLAGS)' \
-		prove --jobs $(shell nproc) --failures --comments --timer \
+		prove --jobs $$(($(shell nproc) + 1)) --failures --comments --timer \
 		--exec tests/support/run-test $(CHOSEN_TESTS)
 
 test-asan:
