@@ -8,7 +8,8 @@
 #include <stddef.h>
 
 /* How many iterations ahead a loop prefetches. */
-#define PREFETCH_DISTANCE 16
+#define PREFETCH_DISTANCE 32
+#define CACHE_LINE_SIZE 64
 
 /* GCC drops the call of a function that does nothing but prefetch, unless it is inlined first. */
 #define PREFETCHING static inline __attribute__((always_inline))
@@ -18,6 +19,7 @@ PREFETCHING void prefetch_object(const void *object, size_t size)
 {
 	if (!object)
 		return;
-	__builtin_prefetch(object);
+	for (size_t at = 0; at < size; at += CACHE_LINE_SIZE)
+		__builtin_prefetch((const char *)object + at);
 	__builtin_prefetch((const char *)object + size - 1);
 }
