@@ -1,4 +1,4 @@
-/* Decodes bare deflate data: with ISA-L, which is three times as fast, or else with zlib. */
+/* Decodes bare deflate data: with ISA-L, which is over twice as fast, or else with zlib. */
 #pragma once
 
 #include "compress/input.h"
