@@ -13,10 +13,8 @@ static int advance(struct header_parser *parser, size_t count, struct error *err
 		return fail_header_limit(parser->input, "member",
 		                         parser->input->offset - parser->raw.count,
 		                         MAX_HEADER_BYTES, error);
-	if (array_reserve(&parser->raw, count, error) < 0)
+	if (array_append_all(&parser->raw, parser->input->next, count, error) < 0)
 		return -1;
-	memcpy(parser->raw.items + parser->raw.count, parser->input->next, count);
-	parser->raw.count += count;
 	input_consume(parser->input, count);
 	parser->consumed += count;
 	return 0;

@@ -5,7 +5,6 @@
 #include <string.h>
 
 #include "base/arithmetic.h"
-#include "base/bytes.h"
 
 /* Copies the first of the three names that is present into the buffer, as a string. */
 static const char *choose_name(struct byte_buffer *buffer, struct substring first,

@@ -48,8 +48,7 @@ static void get_solaris_acl(struct substring body, struct member *member)
 		return;
 
 	const size_t start = strnlen(body.bytes, NUMBER_SIZE - 1) + 1;
-	const struct substring text = {body.bytes + start,
-	                               strnlen(body.bytes + start, body.length - start)};
+	const struct substring text = up_to_nul(body.bytes + start, body.length - start);
 
 	if (number >> KIND_SHIFT == NFS4_KIND) {
 		member->foreign_acl = judge_nfs4_acl(text);

@@ -10,10 +10,8 @@ int tar_take(struct tar *tar, struct byte_buffer *buffer, uint64_t size, struct 
 		const uint8_t *bytes;
 		const ssize_t count = take_some(tar->input, size, &bytes, error);
 
-		if (count < 0 || array_reserve(buffer, (size_t)count, error) < 0)
+		if (count < 0 || array_append_all(buffer, bytes, (size_t)count, error) < 0)
 			return -1;
-		memcpy(buffer->items + buffer->count, bytes, (size_t)count);
-		buffer->count += (size_t)count;
 		size -= (uint64_t)count;
 	}
 	return 0;

@@ -1,6 +1,4 @@
 /* Where the data of a sparse file belongs. libarchive reads the map, in any of GNU's four forms. */
-#include <string.h>
-
 #include "archive/header_parser.h"
 #include "archive/tar.h"
 
@@ -30,12 +28,10 @@ static int parse_map(struct tar *tar, struct header_parser *parser, struct error
 
 	headers->count = 0;
 	if (array_extend(headers, &tar->pax_blocks, error) < 0 ||
-	    array_reserve(headers, TAR_BLOCK_SIZE, error) < 0)
+	    array_append_all(headers, &tar->header, sizeof(tar->header), error) < 0)
 		return -1;
-	memcpy(headers->items + headers->count, &tar->header, TAR_BLOCK_SIZE);
 	if (parser_open(parser, tar->input, archive_read_support_format_tar,
-	                (struct substring){headers->items, headers->count + TAR_BLOCK_SIZE},
-	                error) < 0 ||
+	                (struct substring){headers->items, headers->count}, error) < 0 ||
 	    parser_next_header(parser, &status, error) < 0)
 		return -1;
 	/* Warnings are about pax records, and all of those that matter are checked here. */

@@ -25,14 +25,18 @@
 	         ? -1                                                                              \
 	         : ((array)->items[(array)->count++] = (__VA_ARGS__), 0))
 
+/* Adds `extra` items of the array's type, copied from `source`. Returns 0 or -1. */
+#define array_append_all(array, source, extra, error)                                              \
+	((extra) == 0 ? 0                                                                          \
+	 : array_reserve(array, extra, error) < 0                                                  \
+	         ? -1                                                                              \
+	         : (memcpy((array)->items + (array)->count, source,                                \
+	                   (extra) * sizeof(*(array)->items)),                                     \
+	            (array)->count += (extra), 0))
+
 /* Adds all items of another array of the same type. Returns 0 or -1. */
 #define array_extend(array, other, error)                                                          \
-	((other)->count == 0 ? 0                                                                   \
-	 : array_reserve(array, (other)->count, error) < 0                                         \
-	         ? -1                                                                              \
-	         : (memcpy((array)->items + (array)->count, (other)->items,                        \
-	                   (other)->count * sizeof(*(array)->items)),                              \
-	            (array)->count += (other)->count, 0))
+	array_append_all(array, (other)->items, (other)->count, error)
 
 /* `items` is the address of the array's pointer. */
 int array_grow(void *items, size_t *capacity, size_t count, size_t extra, size_t item_size,

@@ -99,13 +99,6 @@ static int offer(bz_stream *stream, uint8_t *bytes, size_t *count)
 	return status;
 }
 
-static int require_input(struct decoder *decoder, size_t count, struct error *error)
-{
-	if (input_peek(decoder->input, count, error) < 0)
-		return -1;
-	return decoder->input->available < count ? fail_cut_short(decoder, error) : 0;
-}
-
 static void consume(struct decoder *decoder, size_t count)
 {
 	struct bzip2 *bzip2 = decoder->state;

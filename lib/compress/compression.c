@@ -92,6 +92,13 @@ int fail_cut_short(const struct decoder *decoder, struct error *error)
 	                 input_offset_text(input, input->offset + input->available).text);
 }
 
+int require_input(struct decoder *decoder, size_t count, struct error *error)
+{
+	if (input_peek(decoder->input, count, error) < 0)
+		return -1;
+	return decoder->input->available < count ? fail_cut_short(decoder, error) : 0;
+}
+
 int fail_window(const struct decoder *decoder, struct error *error)
 {
 	return fail_with(error,

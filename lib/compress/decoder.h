@@ -102,6 +102,9 @@ int copy_bgzf_member(struct frame_copy *copy, struct error *error);
 extern const struct decoder_type GZIP_DECODER, ZSTD_DECODER, XZ_DECODER, LZMA_DECODER, LZIP_DECODER,
 	BZIP2_DECODER, LZ4_DECODER, LEGACY_LZ4_DECODER, LZW_DECODER;
 
+/* Makes `count` bytes available, or fails because the data is cut short. */
+int require_input(struct decoder *decoder, size_t count, struct error *error);
+
 /* The errors that decoders share. Each returns -1. */
 int fail_damaged(const struct decoder *decoder, const char *cause, struct error *error);
 int fail_cut_short(const struct decoder *decoder, struct error *error);

@@ -7,8 +7,7 @@
 
 enum {
 	LONGEST_HEADER = 320,
-	/* Not the last block, dynamic codes, and at least 12 lengths, as nearly all of those have.
-	 */
+	/* Not the last block, dynamic codes, and at least 12 lengths, as nearly all have. */
 	USUAL_START_MASK = 0x10007,
 	USUAL_START = 0x10004,
 	LONGEST_LENGTH_CODE = 7, /* in bits; also the mask for such a length */

@@ -17,23 +17,16 @@ struct gzip {
 	uint32_t size; /* modulo 2^32 */
 };
 
-static int await_input(struct decoder *decoder, struct error *error)
-{
-	if (input_peek(decoder->input, 1, error) < 0)
-		return -1;
-	return decoder->input->available > 0 ? 0 : fail_cut_short(decoder, error);
-}
-
 static int skip_header(struct decoder *decoder, z_stream *parser, struct error *error)
 {
 	struct input *input = decoder->input;
 
 	inflateReset(parser);
 	do {
-		if (await_input(decoder, error) < 0)
+		if (require_input(decoder, 1, error) < 0)
 			return -1;
-		parser->next_in = parser->next_out =
-			input->next; /* with no room, nothing is written */
+		/* With no room, nothing is written. */
+		parser->next_in = parser->next_out = input->next;
 		parser->avail_in = (uInt)input->available;
 		parser->avail_out = 0;
 
@@ -70,7 +63,7 @@ static int check_trailer(struct decoder *decoder, const struct gzip *gzip, struc
 
 	for (size_t i = inflater_spare_bytes(gzip->reader.inflater, trailer); i < sizeof(trailer);
 	     i++) {
-		if (await_input(decoder, error) < 0)
+		if (require_input(decoder, 1, error) < 0)
 			return -1;
 		trailer[i] = decoder->input->next[0];
 		input_consume(decoder->input, 1);

@@ -99,11 +99,9 @@ static int read_block(struct decoder *decoder, struct error *error)
 		return 1;
 	input_consume(input, sizeof(field));
 	for (size_t done = 0, count; done < size; done += count) {
-		if (input_peek(input, 1, error) < 0)
+		if (require_input(decoder, 1, error) < 0)
 			return -1;
 		count = (size_t)min_u64(size - done, input->available);
-		if (count == 0)
-			return fail_cut_short(decoder, error);
 		memcpy(legacy->packed + done, input->next, count);
 		input_consume(input, count);
 	}
